@@ -1,0 +1,68 @@
+// Package memory allocates large arrays, views them as other types, and tells
+// how much the machine can hold.
+package memory
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+const (
+	cacheLine = 64
+	hugePage  = 2 << 20
+)
+
+// Number is a type whose arrays hold no pointers.
+type Number interface {
+	~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 |
+		~float32 | ~float64 | ~complex64 | ~complex128
+}
+
+// Make returns n zeros that start on a cache line, in huge pages if they are
+// many: faulting in small pages costs as much as sketching them.
+func Make[T Number](n int) []T {
+	if n == 0 {
+		return nil
+	}
+	size := n * int(unsafe.Sizeof(T(0)))
+	raw := make([]byte, size+cacheLine)
+	skip := int(-uintptr(unsafe.Pointer(&raw[0])) % cacheLine)
+	if size >= 2*hugePage {
+		adviseHugePages(raw)
+	}
+	return View[T](raw[skip : skip+size])
+}
+
+// Resize returns n values of unspecified content, in x's memory if they fit.
+func Resize[T Number](x []T, n int) []T {
+	if n <= cap(x) {
+		return x[:n]
+	}
+	return Make[T](max(n, cap(x)+cap(x)/4))[:n]
+}
+
+// View returns the memory of x as values of another type.
+func View[To, From Number](x []From) []To {
+	n := uintptr(len(x)) * unsafe.Sizeof(From(0)) / unsafe.Sizeof(To(0))
+	if n == 0 {
+		return nil
+	}
+	return unsafe.Slice((*To)(unsafe.Pointer(&x[0])), n)
+}
+
+// Aligned reports whether x starts at a multiple of size bytes.
+func Aligned(x []byte, size int) bool {
+	return uintptr(unsafe.Pointer(unsafe.SliceData(x)))%uintptr(size) == 0
+}
+
+// Size is a count of bytes. It is a float so that predictions cannot overflow.
+type Size float64
+
+// String gives three digits in decimal units.
+func (s Size) String() string {
+	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
+	for s >= 999.5 && len(units) > 1 {
+		s, units = s/1000, units[1:]
+	}
+	return fmt.Sprintf("%.3g %s", float64(s), units[0])
+}

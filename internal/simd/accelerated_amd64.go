@@ -1,0 +1,21 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+func accelerated() []*Kernels {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
+	}
+	avx2 := Kernels{
+		Name: "avx2", mul: mulAVX2, scatter: scatterAVX2,
+		pack: packAVX2, transpose: transposeAVX2, sumAbs: sumAbsAVX2, widen: widenAVX2,
+	}
+	if !cpu.X86.HasAVX512F {
+		return []*Kernels{&avx2}
+	}
+	avx512 := avx2
+	avx512.Name, avx512.mul, avx512.scatter = "avx512", mulAVX512, scatterAVX512
+	return []*Kernels{&avx512, &avx2}
+}
