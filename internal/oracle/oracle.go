@@ -57,7 +57,9 @@ func Build[T Scalar](rows, cols int, entry func(i, j int) T) Matrix[T] {
 }
 
 // Zeros returns a zero matrix.
-func Zeros[T Scalar](rows, cols int) Matrix[T] { return Matrix[T]{rows, cols, make([]T, rows*cols), cols} }
+func Zeros[T Scalar](rows, cols int) Matrix[T] {
+	return Matrix[T]{rows, cols, make([]T, rows*cols), cols}
+}
 
 // Normal returns a standard normal matrix.
 func Normal[T Scalar](r *rand.Rand, rows, cols int) Matrix[T] {

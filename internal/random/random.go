@@ -28,7 +28,9 @@ type Key uint64
 func NewKey(seed, role uint64) Key { return Key(mix(mix(seed+golden) + (role+1)*golden)) }
 
 // At returns the family's stream of a given index.
-func (k Key) At(index int) Stream { return Stream(mix(mix(uint64(k)+uint64(index)*golden) ^ uint64(k))) }
+func (k Key) At(index int) Stream {
+	return Stream(mix(mix(uint64(k)+uint64(index)*golden) ^ uint64(k)))
+}
 
 // A Stream is the state of a SplitMix64 generator.
 type Stream uint64
@@ -70,10 +72,10 @@ func ziggurat() (x, y [layers + 1]float64) {
 	return x, y
 }
 
-// Normals sets dst[0], dst[stride], … to n standard normal numbers.
-func (s *Stream) Normals(dst []float64, stride, n int) {
+// Normals fills dst with standard normal numbers.
+func (s *Stream) Normals(dst []float64) {
 	state := *s
-	for i := 0; i < n; {
+	for i := 0; i < len(dst); {
 		state += golden
 		word := mix(uint64(state))
 		layer := word % layers
@@ -84,7 +86,7 @@ func (s *Stream) Normals(dst []float64, stride, n int) {
 				continue
 			}
 		}
-		dst[i*stride] = x
+		dst[i] = x
 		i++
 	}
 	*s = state

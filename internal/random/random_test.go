@@ -31,7 +31,7 @@ func TestNormalsAreNormal(t *testing.T) {
 	seen, expected, x := make([]float64, len(edges)+1), make([]float64, len(edges)+1), make([]float64, each)
 	for i := range streams {
 		s := NewKey(0, 1).At(i)
-		s.Normals(x, 1, each)
+		s.Normals(x)
 		for _, v := range x {
 			bin, _ := slices.BinarySearch(edges, v)
 			seen[bin]++
@@ -53,7 +53,7 @@ func TestNeighboursAreUncorrelated(t *testing.T) {
 		x := make([]float64, n)
 		for i := range x {
 			s := NewKey(seed, role).At(i + shift)
-			s.Normals(x[i:], 1, 1)
+			s.Normals(x[i : i+1])
 		}
 		return x
 	}
@@ -74,6 +74,6 @@ func TestZigguratCloses(t *testing.T) {
 func BenchmarkNormals(b *testing.B) {
 	x, s := make([]float64, 1000), Stream(1)
 	for b.Loop() {
-		s.Normals(x, 1, len(x))
+		s.Normals(x)
 	}
 }

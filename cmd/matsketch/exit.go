@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/reconstruct"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+const (
+	exitFailure = 1 // bad input, or an I/O failure
+	exitUsage   = 2
+	exitShort   = 3 // a valid result was written, but short of the goal
+)
+
+// A codedError has an exit status other than exitFailure.
+type codedError struct {
+	error
+	code int
+}
+
+func (e codedError) Unwrap() error { return e.error }
+
+func usageError(err error) error { return codedError{err, exitUsage} }
+
+func usagef(format string, args ...any) error { return usageError(fmt.Errorf(format, args...)) }
+
+func shortf(format string, args ...any) error {
+	return codedError{fmt.Errorf(format, args...), exitShort}
+}
+
+func exitCode(err error) int {
+	if coded, ok := errors.AsType[codedError](err); ok {
+		return coded.code
+	}
+	if errors.Is(err, sketch.ErrOptions) || errors.Is(err, reconstruct.ErrOptions) {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+// remedies word, in flags, what to do about the errors of the library.
+var remedies = []struct {
+	cause  error
+	remedy string
+}{
+	{sketch.ErrNotFinite, "replace such values in the producer"},
+	{sketch.ErrWidth, "give all vectors one length, or send an offset column"},
+	{sketch.ErrIndex, "check the index, or give a larger --shape"},
+	{sketch.ErrMemory, "lower --rank, or check the shape and the indices"},
+	{stream.ErrTooLarge, "write smaller batches, or raise --max-batch"},
+	{stream.ErrWhichColumn, "choose with --columns"},
+	{stream.ErrField, "start with --field complex"},
+	{reconstruct.ErrIndefinite, "sketch it with --kind three"},
+	{codec.ErrNotSketch, "matsketch sketch makes one"},
+}
+
+// withRemedy adds the remedy for an error's cause.
+func withRemedy(err error) error {
+	for _, r := range remedies {
+		if errors.Is(err, r.cause) {
+			return fmt.Errorf("%w; %s", err, r.remedy)
+		}
+	}
+	return err
+}

@@ -1,0 +1,114 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/atomicfile"
+)
+
+// An output is where -o sends data: a claimed path, or standard output.
+type output struct {
+	name   string
+	target *atomicfile.Target // nil for standard output
+	size   int64              // of the last complete write
+}
+
+func (a *app) outputFlags(command *cobra.Command, path *string, usage string) {
+	command.Flags().StringVarP(path, "output", "o", "", usage)
+	command.Flags().BoolVar(&a.force, "force", false, "replace an existing sketch, which may be the only copy of its data")
+	_ = command.MarkFlagRequired("output") // the flag exists
+}
+
+// claimOutput finds out, before any input is read, that a path can be written.
+func (a *app) claimOutput(path string) (*output, error) {
+	switch {
+	case path == "":
+		return nil, usagef("-o needs a path")
+	case path == "-" && a.json:
+		return nil, usagef("--json and -o - would both write to standard output")
+	case path == "-" && isTerminal(os.Stdout):
+		return nil, usagef("-o - would write binary data to the terminal; pipe it, or name a file")
+	case path == "-":
+		return &output{name: "standard output"}, nil
+	}
+	target, err := atomicfile.Claim(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot write %s: %w; choose another -o", path, err)
+	}
+	return &output{name: path, target: target}, nil
+}
+
+// protect refuses to replace what may be the only copy of a stream. Unless
+// everything is protected, that is a file named or made as a sketch.
+func (a *app) protect(out *output, everything bool) error {
+	if a.force || !out.exists() {
+		return nil
+	}
+	if !everything && out.extension() != ".sketch" && out.extension() != ".msk" {
+		f, err := openSketch([]string{out.name})
+		if err == nil {
+			f.close()
+		} else if !errors.Is(err, codec.ErrDamaged) {
+			return nil
+		}
+	}
+	return fmt.Errorf("%s exists, and may be the only copy of its data; choose another -o, or replace it with --force", out.name)
+}
+
+func (o *output) exists() bool { return o.target != nil && o.target.Exists() }
+
+func (o *output) extension() string { return strings.ToLower(filepath.Ext(o.name)) }
+
+// isFile reports whether the output would replace the given file.
+func (o *output) isFile(info fs.FileInfo) bool {
+	if !o.exists() {
+		return false
+	}
+	existing, err := os.Stat(o.name)
+	return err == nil && os.SameFile(info, existing)
+}
+
+func (o *output) release() {
+	if o.target != nil {
+		o.target.Release()
+	}
+}
+
+type countingWriter struct {
+	io.Writer
+	count int64
+}
+
+func (c *countingWriter) Write(p []byte) (int, error) {
+	n, err := c.Writer.Write(p)
+	c.count += int64(n)
+	return n, err
+}
+
+// write gives the output its whole content.
+func (o *output) write(content func(io.Writer) error) (err error) {
+	var counter countingWriter
+	counting := func(w io.Writer) error {
+		counter.Writer = w
+		return content(&counter)
+	}
+	if o.target == nil {
+		err = counting(os.Stdout)
+	} else {
+		err = o.target.Replace(counting)
+	}
+	if err != nil {
+		return placed("cannot write "+o.name, err)
+	}
+	o.size = counter.count
+	return nil
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/reconstruct"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// reconstructJob is one run of the reconstruct command.
+type reconstructJob struct {
+	*app
+	path    string
+	options reconstruct.Options
+
+	out    *output
+	format factorFormat
+}
+
+type reconstructReport struct {
+	Rank           int       `json:"rank"`
+	SingularValues []float64 `json:"singular_values"`
+	RelativeError  float64   `json:"relative_error_estimate"`
+	Rows           int       `json:"rows"`
+	Cols           int       `json:"cols"`
+	OutputBytes    int64     `json:"output_bytes"`
+}
+
+func (a *app) reconstructCommand() *cobra.Command {
+	j := &reconstructJob{app: a}
+	command := &cobra.Command{
+		Use:   "reconstruct X.sketch -o F.npz",
+		Short: "Turn a sketch into low-rank factors",
+		Long: `Turn a sketch into factors X ≈ U·diag(S)·Vᴴ, and estimate their relative error in
+the Frobenius norm. The sketch is left as it is.
+
+An .npz output holds the arrays U, S and V. An Arrow output (.arrows or - for a
+stream, .arrow for a file) holds the same factors as rank-one updates.`,
+		Example: `  matsketch reconstruct run.sketch -o factors.npz
+  matsketch reconstruct run.sketch --rank 5 -o factors.arrows --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: j.run,
+	}
+	command.Flags().SortFlags = false
+	a.outputFlags(command, &j.path, "write the factors to `FILE` (.npz, .arrows, .arrow), or to standard output for -")
+	command.Flags().IntVarP(&j.options.Rank, "rank", "r", 0, "rank `R` of the factors, up to k (default: what the sketch was sized for)")
+	return command
+}
+
+func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) {
+	if err := positive(command.Flags(), "rank"); err != nil {
+		return err
+	}
+	if j.out, err = j.claimOutput(j.path); err != nil {
+		return err
+	}
+	defer j.out.release()
+	if j.format, err = factorFormatOf(j.out); err != nil {
+		return err
+	}
+	if err := j.protect(j.out, false); err != nil {
+		return err
+	}
+	f, err := openSketch(args)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	if f.Header().Complex {
+		return runReconstruct[complex128](command.Context(), j, f)
+	}
+	return runReconstruct[float64](command.Context(), j, f)
+}
+
+// factorsOf reads the rest of a sketch file and reconstructs from it.
+func factorsOf[T sketch.Scalar](ctx context.Context, a *app, f *sketchFile, options reconstruct.Options) (*reconstruct.Factors[T], error) {
+	s, err := codec.ReadSketch[T](f.SketchReader)
+	if err != nil {
+		return nil, placed(f.name, err)
+	}
+	factors, err := reconstruct.FromSketch(ctx, s, options)
+	if err != nil {
+		return nil, placed(f.name, err)
+	}
+	if end := f.Header().Notes.End; endings[end] != "" && end != string(stream.EndMarker) && end != string(stream.EndEOF) {
+		a.warn(fmt.Sprintf("%s holds only the first %s: %s", f.name, counted(s.Records(), "record"), endings[end]))
+	}
+	return factors, nil
+}
+
+func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, f *sketchFile) error {
+	factors, err := factorsOf[T](ctx, j.app, f, j.options)
+	if err != nil {
+		return err
+	}
+	if err := j.out.write(func(w io.Writer) error { return writeFactors(w, j.format, factors) }); err != nil {
+		return err
+	}
+	h, rank := f.Header(), len(factors.S)
+	if asked := cmp.Or(j.options.Rank, h.Options.Rank); rank < asked {
+		j.say("A %d × %d matrix has no rank %d, so the factors have rank %d.", h.Rows, h.Cols, asked, rank)
+	}
+	j.say("%s: rank %d factors of %s, in %v", j.out.name, rank, newSketchReport(h).matrix(), memory.Size(j.out.size))
+	j.say("relative error (estimated): %.3g", factors.RelativeError)
+	j.say("singular values: %s", listed(factors.S))
+	return j.report(reconstructReport{rank, factors.S, factors.RelativeError, h.Rows, h.Cols, j.out.size})
+}
+
+// listed writes the first and last of many values.
+func listed(values []float64) string {
+	const most = 20
+	var words []string
+	for i, x := range values {
+		if i < most-1 || i == len(values)-1 {
+			words = append(words, fmt.Sprintf("%.4g", x))
+		} else if i == most-1 {
+			words = append(words, "…")
+		}
+	}
+	return strings.Join(words, " ")
+}

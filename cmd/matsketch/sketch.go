@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// sketchJob is one run of the sketch command.
+type sketchJob struct {
+	*app
+	input             inputFlags
+	path              string
+	options           sketch.Options
+	shape             shape
+	kind, test, field *choice
+
+	out   *output
+	total int64 // bytes of input, if known
+	start time.Time
+}
+
+func (a *app) sketchCommand() *cobra.Command {
+	j := &sketchJob{app: a}
+	command := &cobra.Command{
+		Use:   "sketch [INPUT…] -o X.sketch --rank R",
+		Short: "Read a matrix once and keep a sketch of it",
+		Long: `Read a matrix once and keep a sketch of it, from which reconstruct gives factors.
+
+An input is a path or -, and none means standard input. It holds Arrow IPC (rows,
+columns or rank-one updates) or a .npy array. The number of rows need not be known.
+If the stream is cut or a batch is bad, the whole batches before it are saved.`,
+		Example: `  simulation | matsketch sketch --rank 20 -o run.sketch
+  matsketch sketch snapshots.npy --rank 10 --map gaussian -o run.sketch
+  solver | matsketch sketch --kind nystrom --rank 5 -o x.sketch`,
+		RunE: j.run,
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	a.outputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
+	flags.IntVarP(&j.options.Rank, "rank", "r", 0, "size the sketch for factors of rank `R`")
+	flags.IntVar(&j.options.K, "k", 0, "width `N` of the range sketch, and the highest rank it can give (default 4R+1)")
+	flags.IntVar(&j.options.S, "s", 0, "side `N` of the core sketch, or ℓ for --kind two (default 8k)")
+	j.kind = addChoice(command, "kind", "three", "the components to keep; nystrom is for positive semidefinite matrices", "three", "two", "nystrom")
+	j.test = addChoice(command, "map", "sparse", "the random test matrices", "sparse", "gaussian")
+	j.field = addChoice(command, "field", "", "the field of the matrix (default: that of the first input)", "real", "complex")
+	flags.Var(&j.shape, "shape", "rows and columns of the matrix (default: as far as the input reaches)")
+	j.input.register(command)
+	command.MarkFlagsOneRequired("rank", "k")
+	return command
+}
+
+func (j *sketchJob) run(command *cobra.Command, args []string) (err error) {
+	if err := j.readFlags(command); err != nil {
+		return err
+	}
+	if j.out, err = j.claimOutput(j.path); err != nil {
+		return err
+	}
+	defer j.out.release()
+	inputs, total, err := findInputs(args, j.out)
+	if err = cmp.Or(err, j.protect(j.out, true)); err != nil {
+		return err
+	}
+	ctx := command.Context()
+	j.total, j.start = total, time.Now()
+	reader, err := stream.Open(ctx, j.input.options(j.app), inputs...)
+	if err != nil {
+		return err
+	}
+	if j.field.value == "complex" || j.field.value == "" && reader.Describe().Complex {
+		return runSketch[complex128](ctx, j, reader)
+	}
+	return runSketch[float64](ctx, j, reader)
+}
+
+// readFlags completes the options, and refuses them before any input is read.
+func (j *sketchJob) readFlags(command *cobra.Command) error {
+	o := &j.options
+	o.Seed, o.Rows, o.Cols, o.ByColumns = j.seed, j.shape[0], j.shape[1], j.input.as.value == "columns"
+	err := cmp.Or(positive(command.Flags(), "rank", "k", "s"),
+		o.Kind.UnmarshalText([]byte(j.kind.value)), o.Map.UnmarshalText([]byte(j.test.value)))
+	if err == nil {
+		_, err = sketch.New[float64](*o)
+	}
+	return err
+}
+
+// countingSink lets the progress bar read the number of records.
+type countingSink[T sketch.Scalar] struct {
+	*sketch.Sketch[T]
+	records atomic.Int64
+}
+
+func (c *countingSink[T]) Add(updates ...sketch.Update[T]) error {
+	err := c.Sketch.Add(updates...)
+	c.records.Store(c.Records())
+	return err
+}
+
+func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob, reader *stream.Reader) error {
+	s, err := sketch.New[T](j.options)
+	if err != nil {
+		return err
+	}
+	sink := &countingSink[T]{Sketch: s}
+	stop := j.progress(j.total, func() (int64, int64) { return sink.records.Load(), reader.Bytes() })
+	end, cause := stream.Feed(ctx, sink, reader)
+	stop()
+	if end == stream.EndError && s.Records() == 0 {
+		return cause
+	}
+	notes := codec.Notes{End: string(end), SnapshotShape: reader.Describe().SnapshotShape}
+	if err := j.out.write(func(w io.Writer) error { return codec.WriteSketch(w, s, notes) }); err != nil {
+		return err
+	}
+	report := newSketchReport(codec.Describe(s, notes))
+	report.InputBytes, report.OutputBytes = reader.Bytes(), j.out.size
+	if err := j.report(report); err != nil {
+		return err
+	}
+	saved := fmt.Sprintf("%s holds the %s before it", j.out.name, counted(s.Records(), "record"))
+	switch end {
+	case stream.EndError:
+		return fmt.Errorf("%w (%s)", cause, saved)
+	case stream.EndTruncated:
+		return shortf("%w (%s); did the producer fail?", cause, saved)
+	case stream.EndEOF:
+		j.warn("a stream ended without its end marker, so the producer may have stopped early")
+	}
+	if s.Records() == 0 {
+		j.warn("the input holds no records")
+	}
+	elapsed := time.Since(j.start)
+	j.say("%s: %s, %v read in %.2f s (%s), kept in %v", j.out.name, report.matrix(),
+		memory.Size(report.InputBytes), elapsed.Seconds(), rate(report.InputBytes, elapsed), memory.Size(report.OutputBytes))
+	return nil
+}

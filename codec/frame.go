@@ -1,0 +1,95 @@
+package codec
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+
+	"github.com/matsketch/matsketch/internal/source"
+)
+
+// ErrDamaged is wrapped by the error for a file that is cut short or has changed.
+var ErrDamaged = errors.New("the file is damaged")
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// A frame is a tagged run of bytes. Its head has a checksum of its own, so a
+// length is known to be right before it is used.
+//
+//	tag (1)  coding (1)  zero (2)  number (8)  length (8)  CRC (4)  payload  CRC (4)
+type frame struct {
+	tag, coding byte
+	number      uint64
+	payload     []byte
+}
+
+const (
+	headSize     = 20
+	checksumSize = 4
+)
+
+// A frameWriter chains its checksums: each covers every byte before it but the
+// other checksums, so frames cannot be dropped or reordered unseen.
+type frameWriter struct {
+	*bufio.Writer // it keeps the first error, and Flush returns it
+	crc           uint32
+}
+
+func (w *frameWriter) put(data []byte) {
+	w.crc = crc32.Update(w.crc, castagnoli, data)
+	_, _ = w.Write(data)
+}
+
+func (w *frameWriter) seal() {
+	_, _ = w.Write(binary.LittleEndian.AppendUint32(w.AvailableBuffer(), w.crc))
+}
+
+func (w *frameWriter) frame(f frame) {
+	head := binary.LittleEndian.AppendUint64([]byte{f.tag, f.coding, 0, 0}, f.number)
+	w.put(binary.LittleEndian.AppendUint64(head, uint64(len(f.payload))))
+	w.seal()
+	w.put(f.payload)
+	w.seal()
+}
+
+type frameReader struct {
+	src    *source.Reader
+	crc    uint32
+	buffer source.Buffer
+}
+
+func (r *frameReader) damaged(format string, args ...any) error {
+	return fmt.Errorf("%w: %s (at or before byte %d); use another copy", ErrDamaged, fmt.Sprintf(format, args...), r.src.Offset())
+}
+
+// sealed reads n bytes and their checksum. They last until the next call.
+func (r *frameReader) sealed(n int) ([]byte, error) {
+	data, err := r.src.Take(&r.buffer, n+checksumSize)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, r.damaged("it is cut short")
+	} else if err != nil {
+		return nil, err
+	}
+	if r.crc = crc32.Update(r.crc, castagnoli, data[:n]); r.crc != binary.LittleEndian.Uint32(data[n:]) {
+		return nil, r.damaged("a checksum does not match")
+	}
+	return data[:n], nil
+}
+
+// frame reads a frame whose payload is within a limit.
+func (r *frameReader) frame(limit int) (f frame, err error) {
+	head, err := r.sealed(headSize)
+	if err != nil {
+		return f, err
+	}
+	f = frame{tag: head[0], coding: head[1], number: binary.LittleEndian.Uint64(head[4:])}
+	length := binary.LittleEndian.Uint64(head[12:])
+	if length > uint64(limit) {
+		return f, r.damaged("a frame claims %d bytes", length)
+	}
+	f.payload, err = r.sealed(int(length))
+	return f, err
+}

@@ -1,0 +1,92 @@
+package codec
+
+import (
+	"errors"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// Notes are what a sketch file records of the stream that the sketch came from.
+type Notes struct {
+	// End tells how reading ended, as a stream.End does.
+	End string `json:"end,omitempty"`
+	// SnapshotShape is the shape of a snapshot before it was flattened.
+	SnapshotShape []int `json:"snapshot_shape,omitempty"`
+}
+
+// A SketchHeader describes the sketch in a file.
+type SketchHeader struct {
+	Complex    bool
+	Options    sketch.Options
+	Rows, Cols int
+	Records    int64
+	Notes      Notes
+}
+
+// Describe returns the header that [WriteSketch] would give s.
+func Describe[T sketch.Scalar](s *sketch.Sketch[T], notes Notes) SketchHeader {
+	rows, cols := s.Dims()
+	return SketchHeader{dense.Parts[T]() == 2, s.Options(), rows, cols, s.Records(), notes}
+}
+
+// storedHeader is the header's JSON. Its keys are part of the format.
+type storedHeader struct {
+	Field     string      `json:"field"`
+	Kind      sketch.Kind `json:"kind"`
+	Map       sketch.Map  `json:"map"`
+	Rank      int         `json:"rank"`
+	K         int         `json:"k"`
+	S         int         `json:"s"`
+	Seed      uint64      `json:"seed"`
+	Shape     [2]int      `json:"shape"`
+	ByColumns bool        `json:"by_columns"`
+
+	Extents [2]state.Extent `json:"extents"`
+	Records int64           `json:"records"`
+	Scaled  bool            `json:"scaled"`
+	Bound   float64         `json:"bound"`
+
+	Notes Notes `json:"notes"`
+}
+
+func fieldName[T sketch.Scalar]() string {
+	return [...]string{1: "real", 2: "complex"}[dense.Parts[T]()]
+}
+
+func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Tally, notes Notes) storedHeader {
+	return storedHeader{
+		Field: fieldName[T](), Kind: o.Kind, Map: o.Map, Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed,
+		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns,
+		Extents: t.Extents, Records: t.Records, Scaled: t.Scaled, Bound: t.Bound, Notes: notes,
+	}
+}
+
+func (h storedHeader) tally() state.Tally {
+	return state.Tally{Extents: h.Extents, Records: h.Records, Scaled: h.Scaled, Bound: h.Bound}
+}
+
+func (h storedHeader) public() SketchHeader {
+	return SketchHeader{
+		Complex: h.Field == fieldName[complex128](),
+		Options: sketch.Options{
+			Kind: h.Kind, Map: h.Map, Rank: h.Rank, K: h.K, S: h.S, Seed: h.Seed,
+			Rows: h.Shape[0], Cols: h.Shape[1], ByColumns: h.ByColumns,
+		},
+		Rows: h.Extents[state.Rows].Size, Cols: h.Extents[state.Cols].Size, Records: h.Records, Notes: h.Notes,
+	}
+}
+
+// validate checks what sketch.New does not.
+func (h storedHeader) validate() error {
+	valid := (h.Field == fieldName[float64]() || h.Field == fieldName[complex128]()) && h.K > 0 && h.Records >= 0 && h.Bound >= 1
+	for axis, e := range h.Extents {
+		valid = valid && min(e.Size, e.Length, e.Next) >= 0 && max(e.Length, e.Next) <= e.Size && e.Size <= sketch.MaxDimension &&
+			(h.Shape[axis] == 0 || h.Shape[axis] == e.Size)
+	}
+	if !valid {
+		return errors.New("the header describes no possible sketch")
+	}
+	return nil
+}

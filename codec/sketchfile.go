@@ -1,0 +1,198 @@
+package codec
+
+import (
+	"bufio"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/matsketch/matsketch/internal/atomicfile"
+	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/internal/tile"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+const (
+	sketchMagic   = "\x89SKETCH\n"
+	sketchVersion = 1
+
+	// The tags of frames. A page's tag is its component's name.
+	headerTag = 'h'
+	endTag    = 'e'
+
+	maxHeader = 64 << 20
+)
+
+// ErrNotSketch is returned for a file of another kind.
+var ErrNotSketch = errors.New("not a sketch file")
+
+// WriteSketch writes s, which can take further updates afterwards.
+func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes) error {
+	held, err := state.Of[T](s)
+	if err != nil {
+		return err
+	}
+	header, err := json.Marshal(newStoredHeader[T](s.Options(), held.Tally, notes))
+	if err != nil {
+		return err
+	}
+	out := frameWriter{Writer: bufio.NewWriterSize(w, 1<<18)}
+	out.put(binary.LittleEndian.AppendUint32([]byte(sketchMagic), sketchVersion))
+	out.seal()
+	out.frame(frame{tag: headerTag, payload: header})
+	var scratch []byte
+	for _, c := range held.Strips() {
+		for number, page := range c.Strip.Pages() {
+			if !isZero(page) {
+				coding, data := encodePage(page, &scratch)
+				out.frame(frame{c.Name[0], coding, uint64(number), data})
+			}
+		}
+	}
+	out.frame(frame{tag: endTag})
+	return out.Flush()
+}
+
+func isZero(page []float64) bool { return page[0] == 0 && simd.Active.SumAbs(page) == 0 }
+
+// SaveSketch writes s to a path, replacing what is there. The path holds the
+// old file or the whole new one at every moment, even if the machine fails.
+func SaveSketch[T sketch.Scalar](path string, s *sketch.Sketch[T], notes Notes) error {
+	target, err := atomicfile.Claim(path)
+	if err != nil {
+		return err
+	}
+	defer target.Release()
+	return target.Replace(func(w io.Writer) error { return WriteSketch(w, s, notes) })
+}
+
+// A SketchReader has read the header of a sketch file, which tells the field to
+// call [ReadSketch] with.
+type SketchReader struct {
+	frames frameReader
+	header storedHeader
+}
+
+// NewSketchReader reads and checks the header. It undoes gzip and zstd.
+func NewSketchReader(r io.Reader) (*SketchReader, error) {
+	src, err := source.New(r, nil).Decompressed()
+	if err != nil {
+		return nil, err
+	}
+	if !src.HasPrefix(sketchMagic) {
+		if _, err := src.Peek(1); err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		return nil, fmt.Errorf("%w, or one whose first bytes are damaged", ErrNotSketch)
+	}
+	s := &SketchReader{frames: frameReader{src: src}}
+	start, err := s.frames.sealed(len(sketchMagic) + 4)
+	if err != nil {
+		return nil, err
+	}
+	if version := binary.LittleEndian.Uint32(start[len(sketchMagic):]); version != sketchVersion {
+		return nil, fmt.Errorf("the file has format version %d, and this matsketch reads up to %d; upgrade it", version, sketchVersion)
+	}
+	f, err := s.frames.frame(maxHeader)
+	if err != nil {
+		return nil, err
+	}
+	if err = json.Unmarshal(f.payload, &s.header); err == nil {
+		err = s.header.validate()
+	}
+	if err != nil {
+		return nil, s.frames.damaged("%v", err)
+	}
+	return s, nil
+}
+
+// Header describes the sketch.
+func (r *SketchReader) Header() SketchHeader { return r.header.public() }
+
+// Verify reads the rest of the file and checks its checksums, keeping nothing.
+func (r *SketchReader) Verify() error { return r.eachPage(func(frame) error { return nil }) }
+
+func (r *SketchReader) eachPage(take func(frame) error) error {
+	defer r.frames.buffer.Release()
+	for {
+		f, err := r.frames.frame(math.MaxInt / 2)
+		if err != nil {
+			return err
+		}
+		if f.tag == endTag {
+			break
+		}
+		if err := take(f); err != nil {
+			return r.frames.damaged("%v", err)
+		}
+	}
+	switch _, err := r.frames.src.Peek(1); {
+	case err == nil:
+		return r.frames.damaged("more bytes follow its end")
+	case !errors.Is(err, io.EOF):
+		return err
+	}
+	return nil
+}
+
+// ReadSketch reads the rest of the file. T must be the field of its header.
+func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
+	if r.header.Field != fieldName[T]() {
+		return nil, fmt.Errorf("the sketch is %s, not %s", r.header.Field, fieldName[T]())
+	}
+	s, err := sketch.New[T](r.Header().Options)
+	if errors.Is(err, sketch.ErrOptions) {
+		return nil, r.frames.damaged("%v", err)
+	} else if err != nil {
+		return nil, err
+	}
+	held, err := state.Of[T](s)
+	if err != nil {
+		return nil, err
+	}
+	held.Tally = r.header.tally()
+	loaders := map[byte]*loader[T]{}
+	for _, c := range held.Strips() {
+		loaders[c.Name[0]] = &loader[T]{strip: c.Strip, rows: held.Height(c.Strip)}
+	}
+	if err := r.eachPage(func(f frame) error { return loaders[f.tag].load(f) }); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// A loader fills one component with its pages, which come in order.
+type loader[T sketch.Scalar] struct {
+	strip     *tile.Strip[T]
+	rows      int
+	next, run int // the lowest page that may come, and how many came in a row
+	reserved  int // pages below this are allocated
+}
+
+func (l *loader[T]) load(f frame) error {
+	if l == nil || f.number < uint64(l.next) || f.number >= uint64((l.rows+tile.PageRows-1)/tile.PageRows) {
+		return errors.New("a page belongs to no part of this sketch")
+	}
+	number := int(f.number)
+	if number != l.next {
+		l.run = 0
+	}
+	if l.next, l.run = number+1, l.run+1; number >= l.reserved {
+		// Large pieces are faster, and these grow only as real pages arrive.
+		l.reserved = number + l.run
+		l.strip.Reserve(number*tile.PageRows, min(l.reserved*tile.PageRows, l.rows))
+	}
+	page := l.strip.Page(number)
+	if err := decodePage(page, f.coding, f.payload); err != nil {
+		return err
+	}
+	if sum := simd.Active.SumAbs(page); math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return errors.New("a page holds numbers that are not finite")
+	}
+	return nil
+}

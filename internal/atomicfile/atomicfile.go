@@ -1,0 +1,185 @@
+// Package atomicfile replaces a file so that it is whole at every moment, and
+// keeps two writers from one path.
+package atomicfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+)
+
+// ErrBusy is wrapped by the error for a path that another writer has claimed.
+var ErrBusy = errors.New("another process is writing it")
+
+// A Target is a path that this process alone may replace.
+type Target struct {
+	path, temporary string
+	lock            *flock.Flock // nil for a device, or if the file system has no locks
+	device          bool         // such as /dev/null or a named pipe: written in place
+}
+
+// Claim reserves a path, and finds out now whether it can be written. A
+// symbolic link is followed, not replaced.
+func Claim(path string) (*Target, error) {
+	switch info, err := os.Stat(path); {
+	case err == nil && info.IsDir():
+		return nil, errors.New("it is a directory")
+	case err == nil && !info.Mode().IsRegular():
+		return &Target{path: path, device: true}, nil
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return nil, bare(err)
+	}
+	t := &Target{path: followLinks(path)}
+	dir, name := filepath.Split(t.path)
+	if len(name) > 200 { // leave room for the suffixes
+		name = fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(name)))
+	}
+	// Under the lock the temporary file can have a fixed name, so that killed
+	// runs leave one behind and not one each.
+	hidden := dir + "." + name
+	t.temporary = hidden + ".partial"
+	if err := t.acquire(hidden + ".lock"); err != nil {
+		return nil, err
+	}
+	if t.lock == nil {
+		t.temporary = fmt.Sprintf("%s.%d.partial", hidden, os.Getpid())
+	}
+	probe, err := t.create()
+	if err == nil {
+		err = errors.Join(probe.Close(), os.Remove(t.temporary))
+	}
+	if err != nil {
+		t.Release()
+		return nil, bare(err)
+	}
+	return t, nil
+}
+
+func followLinks(path string) string {
+	for range 40 {
+		link, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if dir, _ := filepath.Split(path); !filepath.IsAbs(link) {
+			link = dir + link
+		}
+		path = link
+	}
+	return path
+}
+
+func (t *Target) acquire(path string) error {
+	for range 10 {
+		lock := flock.New(path, flock.SetPermissions(0o666))
+		locked, err := lock.TryLock()
+		if err != nil {
+			_ = os.Remove(path) // an unwritable directory shows when the probe is made
+			return nil          //nolint:nilerr // some cluster file systems have no locks, and must still be written
+		}
+		if !locked {
+			break
+		}
+		// The last holder may have removed the file after it was opened here.
+		held, heldErr := lock.Stat()
+		if now, err := os.Stat(path); err == nil && heldErr == nil && os.SameFile(held, now) {
+			t.lock = lock
+			return nil
+		}
+		_ = lock.Unlock()
+	}
+	return ErrBusy
+}
+
+// Exists reports whether the path holds a file with something in it.
+func (t *Target) Exists() bool {
+	info, err := os.Stat(t.path)
+	return err == nil && !t.device && info.Size() > 0
+}
+
+// InPlace reports whether the path is a device or a pipe, which can be written only once.
+func (t *Target) InPlace() bool { return t.device }
+
+// Release gives up the claim.
+func (t *Target) Release() {
+	if t.lock == nil {
+		return
+	}
+	// A lock file that stays behind does no harm. Windows removes only a closed one.
+	removed := os.Remove(t.lock.Path()) == nil
+	if _ = t.lock.Unlock(); !removed {
+		_ = os.Remove(t.lock.Path())
+	}
+	t.lock = nil
+}
+
+func (t *Target) create() (*os.File, error) {
+	_ = os.Remove(t.temporary) // a killed run may have left it
+	return os.OpenFile(t.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// Replace gives the path the content that write produces, or leaves it as it
+// was. The content is on the disk before it takes the name.
+func (t *Target) Replace(write func(io.Writer) error) error {
+	if t.device {
+		f, err := os.OpenFile(t.path, os.O_WRONLY, 0)
+		if err != nil {
+			return bare(err)
+		}
+		return bare(cmp.Or(write(f), f.Close()))
+	}
+	f, err := t.create()
+	if err != nil {
+		return bare(err)
+	}
+	if old, err := os.Stat(t.path); err == nil {
+		_ = f.Chmod(old.Mode().Perm()) // not every file system has permissions
+	}
+	if err = write(&eagerFile{file: f}); err == nil {
+		err = f.Sync()
+	}
+	if err = cmp.Or(err, f.Close()); err == nil {
+		err = os.Rename(t.temporary, t.path)
+	}
+	if err != nil {
+		_ = os.Remove(t.temporary)
+		return bare(err)
+	}
+	if dir, err := os.Open(filepath.Dir(t.path)); err == nil {
+		_, _ = dir.Sync(), dir.Close() // not every system syncs a directory
+	}
+	return nil
+}
+
+// An eagerFile starts the disk on what it has written, so that Sync waits less.
+type eagerFile struct {
+	file            *os.File
+	written, handed int64
+}
+
+func (e *eagerFile) Write(p []byte) (int, error) {
+	n, err := e.file.Write(p)
+	if e.written += int64(n); e.written-e.handed >= 4<<20 {
+		startWriteback(e.file, e.handed, e.written-e.handed)
+		e.handed = e.written
+	}
+	return n, err
+}
+
+// bare strips the name of a temporary file from an error.
+func bare(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathError.Err
+	}
+	if linkError, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkError.Err
+	}
+	return err
+}

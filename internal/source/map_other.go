@@ -1,0 +1,9 @@
+//go:build !unix
+
+package source
+
+import "os"
+
+func mapFile(*os.File, int64, int) []byte { return nil }
+
+func unmap([]byte) {}

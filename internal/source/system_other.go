@@ -1,0 +1,9 @@
+//go:build !linux
+
+package source
+
+import "os"
+
+func enlargePipe(*os.File) {}
+
+func populate([]byte) {}

@@ -1,0 +1,6 @@
+// Package reconstruct turns a sketch of X into low-rank factors
+//
+//	X ≈ U·diag(S)·Vᴴ
+//
+// and estimates their error, without the data and without changing the sketch.
+package reconstruct

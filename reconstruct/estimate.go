@@ -1,0 +1,60 @@
+package reconstruct
+
+import (
+	"math"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// relativeErrors estimates ‖X − X̂ᵣ‖/‖X‖ for every truncation X̂ᵣ, from r = 0 up.
+//
+// The error sketch took no part in X̂, so for any A it gives ‖AᵀΘ‖²/βq as an
+// unbiased estimate of ‖A‖². With D = X − X̂ and the tail T = X̂ − X̂ᵣ,
+//
+//	‖X − X̂ᵣ‖² = ‖D‖² + 2·Re⟨D, T⟩ + ‖T‖².
+//
+// Only the first two terms are estimated. The last is known, and it is the one
+// that ten random probes would measure worst.
+func relativeErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
+	e := v.Component("E")
+	samples := float64(dense.Parts[T]() * e.Strip.Width()) // βq
+
+	// X̂ᴴ·conj(Θ) = P·V·diag(S)·Gᴴ, with G = Θᵀ·Q·U.
+	g := dense.Product(e.Test.Project(x.q).N(), x.u.N())
+	g.ScaleColumns(asScalars[T](x.s))
+	d := v.dense(state.Cols, e)
+	d.Conjugate()
+	dense.MulAdd(d, -1, x.p.N(), dense.Product(x.v.N(), g.H()).N())
+	along := dense.Product(dense.Product(d.H(), x.p.N()).N(), x.v.N())
+
+	errs := make([]float64, len(x.s)+1)
+	estimated, known, probed := d.Norm()*d.Norm()/samples, 0.0, 0.0
+	for r := len(x.s); r >= 0; r-- {
+		if r < len(x.s) {
+			for i := range g.Rows {
+				estimated += 2 * dense.Real(dense.Conj(g.At(i, r))*along.At(i, r)) / samples
+				probed += dense.Abs2(g.At(i, r)) / samples
+			}
+			known += x.s[r] * x.s[r]
+		}
+		// The sum can come out too small by chance, even negative. Probing all
+		// three terms cannot be negative, and is hardly ever four times too large.
+		errs[r] = math.Sqrt(max(0, estimated+known, (estimated+probed)/4))
+	}
+	if norm := errs[0]; norm > 0 {
+		for r := range errs {
+			errs[r] /= norm
+		}
+	}
+	return errs
+}
+
+func asScalars[T sketch.Scalar](x []float64) []T {
+	y := make([]T, len(x))
+	for i, v := range x {
+		y[i] = dense.FromReal[T](v)
+	}
+	return y
+}

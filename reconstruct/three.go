@@ -1,0 +1,43 @@
+package reconstruct
+
+import (
+	"context"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// threeComponent returns X̂ = Q·C·Pᵀ, where Q and P span Y and W, and
+//
+//	C = (ΦᵀQ)†·Z·((ΨᵀP)†)ᵀ    (thesis 6.22 to 6.24).
+func threeComponent[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T], error) {
+	var bases, inverses [2]dense.Matrix[T]
+	for axis := state.Rows; axis <= state.Cols; axis++ {
+		if err := ctx.Err(); err != nil {
+			return spectral[T]{}, err
+		}
+		if n := v.size(axis); coreResolves(v, axis) {
+			bases[axis] = dense.Identity[T](n, n)
+		} else {
+			bases[axis], _ = dense.QR(v.dense(axis, v.main(axis)))
+		}
+		inverses[axis] = dense.PseudoInverse(v.Sides[axis].CoreTest.Project(bases[axis]))
+	}
+	s := v.Sides[state.Rows].Core.Width()
+	z := v.Sides[state.Cols].Core.Dense(s, v.scale).T().Clone()
+	z.Add(1, v.Sides[state.Rows].Core.Dense(s, v.scale))
+	c := dense.Product(dense.Product(inverses[state.Rows].N(), z.N()).N(), inverses[state.Cols].T())
+	return diagonalise(bases[state.Rows], c, bases[state.Cols]), nil
+}
+
+// coreResolves reports whether an axis is so short that its core test matrix
+// loses nothing. Its basis is then the identity, which removes one of the two
+// sources of error. The limits keep the SVD of C cheap.
+func coreResolves[T sketch.Scalar](v view[T], axis state.Axis) bool {
+	n, other, limit := v.size(axis), v.size(axis.Other()), 128
+	if n < other || n == other && axis == state.Rows {
+		limit = 1024
+	}
+	return n <= limit && 5*n <= 4*v.Sides[axis].CoreTest.Width()
+}

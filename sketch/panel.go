@@ -1,0 +1,155 @@
+package sketch
+
+import (
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/simd"
+)
+
+// Applying a panel of records passes once over the components, so a panel should
+// be tall enough to pay for that, and otherwise small enough to stay in cache.
+const (
+	leastRows   = 64
+	mostRows    = 2048
+	panelValues = 1 << 19
+	queueValues = 1 << 23 // in all panels together, unless two of full width take more
+)
+
+// A panelKey is what the records of a panel share.
+type panelKey struct {
+	form          form
+	piece         bool // the vectors came with offsets, so other shapes may follow
+	first         int  // the coordinate at which the vectors start
+	width, bWidth int
+}
+
+// A panel gathers records of one shape until there are enough to multiply. It is
+// full after a fixed count of records, wherever the batches end, so the
+// batching of a stream changes no bit of its sketch.
+type panel[T Scalar] struct {
+	panelKey
+	rows  int
+	a, b  dense.Matrix[T] // allocated when the first record is copied
+	index []int
+	nu    []float64
+	then  []scale // the running scale when each record came
+}
+
+// A queue holds the panels that are filling. Once each record has its weight
+// they commute, so records of different shapes can alternate at no cost.
+type queue[T Scalar] struct {
+	panels []*panel[T]
+	byKey  map[panelKey]*panel[T]
+	values int // the panels can hold
+	reach  int // the furthest coordinate of their vectors
+	index  []int
+}
+
+// absorb applies or queues a batch that has passed its check.
+func (s *Sketch[T]) absorb(b *batch[T]) {
+	key := panelKey{form: b.form, piece: b.offset != nil, width: b.a.Cols, bWidth: b.b.Cols}
+	index := s.indices(b)
+	var p *panel[T]
+	for r := 0; r < b.len; {
+		if key.first = valueOr(b.offset, r, 0); p == nil || p.panelKey != key {
+			p = s.panelFor(key)
+		}
+		if end := r + p.rows; len(p.nu) == 0 && end <= b.len && s.isPlain(b, r, end) {
+			s.applier.addBlock(b.form.axis(), b.a.RowRange(r, end), index[r:end], key.first)
+			r = end
+			continue
+		}
+		if eta := valueOr(b.eta, r, 1); eta != 1 {
+			s.now = s.now.times(eta)
+		}
+		if p.push(b, r, valueOr(index, r, 0), s.now); len(p.nu) == p.rows {
+			s.flush(p)
+		}
+		r++
+	}
+}
+
+// indices returns the index of each record of a block, and moves Next past them.
+func (s *Sketch[T]) indices(b *batch[T]) []int {
+	if b.form == rankOneForm {
+		return nil
+	}
+	next, index := &s.state.Extents[b.form.axis()].Next, s.queue.index[:0]
+	for r := range b.len {
+		index = append(index, valueOr(b.index, r, *next))
+		*next = max(*next, index[r]+1)
+	}
+	s.queue.index = index
+	return index
+}
+
+// isPlain reports whether some records can be multiplied where they lie: they
+// are a block with one offset, and every weight is 1.
+func (s *Sketch[T]) isPlain(b *batch[T], from, to int) bool {
+	return b.form != rankOneForm && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
+		allEqual(b.offset, from, to, valueOr(b.offset, from, 0))
+}
+
+func allEqual[E comparable](x []E, from, to int, want E) bool {
+	return x == nil || !slices.ContainsFunc(x[from:to], func(v E) bool { return v != want })
+}
+
+// panelFor returns a panel with room for a record.
+func (s *Sketch[T]) panelFor(key panelKey) *panel[T] {
+	q := &s.queue
+	if p := q.byKey[key]; p != nil {
+		return p
+	}
+	if q.byKey == nil || q.values > max(queueValues, 2*leastRows*q.reach*dense.Parts[T]()) {
+		s.flushAll()
+		*q = queue[T]{byKey: map[panelKey]*panel[T]{}, index: q.index}
+	}
+	// At its shortest a panel takes about as much memory as the sketch itself.
+	p := &panel[T]{panelKey: key, rows: min(leastRows, (s.options.K+errorWidth+simd.Lanes-1)/simd.Lanes*simd.Lanes)}
+	values := max(1, key.width+key.bWidth) * dense.Parts[T]()
+	if !key.piece {
+		p.rows = min(mostRows, max(p.rows, panelValues/values/leastRows*leastRows))
+	}
+	q.panels, q.byKey[key] = append(q.panels, p), p
+	q.values += p.rows * (values + simd.Lanes)
+	q.reach = max(q.reach, key.first+key.width+key.bWidth)
+	return p
+}
+
+// push copies record r of a batch into the panel.
+func (p *panel[T]) push(b *batch[T], r, index int, now scale) {
+	if p.a.Rows == 0 {
+		p.a, p.b = dense.New[T](p.rows, p.width), dense.New[T](p.rows, p.bWidth)
+	}
+	copy(p.a.Row(len(p.nu)), b.a.Row(r))
+	copy(p.b.Row(len(p.nu)), b.b.Row(r))
+	p.index, p.nu, p.then = append(p.index, index), append(p.nu, valueOr(b.nu, r, 1)), append(p.then, now)
+}
+
+func (s *Sketch[T]) flushAll() {
+	for _, p := range s.queue.panels {
+		s.flush(p)
+	}
+}
+
+// flush applies the records of a panel, each weighted by its ν and by the η that
+// have come since, and empties it.
+func (s *Sketch[T]) flush(p *panel[T]) {
+	count := len(p.nu)
+	if count == 0 {
+		return
+	}
+	s.limitDrift()
+	a, b := p.a.RowRange(0, count), p.b.RowRange(0, count)
+	for r, nu := range p.nu {
+		a.RowRange(r, r+1).Scale(nu * s.base.over(p.then[r]))
+	}
+	if p.form == rankOneForm {
+		b.Conjugate()
+		s.applier.addOuterProducts([2]dense.Matrix[T]{a, b}, [2]int{})
+	} else {
+		s.applier.addBlock(p.form.axis(), a, p.index, p.first)
+	}
+	p.index, p.nu, p.then = p.index[:0], p.nu[:0], p.then[:0]
+}

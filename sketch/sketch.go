@@ -1,0 +1,143 @@
+package sketch
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/random"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/internal/testmatrix"
+	"github.com/matsketch/matsketch/internal/tile"
+)
+
+// A Sketch is a random linear image of a matrix X. It is not safe for
+// concurrent use.
+type Sketch[T Scalar] struct {
+	handle[T]
+
+	options   Options
+	footprint footprint
+	state     state.State[T]
+	torn      bool // an update panicked half way
+
+	// X is the stored components times now/base, so that η costs O(1).
+	now, base scale
+
+	checker checker[T]
+	queue   queue[T]
+	applier applier[T]
+}
+
+type handle[T Scalar] = state.Handle[T]
+
+// The roles of the test matrices. Their numbers are part of the file format.
+const (
+	roleOmega = iota
+	roleUpsilon
+	rolePhi
+	rolePsi
+	roleTheta
+)
+
+// New returns the sketch of a zero matrix. Its memory is taken as updates reach
+// new rows and columns, but a shape that cannot fit is refused at once.
+func New[T Scalar](options Options) (*Sketch[T], error) {
+	o, err := options.resolved()
+	if err != nil {
+		return nil, err
+	}
+	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
+	if err := s.fits(o.shape(), [2]int{}); err != nil {
+		return nil, err
+	}
+	s.handle = state.NewHandle(s.settle)
+	s.state.Bound = 1
+	for axis, size := range o.shape() {
+		s.state.Extents[axis] = state.Extent{Size: size, Length: size}
+	}
+	s.drawTestMatrices()
+	s.applier.init(&s.state)
+	return s, nil
+}
+
+func (s *Sketch[T]) drawTestMatrices() {
+	o := s.options
+	draw := func(m Map, role uint64, width int) *testmatrix.Matrix[T] {
+		if m == Sparse {
+			return testmatrix.Sparse[T](random.NewKey(o.Seed, role), width)
+		}
+		return testmatrix.Gaussian[T](random.NewKey(o.Seed, role), width)
+	}
+	rows, cols := &s.state.Sides[state.Rows], &s.state.Sides[state.Cols]
+	keep := func(side *state.Side[T], name string, test *testmatrix.Matrix[T]) {
+		side.Components = append(side.Components, state.Component[T]{Name: name, Strip: tile.NewStrip[T](test.Width()), Test: test})
+	}
+	keep(rows, "Y", draw(o.Map, roleOmega, o.widths()[state.Rows]))
+	if o.Kind != Nystrom {
+		keep(cols, "W", draw(o.Map, roleUpsilon, o.widths()[state.Cols]))
+	}
+	keep(cols, "E", draw(Gaussian, roleTheta, errorWidth))
+	if o.Kind == ThreeComponent {
+		rows.Core, rows.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePhi, o.S)
+		cols.Core, cols.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePsi, o.S)
+	}
+}
+
+// fits refuses a sketch that the machine cannot hold.
+func (s *Sketch[T]) fits(stored, packed [2]int) error {
+	need := s.footprint.at(stored, packed)
+	if need <= memory.Limit() {
+		return nil
+	}
+	what := fmt.Sprintf("a sketch with k = %d", s.options.K)
+	if stored != [2]int{} {
+		what += fmt.Sprintf(" of %d × %d", stored[state.Rows], stored[state.Cols])
+	}
+	return fmt.Errorf("%w: %s takes %v, and there is %v", ErrMemory, what, need, memory.Limit())
+}
+
+// Options returns the options of the sketch, with the defaults filled in.
+func (s *Sketch[T]) Options() Options { return s.options }
+
+// Dims returns the shape of X: as declared, or as far as updates have reached.
+func (s *Sketch[T]) Dims() (rows, cols int) {
+	return s.state.Extents[state.Rows].Size, s.state.Extents[state.Cols].Size
+}
+
+// Records returns the number of records that have been added.
+func (s *Sketch[T]) Records() int64 { return s.state.Records }
+
+// Add applies updates in order. It applies all of them, or returns a
+// [*RecordError] and applies none. It neither keeps nor changes their memory.
+//
+// Any batch size works: thin batches are gathered and multiplied together.
+func (s *Sketch[T]) Add(updates ...Update[T]) error {
+	after, done := s.state.Tally, 0
+	for _, u := range updates {
+		b := u.batch()
+		b.mustBeWellFormed()
+		if record, err := s.check(&after, &b); err != nil {
+			return &RecordError{done + record, err}
+		}
+		done += b.len
+	}
+	wasTorn := s.torn
+	s.torn = true
+	for _, u := range updates {
+		b := u.batch()
+		s.absorb(&b)
+	}
+	s.state.Tally, s.torn = after, wasTorn
+	return nil
+}
+
+// settle applies what is queued and multiplies the running scale in.
+func (s *Sketch[T]) settle() (*state.State[T], error) {
+	if s.torn {
+		return nil, errors.New("an update broke off half way, so the sketch is not that of any matrix")
+	}
+	s.flushAll()
+	s.foldScale()
+	return &s.state, nil
+}

@@ -1,0 +1,131 @@
+package sketch
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/state"
+)
+
+// An Update is a batch of records, each of which does X ← η·X + ν·H in turn.
+// It is one of [Rows], [Columns] and [RankOne], or a pointer to one.
+//
+// Each optional slice of an update is nil or has one value for each record. Eta
+// and Nu are 1 where they are nil. Indices start at 0.
+type Update[T Scalar] interface {
+	// Len returns the number of records.
+	Len() int
+
+	batch() batch[T]
+}
+
+// Rows adds each row of Vectors to a row of X.
+type Rows[T Scalar] struct {
+	Vectors Matrix[T]
+	// Index names the rows of X. The default is the next: one past the highest
+	// that any record of rows has gone to.
+	Index []int
+	// Offset is the column at which each vector starts. Without it the vectors
+	// are whole rows, and all must have one length.
+	Offset  []int
+	Eta, Nu []float64
+}
+
+// Columns adds each row of Vectors to a column of X, as [Rows] does to a row.
+type Columns[T Scalar] Rows[T]
+
+// RankOne adds u·vᴴ for each row u of U and the matching row v of V. If V has no
+// rows, v is u.
+type RankOne[T Scalar] struct {
+	U, V    Matrix[T]
+	Eta, Nu []float64
+}
+
+// Len returns the number of rows.
+func (r Rows[T]) Len() int { return r.Vectors.Rows }
+
+// Len returns the number of columns.
+func (c Columns[T]) Len() int { return c.Vectors.Rows }
+
+// Len returns the number of terms.
+func (r RankOne[T]) Len() int { return r.U.Rows }
+
+// form tells the kinds of update apart. The first two are their state.Axis.
+type form int
+
+const (
+	rowsForm form = iota
+	columnsForm
+	rankOneForm
+)
+
+// batch is the one shape that all updates take inside the package.
+type batch[T Scalar] struct {
+	form          form
+	len           int
+	a, b          dense.Matrix[T] // the vectors, or U and V
+	index, offset []int
+	eta, nu       []float64
+}
+
+func (r Rows[T]) batch() batch[T] {
+	return batch[T]{form: rowsForm, len: r.Len(), a: dense.Matrix[T](r.Vectors), index: r.Index, offset: r.Offset, eta: r.Eta, nu: r.Nu}
+}
+
+func (c Columns[T]) batch() batch[T] {
+	b := Rows[T](c).batch()
+	b.form = columnsForm
+	return b
+}
+
+func (r RankOne[T]) batch() batch[T] {
+	if r.V.Rows == 0 {
+		r.V = r.U
+	}
+	return batch[T]{form: rankOneForm, len: r.Len(), a: dense.Matrix[T](r.U), b: dense.Matrix[T](r.V), eta: r.Eta, nu: r.Nu}
+}
+
+// axis returns the axis that a block's records are indexed by.
+func (f form) axis() state.Axis { return state.Axis(f) }
+
+// valueOr returns x[i], or a default if x is nil.
+func valueOr[E any](x []E, i int, otherwise E) E {
+	if x == nil {
+		return otherwise
+	}
+	return x[i]
+}
+
+// mustBeWellFormed panics on the mistakes that only a caller can make.
+func (b *batch[T]) mustBeWellFormed() {
+	fits := func(n int, absent bool) bool { return absent || n == b.len }
+	holds := func(m dense.Matrix[T]) bool {
+		return m.Rows == 0 || m.Cols >= 0 && m.Stride >= m.Cols && len(m.Data) >= (m.Rows-1)*m.Stride+m.Cols
+	}
+	if !fits(len(b.index), b.index == nil) || !fits(len(b.offset), b.offset == nil) ||
+		!fits(len(b.eta), b.eta == nil) || !fits(len(b.nu), b.nu == nil) || !fits(b.b.Rows, b.form != rankOneForm) {
+		panic("sketch: the parts of an update differ in their number of records")
+	}
+	if !holds(b.a) || !holds(b.b) {
+		panic("sketch: a Matrix is larger than its Data")
+	}
+}
+
+// The causes of a [RecordError].
+var (
+	ErrNotFinite = errors.New("not a finite number")
+	ErrWidth     = errors.New("wrong width")
+	ErrIndex     = errors.New("index out of range")
+	ErrOverflow  = errors.New("overflow")
+	ErrMemory    = errors.New("not enough memory") // also returned by New
+)
+
+// A RecordError tells why [Sketch.Add] refused its updates.
+type RecordError struct {
+	Record int // the first bad one, counted from 0 through all updates of the call
+	Err    error
+}
+
+func (e *RecordError) Error() string { return fmt.Sprintf("record %d: %v", e.Record, e.Err) }
+func (e *RecordError) Unwrap() error { return e.Err }

@@ -1,0 +1,102 @@
+package stream
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/source"
+)
+
+// A file is taken in batches of whole panels of the sketch, which it then need
+// not copy. A pipe is taken as it comes, so that no row waits for a later one.
+const (
+	panelRows  = 64
+	mostRows   = 2048
+	batchBytes = 4 << 20
+	mostBytes  = 128 << 20
+)
+
+// arrayDecoder reads snapshots that lie end to end in binary.
+type arrayDecoder struct {
+	src    *source.Reader
+	header npy.Header
+	form   form
+	width  int // numbers in a snapshot
+	left   int // snapshots
+}
+
+func (r *Reader) newNPY() (decoder, error) {
+	h, err := npy.ReadHeader(r.src)
+	if err != nil {
+		return nil, source.Unexpected(err)
+	}
+	if len(h.Shape) == 0 {
+		return nil, errors.New("the array is a single number, not a matrix")
+	}
+	if h.Fortran {
+		return nil, errors.New("the array is in Fortran order; save it in C order")
+	}
+	return r.newArray(h)
+}
+
+func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
+	d := &arrayDecoder{src: r.src, header: h, form: r.options.snapshotForm(), width: product(h.Shape[1:]), left: h.Shape[0]}
+	if d.width == 0 {
+		return nil, fmt.Errorf("the array has the shape %v, so its snapshots hold no numbers", h.Shape)
+	}
+	if size := int64(d.rowBytes()); size > r.options.MaxBatch {
+		return nil, fmt.Errorf("%w: one snapshot takes %v, above the limit of %v", ErrTooLarge, memory.Size(size), memory.Size(r.options.MaxBatch))
+	}
+	return d, nil
+}
+
+// ErrTooLarge is wrapped by the error for a batch above [Options.MaxBatch].
+var ErrTooLarge = arrowipc.ErrTooLarge
+
+func product(shape []int) int {
+	n := 1
+	for _, size := range shape {
+		n *= size
+	}
+	return n
+}
+
+func (d *arrayDecoder) rowBytes() int { return d.width * d.header.ItemSize() }
+
+func (d *arrayDecoder) describe() Description {
+	return Description{Complex: d.header.Complex, SnapshotShape: d.header.Shape[1:]}
+}
+
+// batchRows returns how many snapshots to take at once from a file.
+func (d *arrayDecoder) batchRows() int {
+	decoded := d.rowBytes() / d.header.Type.Size * 8
+	rows := min(mostRows, max(panelRows, batchBytes/decoded/panelRows*panelRows))
+	return max(1, min(rows, mostBytes/decoded, d.left))
+}
+
+func (d *arrayDecoder) next(b *batch) error {
+	b.form, b.divisible = d.form, true
+	if d.left == 0 {
+		return io.EOF
+	}
+	if _, err := d.src.Peek(1); err != nil {
+		return source.Unexpected(err)
+	}
+	rows := max(1, min(d.batchRows(), int(d.src.Ready())/d.rowBytes()))
+	data, err := d.src.Take(&b.buffer, rows*d.rowBytes())
+	if rows = len(data) / d.rowBytes(); rows == 0 {
+		return err // if there are whole rows, the next call meets it again
+	}
+	d.deliver(b, data[:rows*d.rowBytes()])
+	return nil
+}
+
+func (d *arrayDecoder) deliver(b *batch, data []byte) {
+	b.len = len(data) / d.rowBytes()
+	b.a.values, b.a.complex, b.a.width = d.header.Type.Floats(&b.a.scratch, data), d.header.Complex, d.width
+	d.left -= b.len
+}

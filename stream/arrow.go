@@ -1,0 +1,132 @@
+package stream
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// arrowDecoder reads the batches of an Arrow stream as the plan of its schema says.
+type arrowDecoder struct {
+	owner  *Reader
+	reader *arrowipc.Reader
+	schema *arrowipc.Schema
+	plan   *plan
+}
+
+func (r *Reader) newArrow() (decoder, error) {
+	reader, err := arrowipc.NewReader(r.src, int(r.options.MaxBatch))
+	if err != nil {
+		return nil, err
+	}
+	d := &arrowDecoder{owner: r, reader: reader}
+	return d, d.takeSchema()
+}
+
+func (d *arrowDecoder) takeSchema() (err error) {
+	var leftOut []string
+	d.schema = d.reader.Schema
+	if d.plan, leftOut, err = newPlan(d.schema, d.owner.options); err == nil && len(leftOut) > 0 {
+		d.owner.warn("columns left out: %s", quoted(leftOut))
+	}
+	return err
+}
+
+func (d *arrowDecoder) describe() Description {
+	description := Description{Complex: anyComplex(d.plan.data) || d.plan.v != nil && d.plan.v.complex}
+	if len(d.plan.data) == 1 && d.plan.form != rankOneForm {
+		description.SnapshotShape = d.plan.data[0].shape
+	}
+	return description
+}
+
+func anyComplex(columns []*column) bool {
+	return slices.ContainsFunc(columns, func(c *column) bool { return c.complex })
+}
+
+func (d *arrowDecoder) next(b *batch) error {
+	for {
+		if err := d.reader.Next(&b.arrow); err != nil {
+			return err
+		}
+		if d.reader.Schema == d.schema {
+			break
+		}
+		d.owner.unmarked = true // a new stream began before this one ended
+		if err := d.takeSchema(); err != nil {
+			return err
+		}
+	}
+	if b.form, b.len = d.plan.form, b.arrow.Length; b.len == 0 {
+		return nil
+	}
+	if int64(b.len) > d.owner.options.MaxBatch {
+		return fmt.Errorf("%w: it claims %d records", ErrTooLarge, b.len)
+	}
+	err := d.plan.decode(b)
+	if bad, ok := errors.AsType[*sketch.RecordError](err); ok {
+		b.bad, err = bad, nil
+	}
+	return err
+}
+
+// decode fills b from its Arrow arrays. The fault of one record is a [*sketch.RecordError].
+func (p *plan) decode(b *batch) error {
+	var errs [6]error
+	if len(p.data) == 1 {
+		errs[0] = p.data[0].decode(&b.a, &b.arrow)
+	} else {
+		errs[0] = sideBySide(b, p.data)
+	}
+	if b.hasV = p.v != nil; b.hasV {
+		errs[1] = p.v.decode(&b.b, &b.arrow)
+	}
+	errs[2], errs[3] = p.index.decodeIntegers(&b.index, b), p.offset.decodeIntegers(&b.offset, b)
+	errs[4], errs[5] = p.eta.decodeFloats(&b.eta, b), p.nu.decodeFloats(&b.nu, b)
+	return cmp.Or(errs[:]...)
+}
+
+// sideBySide makes each record's vector of several columns.
+func sideBySide(b *batch, columns []*column) error {
+	a, part := &b.a, &b.part
+	a.complex, a.width = anyComplex(columns), 0
+	for _, c := range columns {
+		// Measuring a column shows that its data is there, before room is made for it.
+		if err := c.measure(part, &b.arrow); err != nil {
+			return err
+		}
+		a.width += part.width
+	}
+	step := partsOf(a.complex)
+	a.scratch = memory.Resize(a.scratch, b.len*a.width*step)
+	if a.values = a.scratch; a.complex {
+		clear(a.values)
+	}
+	at := 0
+	for _, c := range columns {
+		if err := c.decode(part, &b.arrow); err != nil {
+			return err
+		}
+		skip, count := step/partsOf(part.complex), part.width*partsOf(part.complex)
+		for r := range b.len {
+			out := a.values[(r*a.width+at)*step:]
+			for j, x := range part.values[r*count : (r+1)*count] {
+				out[j*skip] = x
+			}
+		}
+		at += part.width
+	}
+	return nil
+}
+
+func partsOf(isComplex bool) int {
+	if isComplex {
+		return 2
+	}
+	return 1
+}

@@ -1,0 +1,177 @@
+package stream
+
+import (
+	"errors"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// form is the kind of update that a batch holds.
+type form int
+
+const (
+	rowsForm form = iota
+	columnsForm
+	rankOneForm
+)
+
+func (f form) noun() string { return [...]string{"row", "column", "row"}[f] }
+
+// snapshotForm returns what the snapshots of an array or a plain table are.
+func (o Options) snapshotForm() form {
+	if o.AsColumns {
+		return columnsForm
+	}
+	return rowsForm
+}
+
+// vectors are one vector for each record, end to end.
+type vectors struct {
+	values  []float64 // real and imaginary parts interleaved, if complex
+	complex bool
+	width   int   // of every vector, if bounds is empty
+	bounds  []int // otherwise vector r is numbers bounds[r] to bounds[r+1]−1
+
+	scratch, promoted []float64
+}
+
+func (v *vectors) start(r int) int {
+	if len(v.bounds) == 0 {
+		return r * v.width
+	}
+	return v.bounds[r]
+}
+
+func (v *vectors) length(r int) int { return v.start(r+1) - v.start(r) }
+
+// An optional is a column that a batch may lack. It keeps its memory when it does.
+type optional[E memory.Number] struct {
+	values  []E
+	present bool
+}
+
+func (o *optional[E]) fill(n int) []E {
+	o.values, o.present = memory.Resize(o.values, n), true
+	return o.values
+}
+
+func (o *optional[E]) slice(from, to int) []E {
+	if !o.present {
+		return nil
+	}
+	return o.values[from:to]
+}
+
+// A batch is some records in float64, whatever their format was. It owns the
+// memory they lie in, and is filled again and again.
+type batch struct {
+	form          form
+	len           int
+	a, b          vectors // the vectors, or u and v
+	hasV          bool
+	index, offset optional[int]
+	eta, nu       optional[float64]
+
+	// divisible says that the records came one by one and were only gathered
+	// here, so a bad one does not spoil the others.
+	divisible bool
+	bad       *sketch.RecordError // found while decoding
+	place     position
+	size      int64 // bytes of input
+
+	arrow  arrowipc.Batch
+	buffer source.Buffer
+	part   vectors // one column of several
+}
+
+func (b *batch) reset() {
+	b.len, b.hasV, b.bad, b.divisible = 0, false, nil, false
+	b.index.present, b.offset.present, b.eta.present, b.nu.present = false, false, false, false
+	b.a.bounds, b.b.bounds = b.a.bounds[:0], b.b.bounds[:0]
+}
+
+// release gives up the parts of a file that the batch has mapped.
+func (b *batch) release() {
+	b.arrow.Release()
+	b.buffer.Release()
+}
+
+// ErrField is the cause when complex data follows real data.
+var ErrField = errors.New("complex values cannot go into a real sketch")
+
+// An updater presents batches as updates, without allocating.
+type updater[T sketch.Scalar] struct {
+	updates  []sketch.Update[T]
+	blocks   []sketch.Rows[T]
+	rankOnes []sketch.RankOne[T]
+}
+
+// admit brings a batch's vectors into the field of T.
+func (*updater[T]) admit(b *batch) error {
+	_, wantComplex := any(T(0)).(complex128)
+	for _, v := range []*vectors{&b.a, &b.b} {
+		if v == &b.b && !b.hasV || v.complex == wantComplex {
+			continue
+		}
+		if v.complex {
+			return ErrField
+		}
+		v.promoted = memory.Resize(v.promoted, 2*len(v.values))
+		for i, x := range v.values {
+			v.promoted[2*i], v.promoted[2*i+1] = x, 0
+		}
+		v.values, v.complex = v.promoted, true
+	}
+	return nil
+}
+
+// of returns records from to to−1, as one update for each run of vectors of one length.
+func (u *updater[T]) of(b *batch, from, to int) []sketch.Update[T] {
+	u.updates, u.blocks, u.rankOnes = u.updates[:0], u.blocks[:0], u.rankOnes[:0]
+	for end := to; from < to; from = end {
+		end = b.a.runEnd(from, to)
+		if b.hasV {
+			end = b.b.runEnd(from, end)
+		}
+		a, eta, nu := matrixOf[T](&b.a, from, end), b.eta.slice(from, end), b.nu.slice(from, end)
+		if b.form != rankOneForm {
+			u.blocks = append(u.blocks, sketch.Rows[T]{
+				Vectors: a, Index: b.index.slice(from, end), Offset: b.offset.slice(from, end), Eta: eta, Nu: nu,
+			})
+			continue
+		}
+		term := sketch.RankOne[T]{U: a, Eta: eta, Nu: nu}
+		if b.hasV {
+			term.V = matrixOf[T](&b.b, from, end)
+		}
+		u.rankOnes = append(u.rankOnes, term)
+	}
+	for i := range u.rankOnes {
+		u.updates = append(u.updates, &u.rankOnes[i])
+	}
+	for i := range u.blocks {
+		if b.form == columnsForm {
+			u.updates = append(u.updates, (*sketch.Columns[T])(&u.blocks[i]))
+		} else {
+			u.updates = append(u.updates, &u.blocks[i])
+		}
+	}
+	return u.updates
+}
+
+// runEnd returns the first record after from whose vector has another length.
+func (v *vectors) runEnd(from, to int) int {
+	for r := from + 1; r < to && len(v.bounds) > 0; r++ {
+		if v.length(r) != v.length(from) {
+			return r
+		}
+	}
+	return to
+}
+
+func matrixOf[T sketch.Scalar](v *vectors, from, to int) sketch.Matrix[T] {
+	return sketch.NewMatrix(to-from, v.length(from), memory.View[T](v.values)[v.start(from):v.start(to)])
+}

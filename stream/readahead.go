@@ -1,0 +1,97 @@
+package stream
+
+import (
+	"context"
+	"time"
+
+	"github.com/matsketch/matsketch/internal/source"
+)
+
+// Batches wait between the two goroutines: two at least, and more if they are small.
+const (
+	mostWaiting  = 64
+	bytesWaiting = 16 << 20
+
+	// patience is how long an interrupted Feed waits for a read to return.
+	patience = 200 * time.Millisecond
+)
+
+// readAhead decodes batches on a goroutine of its own.
+type readAhead struct {
+	reader     *Reader
+	full, free chan *batch
+	stopped    chan struct{}
+	err        error // why full was closed
+}
+
+func startReadAhead(r *Reader) *readAhead {
+	a := &readAhead{reader: r, full: make(chan *batch, mostWaiting), free: make(chan *batch, mostWaiting), stopped: make(chan struct{})}
+	go func() {
+		defer close(a.full)
+		defer r.Close()
+		a.err = guarded(r.name, a.run)
+	}()
+	return a
+}
+
+func (a *readAhead) run() error {
+	for made, allowed := 0, 2; ; {
+		var b *batch
+		if len(a.free) == 0 && made < allowed {
+			b, made = new(batch), made+1
+		} else {
+			select {
+			case b = <-a.free:
+			case <-a.stopped:
+				return source.ErrStopped
+			}
+		}
+		if made > allowed { // batches have grown
+			made--
+			continue
+		}
+		if err := a.reader.next(b); err != nil {
+			b.release()
+			return err
+		}
+		size := max(1, b.size, int64(8*(len(b.a.values)+len(b.b.values))))
+		allowed = int(min(max(bytesWaiting/size, 2), mostWaiting))
+		a.full <- b
+	}
+}
+
+// receive returns the next batch, or why there is none.
+func (a *readAhead) receive(ctx context.Context) (*batch, error) {
+	var tick <-chan time.Time
+	for done := ctx.Done(); ; {
+		select {
+		case b, ok := <-a.full:
+			if !ok {
+				return nil, a.err
+			}
+			return b, nil
+		case <-done:
+			done, tick = nil, time.Tick(patience)
+		case <-tick:
+			if a.reader.control.Waiting.Load() && len(a.full) == 0 {
+				return nil, source.ErrStopped
+			}
+		}
+	}
+}
+
+func (a *readAhead) recycle(b *batch) {
+	b.release()
+	a.free <- b
+}
+
+// stop ends the goroutine as soon as its read returns, and releases what it has read.
+func (a *readAhead) stop() {
+	a.reader.control.Stopped.Store(true)
+	close(a.stopped)
+	go func() {
+		for b := range a.full {
+			b.release()
+		}
+	}()
+}

@@ -1,0 +1,190 @@
+package stream
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/source"
+)
+
+// An Input is a source of bytes.
+type Input struct {
+	// Name stands for the input in messages. If Reader is nil it is also the path
+	// of a file, which is opened when its turn comes.
+	Name   string
+	Reader io.Reader
+}
+
+// DefaultMaxBatch is the default of [Options.MaxBatch].
+const DefaultMaxBatch = 2 << 30
+
+// Options say how inputs are read. The zero value reads snapshots as rows.
+type Options struct {
+	// AsColumns makes each snapshot of an array or a plain table a column of X.
+	AsColumns bool
+	// Columns names the columns of a table that hold the data.
+	Columns []string
+	// MaxBatch is the most bytes that one batch may take, also once decompressed.
+	MaxBatch int64
+	// Warn, if not nil, is told of whatever is passed over. It is called from
+	// the goroutine that reads.
+	Warn func(message string)
+}
+
+// A Description is what the start of an input tells of its content.
+type Description struct {
+	Complex bool
+	// SnapshotShape is the shape that each vector had before it was flattened,
+	// or nil if the input does not say.
+	SnapshotShape []int
+}
+
+// A decoder reads one self-contained part of an input: an Arrow stream or an array.
+type decoder interface {
+	describe() Description
+	// next fills b, or returns how the part ended: as [arrowipc.Reader.Next] does.
+	next(b *batch) error
+}
+
+// A Reader reads inputs one after another, each of which may hold several
+// streams or arrays end to end.
+type Reader struct {
+	options  Options
+	pending  []Input
+	first    Description
+	control  source.Control
+	unmarked bool // a stream has ended without its marker
+	warned   map[string]bool
+
+	// The input being read.
+	name     string
+	file     *os.File
+	src      *source.Reader
+	decoder  decoder
+	position position
+}
+
+// Open reads as far as the first input's header. If ctx ends while it waits for
+// a producer, it returns the context's error.
+func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error) {
+	if len(inputs) == 0 {
+		return nil, errors.New("there is no input")
+	}
+	options.MaxBatch = cmp.Or(options.MaxBatch, DefaultMaxBatch)
+	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}}
+	opened := make(chan error, 1)
+	go func() {
+		err := r.advance()
+		if err != nil {
+			err = r.located(r.position, err)
+			r.Close()
+		}
+		opened <- err
+	}()
+	select {
+	case err := <-opened:
+		if err != nil {
+			return nil, err
+		}
+		r.first = r.decoder.describe()
+		return r, nil
+	case <-ctx.Done():
+		r.control.Stopped.Store(true)
+		return nil, ctx.Err()
+	}
+}
+
+// Describe tells what the first input starts with.
+func (r *Reader) Describe() Description { return r.first }
+
+// Bytes returns how many bytes have been read. Any goroutine may call it.
+func (r *Reader) Bytes() int64 { return r.control.Bytes.Load() }
+
+// Close closes the file that the Reader has open. [Feed] does so itself.
+func (r *Reader) Close() {
+	if r.file != nil {
+		_ = r.file.Close() // it was only read
+		r.file = nil
+	}
+}
+
+// advance finds the next decoder. It returns io.EOF after the last input.
+func (r *Reader) advance() (err error) {
+	if r.src != nil {
+		if _, err := r.src.Peek(1); !errors.Is(err, io.EOF) {
+			r.decoder, err = r.recognise(err)
+			return err
+		}
+	}
+	if r.Close(); len(r.pending) == 0 {
+		return io.EOF
+	}
+	in := r.pending[0]
+	r.pending, r.name, r.position = r.pending[1:], in.Name, position{input: in.Name}
+	if in.Reader == nil {
+		if r.file, err = os.Open(in.Name); err != nil {
+			return err
+		}
+		in.Reader = r.file
+	}
+	if r.src, err = source.New(in.Reader, &r.control).Decompressed(); err != nil {
+		return source.Unexpected(err)
+	}
+	if _, err = r.src.Peek(1); errors.Is(err, io.EOF) {
+		return errors.New("it is empty; did the producer fail before it wrote anything?")
+	}
+	r.decoder, err = r.recognise(err)
+	return err
+}
+
+// next fills b with the next batch of any input.
+func (r *Reader) next(b *batch) error {
+	for {
+		b.reset()
+		start := r.src.Offset()
+		err := r.decoder.next(b)
+		if err == nil {
+			b.size = r.src.Offset() - start
+			b.place = r.position.take(b)
+			return nil
+		}
+		if errors.Is(err, arrowipc.ErrNoMarker) {
+			r.unmarked = true
+		} else if !errors.Is(err, io.EOF) {
+			return r.located(r.position.within(b), err)
+		}
+		if err := r.advance(); errors.Is(err, io.EOF) {
+			return io.EOF
+		} else if err != nil {
+			return r.located(position{input: r.name}, err)
+		}
+	}
+}
+
+// located puts a place before an error, and words the errors of other packages.
+func (r *Reader) located(at position, err error) error {
+	var pathError *fs.PathError
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		err = ErrTruncated
+	case errors.As(err, &pathError):
+		err = pathError.Err
+	}
+	return fmt.Errorf("%s: %w", at.describe(-1), err)
+}
+
+// warn passes each message on once for an input.
+func (r *Reader) warn(format string, args ...any) {
+	const most = 100
+	message := r.name + ": " + fmt.Sprintf(format, args...)
+	if r.options.Warn != nil && !r.warned[message] && len(r.warned) < most {
+		r.warned[message] = true
+		r.options.Warn(message)
+	}
+}

@@ -1,0 +1,199 @@
+package stream
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	arrowmemory "github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// WriterOptions choose the form of a Writer's output. The zero value writes a stream.
+type WriterOptions struct {
+	// File writes Arrow's file form, which holds updates of one layout only.
+	File bool
+	// SnapshotShape, if not nil, marks rows and columns as tensors of that shape.
+	SnapshotShape []int
+}
+
+// A Writer writes updates as Arrow IPC, one batch for each. When their kind or
+// width changes it ends the stream and begins another. It is a [Sink].
+type Writer[T sketch.Scalar] struct {
+	options WriterOptions
+	out     *output
+	schema  *arrow.Schema
+	records interface {
+		Write(arrow.Record) error
+		Close() error
+	}
+}
+
+// output buffers small writes. Arrow's file writer seeks only to learn its place.
+type output struct {
+	*bufio.Writer
+	written int64
+}
+
+func (o *output) Write(p []byte) (int, error) {
+	n, err := o.Writer.Write(p)
+	o.written += int64(n)
+	return n, err
+}
+
+func (o *output) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent {
+		return 0, errors.ErrUnsupported
+	}
+	return o.written, nil
+}
+
+// NewWriter returns a Writer to w.
+func NewWriter[T sketch.Scalar](w io.Writer, options WriterOptions) *Writer[T] {
+	return &Writer[T]{options: options, out: &output{Writer: bufio.NewWriter(w)}}
+}
+
+// Add writes updates, and has passed them to the underlying writer when it returns.
+func (w *Writer[T]) Add(updates ...sketch.Update[T]) error {
+	for _, u := range updates {
+		var t table
+		if err := w.tabulate(&t, u); err != nil {
+			return err
+		}
+		if err := w.write(&t, u.Len()); err != nil {
+			return err
+		}
+	}
+	return w.out.Flush()
+}
+
+func (w *Writer[T]) tabulate(t *table, update sketch.Update[T]) error {
+	block := func(name string, u sketch.Rows[T]) {
+		addVectors(t, name, u.Vectors, w.options.SnapshotShape)
+		addScalars(t, "index", u.Index)
+		addScalars(t, "offset", u.Offset)
+		addScalars(t, "eta", u.Eta)
+		addScalars(t, "nu", u.Nu)
+	}
+	switch u := update.(type) {
+	case *sketch.Rows[T]:
+		return w.tabulate(t, *u)
+	case *sketch.Columns[T]:
+		return w.tabulate(t, *u)
+	case *sketch.RankOne[T]:
+		return w.tabulate(t, *u)
+	case sketch.Rows[T]:
+		block("row", u)
+	case sketch.Columns[T]:
+		block("col", sketch.Rows[T](u))
+	case sketch.RankOne[T]:
+		if addVectors(t, "u", u.U, nil); u.V.Cols > 0 {
+			addVectors(t, "v", u.V, nil)
+		}
+		addScalars(t, "eta", u.Eta)
+		addScalars(t, "nu", u.Nu)
+	default:
+		return fmt.Errorf("an update of type %T has no form in Arrow", u)
+	}
+	return t.err
+}
+
+func (w *Writer[T]) write(t *table, records int) (err error) {
+	if schema := arrow.NewSchema(t.fields, nil); w.schema == nil || !schema.Equal(w.schema) {
+		if w.options.File && w.schema != nil {
+			return errors.New("an Arrow file holds updates of one kind and width; write a stream instead")
+		}
+		if err := w.Close(); err != nil {
+			return err
+		}
+		if w.options.File {
+			w.records, err = ipc.NewFileWriter(w.out, ipc.WithSchema(schema))
+		} else {
+			w.records = ipc.NewWriter(w.out, ipc.WithSchema(schema))
+		}
+		if err != nil {
+			return err
+		}
+		w.schema = schema
+	}
+	return w.records.Write(array.NewRecord(w.schema, t.columns, int64(records)))
+}
+
+// Close writes the end marker. It does not close the underlying writer.
+func (w *Writer[T]) Close() error {
+	if w.schema == nil {
+		return nil
+	}
+	w.schema = nil
+	return errors.Join(w.records.Close(), w.out.Flush())
+}
+
+// A table is the columns of one batch. They share the update's memory where they can.
+type table struct {
+	fields  []arrow.Field
+	columns []arrow.Array
+	err     error
+}
+
+func (t *table) add(name string, data *array.Data, metadata arrow.Metadata) {
+	t.fields = append(t.fields, arrow.Field{Name: name, Type: data.DataType(), Metadata: metadata})
+	t.columns = append(t.columns, array.MakeFromData(data))
+}
+
+func numbers[E int | float64](values []E) *array.Data {
+	kind := arrow.PrimitiveTypes.Float64
+	if _, ok := any(values).([]int); ok {
+		kind = arrow.PrimitiveTypes.Int64
+	}
+	return array.NewData(kind, len(values), []*arrowmemory.Buffer{nil, arrowmemory.NewBufferBytes(memory.View[byte](values))}, nil, 0, 0)
+}
+
+func nested(kind arrow.DataType, length int, children ...arrow.ArrayData) *array.Data {
+	return array.NewData(kind, length, []*arrowmemory.Buffer{nil}, children, 0, 0)
+}
+
+// scalars returns float64 as they are, and complex numbers as struct<re, im>.
+func scalars[T sketch.Scalar](values []T) *array.Data {
+	if dense.Parts[T]() == 1 {
+		return numbers(dense.Floats(values))
+	}
+	re, im := make([]float64, len(values)), make([]float64, len(values))
+	for i, x := range values {
+		re[i], im[i] = dense.Real(x), dense.Imag(x)
+	}
+	part := arrow.PrimitiveTypes.Float64
+	return nested(arrow.StructOf(arrow.Field{Name: "re", Type: part}, arrow.Field{Name: "im", Type: part}), len(values), numbers(re), numbers(im))
+}
+
+func addScalars[E int | float64](t *table, name string, values []E) {
+	if values != nil {
+		t.add(name, numbers(values), arrow.Metadata{})
+	}
+}
+
+func addVectors[T sketch.Scalar](t *table, name string, vectors sketch.Matrix[T], shape []int) {
+	m := dense.Matrix[T](vectors)
+	if m.Cols < 1 || m.Cols > math.MaxInt32 || shape != nil && product(shape) != m.Cols {
+		t.err = fmt.Errorf("vectors of %d values do not fit an Arrow list of shape %v", m.Cols, shape)
+		return
+	}
+	if m.Stride != m.Cols {
+		m = m.Clone()
+	}
+	var metadata arrow.Metadata
+	if shape != nil {
+		text, _ := json.Marshal(map[string][]int{"shape": shape}) // integers always marshal
+		metadata = arrow.NewMetadata([]string{extensionName, extensionMetadata}, []string{tensorExtension, string(text)})
+	}
+	values := scalars(m.Data[:m.Rows*m.Cols])
+	t.add(name, nested(arrow.FixedSizeListOf(int32(m.Cols), values.DataType()), m.Rows, values), metadata)
+}
