@@ -1,0 +1,17 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, gocritic, misspell, nilerr, nolintlint, revive, unconvert, unparam]
+  settings:
+    revive:
+      rules:
+        - name: exported
+        - name: package-comments
+        - name: context-as-argument
+        - name: error-return
+        - name: indent-error-flow
+          disabled: true
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt]

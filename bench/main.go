@@ -1,0 +1,58 @@
+// Command bench times matsketch beside its peers, and prints ratios and peak
+// memory as Markdown tables. Run it with "make bench", which builds matsketch and
+// installs the Python peers in a virtual environment.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"runtime"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/simd"
+)
+
+// A suite prints one table.
+type suite struct {
+	name string
+	run  func(*bench)
+}
+
+var suites = []suite{
+	{"standard", standard},
+}
+
+func main() {
+	log.SetFlags(0)
+	var b bench
+	flag.StringVar(&b.dir, "dir", "out/bench", "directory for inputs, which are kept, and outputs")
+	flag.StringVar(&b.binary, "matsketch", "bin/matsketch", "the binary to time")
+	flag.StringVar(&b.python, "python", ".venv/bin/python", "a Python that has the peers")
+	flag.IntVar(&b.runs, "runs", 5, "timed runs of each command; the median counts")
+	flag.Parse()
+	chosen := suites
+	if flag.NArg() > 0 {
+		chosen = nil
+	}
+	for _, name := range flag.Args() {
+		i := slices.IndexFunc(suites, func(s suite) bool { return s.name == name })
+		if i < 0 {
+			log.Fatalf("bench: there is no suite %q", name)
+		}
+		chosen = append(chosen, suites[i])
+	}
+	check(os.MkdirAll(b.dir, 0o750))
+	fmt.Printf("%s/%s, %d threads, %s kernels, median of %d runs\n", runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), simd.Active.Name, b.runs)
+	for _, s := range chosen {
+		fmt.Printf("\n## %s\n\n", s.name)
+		s.run(&b)
+	}
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal("bench: ", err)
+	}
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matsketch/matsketch/internal/memory"
+)
+
+type bench struct {
+	dir, binary, python string
+	runs                int
+}
+
+// A command is a whole process, and what it took.
+type command struct {
+	args    []string
+	piped   string // a file that cat sends to its standard input
+	seconds []float64
+	peak    memory.Size
+}
+
+func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
+
+// words splits a command line, in which @name is a file in the bench directory.
+func (b *bench) words(line string) []string {
+	words := strings.Fields(line)
+	for i, word := range words {
+		if name, ok := strings.CutPrefix(word, "@"); ok {
+			words[i] = b.path(name)
+		}
+	}
+	return words
+}
+
+func (b *bench) ours(line string) *command {
+	return &command{args: slices.Concat([]string{b.binary}, b.words(line), []string{"--quiet"})}
+}
+
+func (b *bench) peer(line string) *command {
+	words := b.words(line)
+	return &command{args: slices.Concat([]string{b.python, filepath.Join("bench", "peers", words[0])}, words[1:])}
+}
+
+// input makes a file unless an earlier run has.
+func (b *bench) input(name, recipe string) string {
+	if _, err := os.Stat(b.path(name)); err != nil {
+		b.peer("inputs.py " + recipe + " @partial").once()
+		check(os.Rename(b.path("partial"), b.path(name)))
+	}
+	return b.path(name)
+}
+
+// once runs the command, and returns its wall time and its standard output.
+func (c *command) once() (seconds float64, output []byte) {
+	var stdout bytes.Buffer
+	process := exec.Command(c.args[0], c.args[1:]...)
+	process.Stdout, process.Stderr = &stdout, os.Stderr
+	start := time.Now()
+	if c.piped != "" {
+		cat := exec.Command("cat", c.piped)
+		pipe, err := cat.StdoutPipe()
+		check(err)
+		check(cat.Start())
+		defer func() { check(cat.Wait()) }()
+		process.Stdin = pipe
+	}
+	if err := process.Run(); err != nil {
+		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
+	}
+	c.peak = max(c.peak, peakMemory(process.ProcessState))
+	return time.Since(start).Seconds(), stdout.Bytes()
+}
+
+// race runs commands in turn, so that all meet the same drift of the machine.
+// The first round fills the page cache and is not timed.
+func (b *bench) race(commands ...*command) {
+	for round := range b.runs + 1 {
+		for _, c := range commands {
+			if seconds, _ := c.once(); round > 0 {
+				c.seconds = append(c.seconds, seconds)
+			}
+		}
+	}
+}
+
+func (c *command) median() float64 { return slices.Sorted(slices.Values(c.seconds))[len(c.seconds)/2] }
+
+// A match sets one of our commands against a peer. Zero targets are absent.
+type match struct {
+	name       string
+	ours, peer *command
+	speedup    float64
+	peak       memory.Size
+}
+
+func printMatches(matches ...match) {
+	fmt.Println("| case | matsketch | peak memory | peer | peak memory | speed-up | target |\n|---|---|---|---|---|---|---|")
+	for _, m := range matches {
+		ratio, target := m.peer.median()/m.ours.median(), ""
+		if m.speedup > 0 {
+			target = fmt.Sprintf("%g×", m.speedup)
+			if m.peak > 0 {
+				target += fmt.Sprintf(" in %v", m.peak)
+			}
+			target += verdict(ratio >= m.speedup && (m.peak == 0 || m.ours.peak <= m.peak))
+		}
+		fmt.Printf("| %s | %.2f s | %v | %.2f s | %v | %.2f× | %s |\n", m.name, m.ours.median(), m.ours.peak, m.peer.median(), m.peer.peak, ratio, target)
+	}
+}
+
+func verdict(met bool) string {
+	if met {
+		return ": met"
+	}
+	return ": MISSED"
+}

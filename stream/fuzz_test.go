@@ -1,0 +1,62 @@
+package stream
+
+import (
+	"bytes"
+	"errors"
+	"runtime/metrics"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// discard touches every value it is given, and keeps nothing.
+type discard struct{}
+
+func (discard) Add(updates ...sketch.Update[complex128]) error {
+	for _, u := range updates {
+		if u.Len() > 1<<16 {
+			return errors.New("enough")
+		}
+		describeRecord(u, u.Len()-1)
+	}
+	return nil
+}
+
+func allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+// survive reads any bytes, and fails on a panic, a message of several lines, or
+// memory out of proportion to the input.
+func survive(t *testing.T, data []byte, options Options) {
+	before := allocated()
+	r, err := Open(t.Context(), options, Input{"in", bytes.NewReader(data)})
+	if err == nil {
+		_, err = Feed[complex128](t.Context(), discard{}, r)
+	}
+	if err != nil && strings.Contains(err.Error(), "\n") {
+		t.Errorf("an error of several lines: %v", err)
+	}
+	if used := allocated() - before; used > 400<<20+1000*uint64(len(data)) {
+		t.Errorf("%d bytes of input allocated %d", len(data), used)
+	}
+}
+
+func FuzzArrow(f *testing.F) {
+	for i, c := range tables {
+		f.Add(arrowBytes(f, c.fields, [][]ipc.Option{nil, nil, {ipc.WithLZ4()}, {ipc.WithZstd()}}[i%4], c.json))
+	}
+	f.Add(append([]byte("ARROW1\x00\x00"), arrowBytes(f, tables[0].fields, nil, tables[0].json)[8:]...))
+	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{}) })
+}
+
+func FuzzNPY(f *testing.F) {
+	f.Add(npyBytes([]float64{1, 2, 3, 4, 5, 6}, 3, 2))
+	f.Add(bytes.Replace(npyBytes([]complex128{1, 2, 3, 4}, 1, 2, 2), []byte("False"), []byte("True "), 1))
+	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{}) })
+}
