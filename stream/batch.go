@@ -131,7 +131,8 @@ func (*updater[T]) admit(b *batch) error {
 // of returns records from to to−1, as one update for each run of vectors of one length.
 func (u *updater[T]) of(b *batch, from, to int) []sketch.Update[T] {
 	u.updates, u.blocks, u.rankOnes = u.updates[:0], u.blocks[:0], u.rankOnes[:0]
-	for end := to; from < to; from = end {
+	var end int
+	for ; from < to; from = end {
 		end = b.a.runEnd(from, to)
 		if b.hasV {
 			end = b.b.runEnd(from, end)

@@ -105,7 +105,7 @@ func (s *State[T]) Height(strip *tile.Strip[T]) int {
 	return strip.Width() // a core is square
 }
 
-// A Handle, embedded in a public type, lets [Of] reach its State.
+// A Handle is embedded in a public type so that [Of] can reach its State.
 type Handle[T dense.Scalar] struct{ settle func() (*State[T], error) }
 
 // NewHandle returns the Handle on what settle returns.
