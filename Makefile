@@ -4,8 +4,9 @@ LINTER := .tools/golangci-lint
 
 .PHONY: build demo test test-race test-purego lint generate bench
 
+# The tag spares Arrow a JSON library that takes longer to compile than matsketch.
 build:
-	CGO_ENABLED=0 go build -o bin/ ./cmd/...
+	CGO_ENABLED=0 go build -tags arrow_json_stdlib -o bin/ ./cmd/...
 
 demo: build
 	@mkdir -p out

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/schollz/progressbar/v3"
+	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 
 	"github.com/matsketch/matsketch/internal/memory"
@@ -21,7 +21,7 @@ type console struct {
 	json, quiet bool
 
 	mutex sync.Mutex
-	bar   *progressbar.ProgressBar
+	drawn int // characters of the progress bar on the screen
 }
 
 // line prints to standard error. Names come from users and files, so control
@@ -29,10 +29,8 @@ type console struct {
 func (c *console) line(text string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.bar != nil {
-		_ = c.bar.Clear() // there is nowhere to report a failure of standard error
-	}
-	fmt.Fprintln(os.Stderr, strings.Map(func(r rune) rune {
+	defer func() { c.drawn = 0 }()
+	fmt.Fprintln(os.Stderr, c.eraser()+strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '
 		}
@@ -71,33 +69,35 @@ func (c *console) progress(total int64, poll func() (rows, bytes int64)) (stop f
 	if c.quiet || !isTerminal(os.Stderr) {
 		return func() {}
 	}
-	if total < 1 {
-		total = -1
+	layout := pb.ProgressBarTemplate(`{{cycle . "-" "\\" "|" "/"}} {{string . "figures"}}`)
+	if total > 0 {
+		layout = `{{string . "figures"}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}}`
 	}
-	bar := progressbar.NewOptions64(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(24),
-		progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSpinnerType(14))
-	c.mutex.Lock()
-	c.bar = bar
-	c.mutex.Unlock()
-	start := time.Now()
+	bar, start := pb.New64(total).SetTemplate(layout).Set(pb.Static, true).SetMaxWidth(78).Start(), time.Now()
 	stopDrawing := every(100*time.Millisecond, func() {
 		rows, bytes := poll()
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		bar.Describe(fmt.Sprintf("%s rows, %v, %s", grouped(rows), memory.Size(bytes), rate(bytes, time.Since(start))))
-		if total > 0 {
-			_ = bar.Set64(min(bytes, total-1))
-		} else {
-			_ = bar.Add(1)
-		}
+		bar.SetCurrent(bytes).Set("figures", fmt.Sprintf("%s, %v, %s", counted(rows, "row"), memory.Size(bytes), rate(bytes, time.Since(start))))
+		c.draw(bar.String())
 	})
 	return func() {
 		stopDrawing()
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		_ = bar.Clear()
-		c.bar = nil
+		c.draw("")
 	}
+}
+
+// draw replaces the line that is rewritten in place.
+func (c *console) draw(text string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	fmt.Fprint(os.Stderr, c.eraser(), text)
+	c.drawn = len(text)
+}
+
+func (c *console) eraser() string {
+	if c.drawn == 0 {
+		return ""
+	}
+	return "\r" + strings.Repeat(" ", c.drawn) + "\r"
 }
 
 // every calls do at intervals until the returned function is called.

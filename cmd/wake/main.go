@@ -46,11 +46,11 @@ func main() {
 		},
 	}
 	flags := command.Flags()
-	flags.IntVar(&s.width, "width", 240, "cells along the flow")
-	flags.IntVar(&s.height, "height", 80, "cells across the flow; the cylinder takes a fifth")
+	flags.IntVar(&s.width, "width", 192, "cells along the flow")
+	flags.IntVar(&s.height, "height", 64, "cells across the flow; the cylinder takes a fifth")
 	flags.IntVar(&s.snapshots, "snapshots", 1000, "snapshots to write")
-	flags.IntVar(&s.every, "every", 5, "steps between snapshots")
-	flags.IntVar(&s.warmup, "warmup", 4000, "steps before the first snapshot")
+	flags.IntVar(&s.every, "every", 3, "steps between snapshots")
+	flags.IntVar(&s.warmup, "warmup", 3200, "steps before the first snapshot")
 	flags.Float64Var(&s.reynolds, "reynolds", 100, "Reynolds number; vortices are shed above about 50")
 	if err := command.Execute(); err != nil {
 		fmt.Fprintln(os.Stderr, "wake:", err)
