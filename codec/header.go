@@ -22,13 +22,14 @@ type SketchHeader struct {
 	Options    sketch.Options
 	Rows, Cols int
 	Records    int64
+	Scaled     bool // an η other than 1 has reached the sketch
 	Notes      Notes
 }
 
 // Describe returns the header that [WriteSketch] would give s.
 func Describe[T sketch.Scalar](s *sketch.Sketch[T], notes Notes) SketchHeader {
 	rows, cols := s.Dims()
-	return SketchHeader{dense.Parts[T]() == 2, s.Options(), rows, cols, s.Records(), notes}
+	return SketchHeader{dense.Parts[T]() == 2, s.Options(), rows, cols, s.Records(), s.Scaled(), notes}
 }
 
 // storedHeader is the header's JSON. Its keys are part of the format.
@@ -42,6 +43,10 @@ type storedHeader struct {
 	Seed      uint64      `json:"seed"`
 	Shape     [2]int      `json:"shape"`
 	ByColumns bool        `json:"by_columns"`
+	Wide      sketch.Side `json:"wide"`
+	Center    bool        `json:"center"`
+	Offset    [2]int      `json:"offset"`
+	Slab      [2]bool     `json:"slab"`
 
 	Extents [2]state.Extent `json:"extents"`
 	Records int64           `json:"records"`
@@ -58,7 +63,8 @@ func fieldName[T sketch.Scalar]() string {
 func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Tally, notes Notes) storedHeader {
 	return storedHeader{
 		Field: fieldName[T](), Kind: o.Kind, Map: o.Map, Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed,
-		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns,
+		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns, Wide: o.Wide, Center: o.Center,
+		Offset: [2]int{o.RowOffset, o.ColOffset}, Slab: [2]bool{o.RowSlab, o.ColSlab},
 		Extents: t.Extents, Records: t.Records, Scaled: t.Scaled, Bound: t.Bound, Notes: notes,
 	}
 }
@@ -72,9 +78,10 @@ func (h storedHeader) public() SketchHeader {
 		Complex: h.Field == fieldName[complex128](),
 		Options: sketch.Options{
 			Kind: h.Kind, Map: h.Map, Rank: h.Rank, K: h.K, S: h.S, Seed: h.Seed,
-			Rows: h.Shape[0], Cols: h.Shape[1], ByColumns: h.ByColumns,
+			Rows: h.Shape[0], Cols: h.Shape[1], ByColumns: h.ByColumns, Wide: h.Wide, Center: h.Center,
+			RowOffset: h.Offset[0], ColOffset: h.Offset[1], RowSlab: h.Slab[0], ColSlab: h.Slab[1],
 		},
-		Rows: h.Extents[state.Rows].Size, Cols: h.Extents[state.Cols].Size, Records: h.Records, Notes: h.Notes,
+		Rows: h.Extents[state.Rows].Size, Cols: h.Extents[state.Cols].Size, Records: h.Records, Scaled: h.Scaled, Notes: h.Notes,
 	}
 }
 
@@ -82,7 +89,8 @@ func (h storedHeader) public() SketchHeader {
 func (h storedHeader) validate() error {
 	valid := (h.Field == fieldName[float64]() || h.Field == fieldName[complex128]()) && h.K > 0 && h.Records >= 0 && h.Bound >= 1
 	for axis, e := range h.Extents {
-		valid = valid && min(e.Size, e.Length, e.Next) >= 0 && max(e.Length, e.Next) <= e.Size && e.Size <= sketch.MaxDimension &&
+		valid = valid && e.Length >= 0 && e.Length <= e.Size && e.Size <= sketch.MaxDimension &&
+			e.Next >= h.Offset[axis] && e.Next <= max(e.Size, h.Offset[axis]) &&
 			(h.Shape[axis] == 0 || h.Shape[axis] == e.Size)
 	}
 	if !valid {

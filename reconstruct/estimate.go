@@ -8,7 +8,7 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
-// relativeErrors estimates ‖X − X̂ᵣ‖/‖X‖ for every truncation X̂ᵣ, from r = 0 up.
+// estimateErrors estimates ‖X − X̂ᵣ‖ for every truncation X̂ᵣ, from r = 0 up.
 //
 // The error sketch took no part in X̂, so for any A it gives ‖AᵀΘ‖²/βq as an
 // unbiased estimate of ‖A‖². With D = X − X̂ and the tail T = X̂ − X̂ᵣ,
@@ -17,7 +17,7 @@ import (
 //
 // Only the first two terms are estimated. The last is known, and it is the one
 // that ten random probes would measure worst.
-func relativeErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
+func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 	e := v.Component("E")
 	samples := float64(dense.Parts[T]() * e.Strip.Width()) // βq
 
@@ -42,11 +42,6 @@ func relativeErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 		// The sum can come out too small by chance, even negative. Probing all
 		// three terms cannot be negative, and is hardly ever four times too large.
 		errs[r] = math.Sqrt(max(0, estimated+known, (estimated+probed)/4))
-	}
-	if norm := errs[0]; norm > 0 {
-		for r := range errs {
-			errs[r] /= norm
-		}
 	}
 	return errs
 }

@@ -48,7 +48,7 @@ func nystrom[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T], erro
 	for i, sigma := range s {
 		s[i] = max(0, sigma*sigma-nu)
 	}
-	return spectral[T]{q, u, s, q, u}, nil
+	return spectral[T]{q, u, s, q, u, true}, nil
 }
 
 // noiseFloor returns the eigenvalue of B = ΩᴴXΩ below which it holds only

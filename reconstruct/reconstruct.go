@@ -5,11 +5,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/state"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/matsketch/matsketch/sketch"
+)
+
+// Structure is a form that the factors are made to have.
+type Structure int
+
+// The structures. With either of the last two V = U, and S holds eigenvalues.
+const (
+	General   Structure = iota // none, except that a Nyström sketch gives PSD
+	Symmetric                  // Hermitian: S is signed, and falls in magnitude
+	PSD                        // positive semidefinite
 )
 
 // Options choose the factors. The zero value asks for the rank that the sketch
@@ -18,75 +28,102 @@ type Options struct {
 	// Rank may be up to the sketch's K. One above the matrix's shorter side is
 	// lowered to it.
 	Rank int
+	// Tol, in place of Rank, asks for the least rank whose estimated relative
+	// error is no more than it.
+	Tol float64
+	// Structure projects the approximation of a square matrix onto a set, before
+	// it is truncated.
+	Structure Structure
 }
 
 // ErrOptions is wrapped by the errors for Options that the sketch cannot meet.
 var ErrOptions = errors.New("invalid options")
 
-// Factors approximate an m×n matrix at rank r as U·diag(S)·Vᴴ.
+// Factors approximate an m×n matrix X at rank r as U·diag(S)·Vᴴ. If the sketch
+// is centred, X is what is left once Mean is taken from every snapshot.
 type Factors[T sketch.Scalar] struct {
 	// U (m×r) and V (n×r) have orthonormal columns. The largest entry in each
 	// column of V is real and positive.
 	U, V sketch.Matrix[T]
 	// S holds the singular values, largest first.
 	S []float64
-	// RelativeError estimates ‖X − U·diag(S)·Vᴴ‖ / ‖X‖ in the Frobenius norm.
-	RelativeError float64
+	// Mean is the mean row, or the mean column if the snapshots are columns. It
+	// is nil unless the sketch is centred.
+	Mean []T
+
+	// RelativeError estimates ‖X − U·diag(S)·Vᴴ‖ / ‖X‖, and Norm estimates ‖X‖,
+	// in the Frobenius norm.
+	RelativeError, Norm float64
+	// Spectrum is S at the highest rank that the sketch gives, and Errors[r] is
+	// RelativeError at each rank r from 0 to that.
+	Spectrum, Errors []float64
+	// SuggestedRank is zero unless no rank meets Tol. The factors are then the
+	// best that there are, and this is a rank to size the next sketch for.
+	SuggestedRank int
 }
 
 // FromSketch returns factors of the matrix that s stands for, at a cost of
 // O((m+n)k²). The sketch can take further updates afterwards.
 func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], options Options) (*Factors[T], error) {
 	rows, cols := s.Dims()
-	rank, k := min(cmp.Or(options.Rank, s.Options().Rank), rows, cols), s.Options().K
-	if rank < 0 || rank > k {
-		return nil, fmt.Errorf("%w: rank %d is not between 1 and the sketch's k = %d", ErrOptions, options.Rank, k)
+	rank, most := min(cmp.Or(options.Rank, s.Options().Rank), rows, cols), min(s.Options().K, rows, cols)
+	if err := options.validate(rows, cols, s.Options().K); err != nil {
+		return nil, err
 	}
-	held, err := state.Of[T](s)
+	if most == 0 {
+		return &Factors[T]{U: sketch.Matrix[T]{Rows: rows}, V: sketch.Matrix[T]{Rows: cols}, S: []float64{}, Errors: []float64{0}}, nil
+	}
+	v, err := newView(s)
 	if err != nil {
 		return nil, err
 	}
-	if rank == 0 {
-		return &Factors[T]{U: sketch.Matrix[T]{Rows: rows}, V: sketch.Matrix[T]{Rows: cols}, S: []float64{}}, nil
-	}
-	v := newView(held)
-	initial, err := [...]func(context.Context, view[T]) (spectral[T], error){
-		sketch.ThreeComponent: threeComponent[T],
-		sketch.TwoComponent:   twoComponent[T],
-		sketch.Nystrom:        nystrom[T],
-	}[s.Options().Kind](ctx, v)
+	x, err := approximate(ctx, v, s.Options().Kind, options.Structure)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	f := initial.truncate(rank, 1/v.scale)
-	f.RelativeError = relativeErrors(v, initial)[rank]
+	f := &Factors[T]{Mean: v.mean()}
+	f.Spectrum, f.Errors = slices.Clone(x.s[:most]), estimateErrors(v, x)[:most+1]
+	f.Norm = f.Errors[0] / v.scale
+	floats.Scale(1/v.scale, f.Spectrum)
+	if f.Errors[0] > v.noise() {
+		floats.Scale(1/f.Errors[0], f.Errors)
+	} else {
+		clear(f.Errors)
+	}
+	if options.Tol > 0 {
+		rank, f.SuggestedRank = rankFor(options.Tol, f.Errors, min(rows, cols))
+	}
+	f.U, f.V = x.leading(rank)
+	f.S, f.RelativeError = slices.Clone(f.Spectrum[:rank]), f.Errors[rank]
 	return f, nil
 }
 
-// A view gives dense copies of a sketch's components, all multiplied by one
-// power of two that makes their squares safe to compute.
-type view[T sketch.Scalar] struct {
-	*state.State[T]
-	scale float64
-}
-
-func newView[T sketch.Scalar](s *state.State[T]) view[T] {
-	size := 0.0
-	for _, c := range s.Strips() {
-		for _, page := range c.Strip.Pages() {
-			size = math.Max(size, dense.Matrix[float64]{Rows: 1, Cols: len(page), Data: page}.SumAbs())
-		}
+func (o Options) validate(rows, cols, k int) error {
+	switch {
+	case o.Rank < 0 || min(o.Rank, rows, cols) > k:
+		return fmt.Errorf("%w: rank %d is not between 1 and the sketch's k = %d", ErrOptions, o.Rank, k)
+	case !(o.Tol >= 0) || o.Tol > 0 && o.Rank > 0:
+		return fmt.Errorf("%w: give a rank or a positive tolerance, not both", ErrOptions)
+	case o.Structure < General || o.Structure > PSD:
+		return fmt.Errorf("%w: there is no structure %d", ErrOptions, o.Structure)
+	case o.Structure != General && rows != cols:
+		return fmt.Errorf("%w: symmetric factors need a square matrix, not %d × %d", ErrOptions, rows, cols)
 	}
-	return view[T]{s, dense.Normaliser(size)}
+	return nil
 }
 
-// size returns the number of rows or columns of X.
-func (v view[T]) size(axis state.Axis) int { return v.Extents[axis].Size }
-
-// main returns Y for the rows and W for the columns.
-func (v view[T]) main(axis state.Axis) state.Component[T] { return v.Sides[axis].Components[0] }
-
-// dense returns a copy of a component that is indexed by an axis.
-func (v view[T]) dense(axis state.Axis, c state.Component[T]) dense.Matrix[T] {
-	return c.Strip.Dense(v.size(axis), v.scale)
+// approximate returns the initial approximation, of rank about k.
+func approximate[T sketch.Scalar](ctx context.Context, v view[T], kind sketch.Kind, structure Structure) (x spectral[T], err error) {
+	switch kind {
+	case sketch.Nystrom:
+		return nystrom(ctx, v)
+	case sketch.TwoComponent:
+		x, err = twoComponent(ctx, v)
+	default:
+		x, err = threeComponent(ctx, v)
+	}
+	if err == nil && structure != General {
+		x = symmetrise(x, structure == PSD)
+	}
+	return x, err
 }

@@ -11,25 +11,27 @@ type spectral[T sketch.Scalar] struct {
 	q, u dense.Matrix[T]
 	s    []float64
 	p, v dense.Matrix[T]
+
+	hermitian bool // P = Q and V = U, and S may be negative
 }
 
 // diagonalise returns Q·C·Pᵀ in spectral form. It overwrites C and P.
 func diagonalise[T sketch.Scalar](q, c, p dense.Matrix[T]) spectral[T] {
 	p.Conjugate()
 	u, s, v := dense.SVD(c)
-	return spectral[T]{q, u, s, p, v}
+	return spectral[T]{q, u, s, p, v, false}
 }
 
-// truncate returns the best approximation of X̂·scale of a rank (thesis 6.16).
-func (x spectral[T]) truncate(rank int, scale float64) *Factors[T] {
-	v := dense.Product(x.p.N(), x.v.ColRange(0, rank).N())
-	u := x.u.ColRange(0, rank).Clone()
-	u.ScaleColumns(fixPhases(v))
-	s := make([]float64, rank)
-	for i := range s {
-		s[i] = x.s[i] * scale
+// leading returns the factors of the best approximation of X̂ of a rank (thesis 6.16).
+func (x spectral[T]) leading(rank int) (u, v sketch.Matrix[T]) {
+	right := dense.Product(x.p.N(), x.v.ColRange(0, rank).N())
+	turns := fixPhases(right)
+	if x.hermitian {
+		return sketch.Matrix[T](right.Clone()), sketch.Matrix[T](right)
 	}
-	return &Factors[T]{U: sketch.Matrix[T](dense.Product(x.q.N(), u.N())), S: s, V: sketch.Matrix[T](v)}
+	small := x.u.ColRange(0, rank).Clone()
+	small.ScaleColumns(turns)
+	return sketch.Matrix[T](dense.Product(x.q.N(), small.N())), sketch.Matrix[T](right)
 }
 
 // fixPhases turns each column of v so that its largest entry is real and

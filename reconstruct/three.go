@@ -24,10 +24,7 @@ func threeComponent[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T
 		}
 		inverses[axis] = dense.PseudoInverse(v.Sides[axis].CoreTest.Project(bases[axis]))
 	}
-	s := v.Sides[state.Rows].Core.Width()
-	z := v.Sides[state.Cols].Core.Dense(s, v.scale).T().Clone()
-	z.Add(1, v.Sides[state.Rows].Core.Dense(s, v.scale))
-	c := dense.Product(dense.Product(inverses[state.Rows].N(), z.N()).N(), inverses[state.Cols].T())
+	c := dense.Product(dense.Product(inverses[state.Rows].N(), v.core().N()).N(), inverses[state.Cols].T())
 	return diagonalise(bases[state.Rows], c, bases[state.Cols]), nil
 }
 

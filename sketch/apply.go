@@ -13,6 +13,7 @@ import (
 type applier[T Scalar] struct {
 	multiplier tile.Multiplier[T]
 	drawer     drawer[T]
+	entries    entryAdder[T]
 	routes     [2]route[T]
 	all        []*tile.Strip[T]
 }
@@ -53,7 +54,11 @@ func (a *applier[T]) init(s *state.State[T]) {
 func (a *applier[T]) reduce(axis state.Axis, vectors dense.Matrix[T], first int) *route[T] {
 	rt := &a.routes[axis]
 	for i, test := range rt.tests {
-		rt.packed[i] = test.Packed(first, first+vectors.Cols)
+		if test.IsTransform() {
+			test.Transform(&rt.images[i], vectors, first)
+		} else {
+			rt.packed[i] = test.Packed(first, first+vectors.Cols)
+		}
 	}
 	a.multiplier.Reduce(rt.images, vectors, first, rt.packed)
 	return rt
@@ -73,7 +78,7 @@ func (a *applier[T]) spread(rt *route[T], ops []*tile.Operator[T], vectors dense
 //	Y[I] += H·Ω[J]    W[J] += Hᵀ·Υ[I]    Zᵀ += (H·Ψ[J])ᵀ·Φ[I]
 //
 // and E like W. For columns the two sides change places. An entry of H costs
-// O(1) with sparse maps and O(k + s) with dense ones.
+// O(1) with sparse maps, O(k + s) with Gaussian ones and O(k + log n) with SSRFTs.
 func (a *applier[T]) addBlock(axis state.Axis, h dense.Matrix[T], index []int, first int) {
 	along, across := a.reduce(axis.Other(), h, first), &a.routes[axis]
 	for c, strip := range along.strips[:along.plain] {
@@ -93,19 +98,20 @@ func (a *applier[T]) addBlock(axis state.Axis, h dense.Matrix[T], index []int, f
 func (a *applier[T]) addOuterProducts(factors [2]dense.Matrix[T], first [2]int) {
 	rows := a.reduce(state.Rows, factors[state.Rows], first[state.Rows])
 	cols := a.reduce(state.Cols, factors[state.Cols], first[state.Cols])
-	a.spread(rows, rows.packImages(len(rows.images)), factors[state.Cols], first[state.Cols], cols)
-	a.spread(cols, cols.packImages(cols.plain), factors[state.Rows], first[state.Rows], rows)
+	a.spread(rows, rows.packImages(0, len(rows.images)), factors[state.Cols], first[state.Cols], cols)
+	a.spread(cols, cols.packImages(0, cols.plain), factors[state.Rows], first[state.Rows], rows)
 }
 
-// packImages returns the first few images as operators.
-func (rt *route[T]) packImages(count int) []*tile.Operator[T] {
-	for i, image := range rt.images[:count] {
+// packImages returns images from to to−1 as operators.
+func (rt *route[T]) packImages(from, to int) []*tile.Operator[T] {
+	for i := from; i < to; i++ {
+		image := rt.images[i]
 		rt.weights[i].Reserve(0, image.Rows, nil)
 		for r := range image.Rows {
 			rt.weights[i].SetDense(r, image.Row(r))
 		}
 	}
-	return rt.weights[:count]
+	return rt.weights[from:to]
 }
 
 // A drawer draws the rows of test matrices that a panel's records meet. They are

@@ -5,8 +5,9 @@
 //
 //	X ← η·X + ν·H
 //
-// where H is some [Rows], some [Columns] or some [RankOne] terms. X is never
-// stored, and its size need not be known. Package reconstruct turns a sketch
+// where H is some [Rows], [Columns], [RankOne] terms or [Entries]. X is never
+// stored, and its size need not be known. Sketches of parts of X, made apart,
+// are added by [Sketch.Merge]. Package reconstruct turns a sketch
 // into low-rank factors, and package codec saves it.
 //
 // The methods are those of Tropp, Yurtsever, Udell and Cevher, as set out in

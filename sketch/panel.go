@@ -29,11 +29,11 @@ type panelKey struct {
 // batching of a stream changes no bit of its sketch.
 type panel[T Scalar] struct {
 	panelKey
-	rows  int
-	a, b  dense.Matrix[T] // allocated when the first record is copied
-	index []int
-	nu    []float64
-	then  []scale // the running scale when each record came
+	rows int
+	a, b dense.Matrix[T] // allocated when the first record is copied
+	at   [2][]int        // each record's index, and an entry's column
+	nu   []float64
+	then []scale // the running scale when each record came
 }
 
 // A queue holds the panels that are filling. Once each record has its weight
@@ -42,17 +42,21 @@ type queue[T Scalar] struct {
 	panels []*panel[T]
 	byKey  map[panelKey]*panel[T]
 	values int // the panels can hold
-	reach  int // the furthest coordinate of their vectors
+	reach  int // how far into the slab their vectors go
 	index  []int
 }
 
 // absorb applies or queues a batch that has passed its check.
 func (s *Sketch[T]) absorb(b *batch[T]) {
-	key := panelKey{form: b.form, piece: b.offset != nil, width: b.a.Cols, bWidth: b.b.Cols}
-	index := s.indices(b)
+	key := panelKey{form: b.form, piece: b.form.isBlock() && b.offset != nil, width: b.a.Cols, bWidth: b.b.Cols}
+	index, along := s.indices(b), s.options.origin()[b.form.axis().Other()]
 	var p *panel[T]
 	for r := 0; r < b.len; {
-		if key.first = valueOr(b.offset, r, 0); p == nil || p.panelKey != key {
+		first := along + valueOr(b.offset, r, 0)
+		if b.form.isBlock() {
+			key.first = first
+		}
+		if p == nil || p.panelKey != key {
 			p = s.panelFor(key)
 		}
 		if end := r + p.rows; len(p.nu) == 0 && end <= b.len && s.isPlain(b, r, end) {
@@ -63,22 +67,24 @@ func (s *Sketch[T]) absorb(b *batch[T]) {
 		if eta := valueOr(b.eta, r, 1); eta != 1 {
 			s.now = s.now.times(eta)
 		}
-		if p.push(b, r, valueOr(index, r, 0), s.now); len(p.nu) == p.rows {
+		if p.push(b, r, [2]int{valueOr(index, r, 0), first}, s.now); len(p.nu) == p.rows {
 			s.flush(p)
 		}
 		r++
 	}
 }
 
-// indices returns the index of each record of a block, and moves Next past them.
+// indices returns the index in X of each record, and moves Next past those of a block.
 func (s *Sketch[T]) indices(b *batch[T]) []int {
 	if b.form == rankOneForm {
 		return nil
 	}
-	next, index := &s.state.Extents[b.form.axis()].Next, s.queue.index[:0]
+	axis := b.form.axis()
+	next, origin, index := &s.state.Extents[axis].Next, s.options.origin()[axis], s.queue.index[:0]
 	for r := range b.len {
-		index = append(index, valueOr(b.index, r, *next))
-		*next = max(*next, index[r]+1)
+		if index = append(index, origin+valueOr(b.index, r, *next-origin)); b.form.isBlock() {
+			*next = max(*next, index[r]+1)
+		}
 	}
 	s.queue.index = index
 	return index
@@ -87,7 +93,7 @@ func (s *Sketch[T]) indices(b *batch[T]) []int {
 // isPlain reports whether some records can be multiplied where they lie: they
 // are a block with one offset, and every weight is 1.
 func (s *Sketch[T]) isPlain(b *batch[T], from, to int) bool {
-	return b.form != rankOneForm && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
+	return b.form.isBlock() && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
 		allEqual(b.offset, from, to, valueOr(b.offset, from, 0))
 }
 
@@ -113,18 +119,19 @@ func (s *Sketch[T]) panelFor(key panelKey) *panel[T] {
 	}
 	q.panels, q.byKey[key] = append(q.panels, p), p
 	q.values += p.rows * (values + simd.Lanes)
-	q.reach = max(q.reach, key.first+key.width+key.bWidth)
+	q.reach = max(q.reach, key.first+key.width+key.bWidth-max(s.options.RowOffset, s.options.ColOffset))
 	return p
 }
 
 // push copies record r of a batch into the panel.
-func (p *panel[T]) push(b *batch[T], r, index int, now scale) {
+func (p *panel[T]) push(b *batch[T], r int, at [2]int, now scale) {
 	if p.a.Rows == 0 {
 		p.a, p.b = dense.New[T](p.rows, p.width), dense.New[T](p.rows, p.bWidth)
 	}
 	copy(p.a.Row(len(p.nu)), b.a.Row(r))
 	copy(p.b.Row(len(p.nu)), b.b.Row(r))
-	p.index, p.nu, p.then = append(p.index, index), append(p.nu, valueOr(b.nu, r, 1)), append(p.then, now)
+	p.at = [2][]int{append(p.at[0], at[0]), append(p.at[1], at[1])}
+	p.nu, p.then = append(p.nu, valueOr(b.nu, r, 1)), append(p.then, now)
 }
 
 func (s *Sketch[T]) flushAll() {
@@ -145,11 +152,14 @@ func (s *Sketch[T]) flush(p *panel[T]) {
 	for r, nu := range p.nu {
 		a.RowRange(r, r+1).Scale(nu * s.base.over(p.then[r]))
 	}
-	if p.form == rankOneForm {
+	switch p.form {
+	case rankOneForm:
 		b.Conjugate()
-		s.applier.addOuterProducts([2]dense.Matrix[T]{a, b}, [2]int{})
-	} else {
-		s.applier.addBlock(p.form.axis(), a, p.index, p.first)
+		s.applier.addOuterProducts([2]dense.Matrix[T]{a, b}, s.options.origin())
+	case entriesForm:
+		s.applier.addEntries(p.at, a.Data)
+	default:
+		s.applier.addBlock(p.form.axis(), a, p.at[0], p.first)
 	}
-	p.index, p.nu, p.then = p.index[:0], p.nu[:0], p.then[:0]
+	p.at, p.nu, p.then = [2][]int{p.at[0][:0], p.at[1][:0]}, p.nu[:0], p.then[:0]
 }

@@ -2,9 +2,8 @@ package sketch
 
 import (
 	"errors"
-	"fmt"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/random"
 	"github.com/matsketch/matsketch/internal/state"
 	"github.com/matsketch/matsketch/internal/testmatrix"
@@ -43,18 +42,21 @@ const (
 // New returns the sketch of a zero matrix. Its memory is taken as updates reach
 // new rows and columns, but a shape that cannot fit is refused at once.
 func New[T Scalar](options Options) (*Sketch[T], error) {
-	o, err := options.resolved()
+	o, err := options.resolved(dense.Parts[T]())
 	if err != nil {
 		return nil, err
 	}
 	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
-	if err := s.fits(o.shape(), [2]int{}); err != nil {
-		return nil, err
-	}
 	s.handle = state.NewHandle(s.settle)
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
-		s.state.Extents[axis] = state.Extent{Size: size, Length: size}
+		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
+		if !o.slab()[axis] {
+			s.state.Extents[axis].Length = size
+		}
+	}
+	if err := s.fits(s.state.Extents, nil); err != nil {
+		return nil, err
 	}
 	s.drawTestMatrices()
 	s.applier.init(&s.state)
@@ -64,10 +66,16 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 func (s *Sketch[T]) drawTestMatrices() {
 	o := s.options
 	draw := func(m Map, role uint64, width int) *testmatrix.Matrix[T] {
-		if m == Sparse {
-			return testmatrix.Sparse[T](random.NewKey(o.Seed, role), width)
+		switch key := random.NewKey(o.Seed, role); {
+		case m == Sparse:
+			return testmatrix.Sparse[T](key, width)
+		case m == Gaussian:
+			return testmatrix.Gaussian[T](key, width)
+		case role == roleOmega || role == rolePsi:
+			return testmatrix.SSRFT[T](key, width, o.Cols)
+		default:
+			return testmatrix.SSRFT[T](key, width, o.Rows)
 		}
-		return testmatrix.Gaussian[T](random.NewKey(o.Seed, role), width)
 	}
 	rows, cols := &s.state.Sides[state.Rows], &s.state.Sides[state.Cols]
 	keep := func(side *state.Side[T], name string, test *testmatrix.Matrix[T]) {
@@ -78,23 +86,13 @@ func (s *Sketch[T]) drawTestMatrices() {
 		keep(cols, "W", draw(o.Map, roleUpsilon, o.widths()[state.Cols]))
 	}
 	keep(cols, "E", draw(Gaussian, roleTheta, errorWidth))
+	if o.Center {
+		keep(&s.state.Sides[o.snapshots().Other()], "M", testmatrix.Ones[T]())
+	}
 	if o.Kind == ThreeComponent {
 		rows.Core, rows.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePhi, o.S)
 		cols.Core, cols.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePsi, o.S)
 	}
-}
-
-// fits refuses a sketch that the machine cannot hold.
-func (s *Sketch[T]) fits(stored, packed [2]int) error {
-	need := s.footprint.at(stored, packed)
-	if need <= memory.Limit() {
-		return nil
-	}
-	what := fmt.Sprintf("a sketch with k = %d", s.options.K)
-	if stored != [2]int{} {
-		what += fmt.Sprintf(" of %d × %d", stored[state.Rows], stored[state.Cols])
-	}
-	return fmt.Errorf("%w: %s takes %v, and there is %v", ErrMemory, what, need, memory.Limit())
 }
 
 // Options returns the options of the sketch, with the defaults filled in.
@@ -107,6 +105,9 @@ func (s *Sketch[T]) Dims() (rows, cols int) {
 
 // Records returns the number of records that have been added.
 func (s *Sketch[T]) Records() int64 { return s.state.Records }
+
+// Scaled reports whether an η other than 1 has reached the sketch.
+func (s *Sketch[T]) Scaled() bool { return s.state.Scaled }
 
 // Add applies updates in order. It applies all of them, or returns a
 // [*RecordError] and applies none. It neither keeps nor changes their memory.

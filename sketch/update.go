@@ -9,7 +9,7 @@ import (
 )
 
 // An Update is a batch of records, each of which does X ← η·X + ν·H in turn.
-// It is one of [Rows], [Columns] and [RankOne], or a pointer to one.
+// It is one of [Rows], [Columns], [RankOne] and [Entries], or a pointer to one.
 //
 // Each optional slice of an update is nil or has one value for each record. Eta
 // and Nu are 1 where they are nil. Indices start at 0.
@@ -42,6 +42,16 @@ type RankOne[T Scalar] struct {
 	Eta, Nu []float64
 }
 
+// Entries adds Value[r] to entry (I[r], J[r]) of X, whose shape must be declared.
+type Entries[T Scalar] struct {
+	I, J    []int
+	Value   []T
+	Eta, Nu []float64
+}
+
+// Len returns the number of entries.
+func (e Entries[T]) Len() int { return len(e.Value) }
+
 // Len returns the number of rows.
 func (r Rows[T]) Len() int { return r.Vectors.Rows }
 
@@ -58,6 +68,7 @@ const (
 	rowsForm form = iota
 	columnsForm
 	rankOneForm
+	entriesForm
 )
 
 // batch is the one shape that all updates take inside the package.
@@ -86,8 +97,25 @@ func (r RankOne[T]) batch() batch[T] {
 	return batch[T]{form: rankOneForm, len: r.Len(), a: dense.Matrix[T](r.U), b: dense.Matrix[T](r.V), eta: r.Eta, nu: r.Nu}
 }
 
-// axis returns the axis that a block's records are indexed by.
-func (f form) axis() state.Axis { return state.Axis(f) }
+// An entry is like a row of one value, with its column as the offset.
+func (e Entries[T]) batch() batch[T] {
+	if len(e.I) != e.Len() || len(e.J) != e.Len() {
+		panic("sketch: entries need one I and one J for each Value")
+	}
+	b := Rows[T]{NewMatrix(e.Len(), 1, e.Value), e.I, e.J, e.Eta, e.Nu}.batch()
+	b.form = entriesForm
+	return b
+}
+
+func (f form) isBlock() bool { return f <= columnsForm }
+
+// axis returns the axis that the records' indices are on.
+func (f form) axis() state.Axis {
+	if f == columnsForm {
+		return state.Cols
+	}
+	return state.Rows
+}
 
 // valueOr returns x[i], or a default if x is nil.
 func valueOr[E any](x []E, i int, otherwise E) E {

@@ -68,7 +68,7 @@ func product(shape []int) int {
 func (d *arrayDecoder) rowBytes() int { return d.width * d.header.ItemSize() }
 
 func (d *arrayDecoder) describe() Description {
-	return Description{Complex: d.header.Complex, SnapshotShape: d.header.Shape[1:]}
+	return describeBlock(d.form, d.header.Complex, d.header.Shape[0], d.header.Shape[1:])
 }
 
 // batchRows returns how many snapshots to take at once from a file.

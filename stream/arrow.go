@@ -38,11 +38,14 @@ func (d *arrowDecoder) takeSchema() (err error) {
 }
 
 func (d *arrowDecoder) describe() Description {
-	description := Description{Complex: anyComplex(d.plan.data) || d.plan.v != nil && d.plan.v.complex}
-	if len(d.plan.data) == 1 && d.plan.form != rankOneForm {
-		description.SnapshotShape = d.plan.data[0].shape
+	p, u := d.plan, d.plan.data[0]
+	switch v := cmp.Or(p.v, u); {
+	case p.form == rankOneForm:
+		return Description{Complex: u.complex || v.complex, Rows: u.length(), Cols: v.length()}
+	case len(p.data) == 1 && p.offset == nil:
+		return describeBlock(p.form, u.complex, 0, u.shape)
 	}
-	return description
+	return Description{Complex: anyComplex(p.data), Entries: p.form == entriesForm}
 }
 
 func anyComplex(columns []*column) bool {

@@ -16,9 +16,10 @@ const (
 	rowsForm form = iota
 	columnsForm
 	rankOneForm
+	entriesForm
 )
 
-func (f form) noun() string { return [...]string{"row", "column", "row"}[f] }
+func (f form) noun() string { return [...]string{"row", "column", "row", "row"}[f] }
 
 // snapshotForm returns what the snapshots of an array or a plain table are.
 func (o Options) snapshotForm() form {
@@ -72,7 +73,7 @@ type batch struct {
 	len           int
 	a, b          vectors // the vectors, or u and v
 	hasV          bool
-	index, offset optional[int]
+	index, offset optional[int] // or i and j
 	eta, nu       optional[float64]
 
 	// divisible says that the records came one by one and were only gathered
@@ -107,6 +108,7 @@ type updater[T sketch.Scalar] struct {
 	updates  []sketch.Update[T]
 	blocks   []sketch.Rows[T]
 	rankOnes []sketch.RankOne[T]
+	entries  sketch.Entries[T]
 }
 
 // admit brings a batch's vectors into the field of T.
@@ -131,6 +133,14 @@ func (*updater[T]) admit(b *batch) error {
 // of returns records from to to−1, as one update for each run of vectors of one length.
 func (u *updater[T]) of(b *batch, from, to int) []sketch.Update[T] {
 	u.updates, u.blocks, u.rankOnes = u.updates[:0], u.blocks[:0], u.rankOnes[:0]
+	if b.form == entriesForm {
+		u.entries = sketch.Entries[T]{
+			I: b.index.slice(from, to), J: b.offset.slice(from, to), Value: matrixOf[T](&b.a, from, to).Data,
+			Eta: b.eta.slice(from, to), Nu: b.nu.slice(from, to),
+		}
+		u.updates = append(u.updates, &u.entries)
+		return u.updates
+	}
 	var end int
 	for ; from < to; from = end {
 		end = b.a.runEnd(from, to)

@@ -34,6 +34,14 @@ func newColumn(at int, field *arrowipc.Field) *column {
 	return c
 }
 
+// length returns the number of values in a vector, or 0 if its type does not fix it.
+func (c *column) length() int {
+	if c.shape == nil {
+		return 0
+	}
+	return product(c.shape)
+}
+
 // complexParts finds the children of a struct<re, im>.
 func complexParts(f *arrowipc.Field) (re, im int, ok bool) {
 	find := func(names ...string) int {
@@ -146,16 +154,24 @@ func (p *planner) update(chosen []string) *plan {
 			found, result.form, result.data = append(found, name), form(f), []*column{p.numbers(p.take(name))}
 		}
 	}
+	if c := p.find("value"); found == nil && chosen == nil && c != nil && !c.vector && p.find("i") != nil && p.find("j") != nil {
+		found, result.form, result.data = []string{"value"}, entriesForm, []*column{p.numbers(p.take("value"))}
+	}
 	if len(found) == 0 {
 		return nil
 	}
 	if len(found) > 1 {
 		p.fail("the columns %s each name a kind of update; send them as separate streams", quoted(found))
 	}
-	if result.form != rankOneForm {
+	switch result.form {
+	case entriesForm:
+		result.index, result.offset = p.scalar("i"), p.scalar("j")
+	case rankOneForm:
+		if result.v = p.take("v"); result.v != nil && !p.numbers(result.v).vector {
+			p.fail(`column "v" must be a vector, as "u" is`)
+		}
+	default:
 		result.index, result.offset = p.scalar("index"), p.scalar("offset")
-	} else if result.v = p.take("v"); result.v != nil && !p.numbers(result.v).vector {
-		p.fail(`column "v" must be a vector, as "u" is`)
 	}
 	result.eta, result.nu = p.scalar("eta"), p.scalar("nu")
 	return result

@@ -43,6 +43,23 @@ type Description struct {
 	// SnapshotShape is the shape that each vector had before it was flattened,
 	// or nil if the input does not say.
 	SnapshotShape []int
+	// Rows and Cols are the shape of the first stream or array, where it tells.
+	Rows, Cols int
+	// Entries says that it holds single entries, which a sketch takes only if
+	// its shape is declared.
+	Entries bool
+}
+
+// describeBlock describes a count of vectors of a shape. Either may be unknown.
+func describeBlock(f form, isComplex bool, count int, shape []int) Description {
+	d := Description{Complex: isComplex, SnapshotShape: shape, Rows: count}
+	if shape != nil {
+		d.Cols = product(shape)
+	}
+	if f == columnsForm {
+		d.Rows, d.Cols = d.Cols, d.Rows
+	}
+	return d
 }
 
 // A decoder reads one self-contained part of an input: an Arrow stream or an array.

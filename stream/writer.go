@@ -91,6 +91,14 @@ func (w *Writer[T]) tabulate(t *table, update sketch.Update[T]) error {
 		return w.tabulate(t, *u)
 	case *sketch.RankOne[T]:
 		return w.tabulate(t, *u)
+	case *sketch.Entries[T]:
+		return w.tabulate(t, *u)
+	case sketch.Entries[T]:
+		t.add("i", numbers(u.I), arrow.Metadata{})
+		t.add("j", numbers(u.J), arrow.Metadata{})
+		t.add("value", scalars(u.Value), arrow.Metadata{})
+		addScalars(t, "eta", u.Eta)
+		addScalars(t, "nu", u.Nu)
 	case sketch.Rows[T]:
 		block("row", u)
 	case sketch.Columns[T]:

@@ -51,10 +51,13 @@ var remedies = []struct {
 	{sketch.ErrWidth, "give all vectors one length, or send an offset column"},
 	{sketch.ErrIndex, "check the index, or give a larger --shape"},
 	{sketch.ErrMemory, "lower --rank, or check the shape and the indices"},
+	{sketch.ErrShape, "give it with --shape M,N"},
+	{sketch.ErrMismatch, "sketch every shard with the same flags, but for its offsets"},
+	{sketch.ErrScaled, "if a plain sum is meant, say --as-sum"},
 	{stream.ErrTooLarge, "write smaller batches, or raise --max-batch"},
 	{stream.ErrWhichColumn, "choose with --columns"},
 	{stream.ErrField, "start with --field complex"},
-	{reconstruct.ErrIndefinite, "sketch it with --kind three"},
+	{reconstruct.ErrIndefinite, "sketch it with --kind three, and reconstruct with --structure symmetric"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }
 

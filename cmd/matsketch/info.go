@@ -25,6 +25,10 @@ type sketchReport struct {
 	Seed    uint64      `json:"seed"`
 	End     string      `json:"end"`
 
+	Center        bool  `json:"center"`
+	Scaled        bool  `json:"scaled"`
+	RowOffset     int   `json:"row_offset"`
+	ColOffset     int   `json:"col_offset"`
 	SnapshotShape []int `json:"snapshot_shape,omitempty"`
 	InputBytes    int64 `json:"input_bytes,omitempty"`
 	OutputBytes   int64 `json:"output_bytes,omitempty"`
@@ -38,6 +42,7 @@ func newSketchReport(h codec.SketchHeader) sketchReport {
 	return sketchReport{
 		Rows: h.Rows, Cols: h.Cols, Records: h.Records, Kind: o.Kind, Map: o.Map, Field: field,
 		Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed, End: h.Notes.End, SnapshotShape: h.Notes.SnapshotShape,
+		Center: o.Center, Scaled: h.Scaled, RowOffset: o.RowOffset, ColOffset: o.ColOffset,
 	}
 }
 
@@ -66,6 +71,15 @@ func (r sketchReport) text() string {
 	line("map", r.Map)
 	line("sizes", strings.TrimSuffix(fmt.Sprintf("rank %d, k = %d, s = %d", r.Rank, r.K, r.S), ", s = 0"))
 	line("seed", r.Seed)
+	if r.RowOffset > 0 || r.ColOffset > 0 {
+		line("slab", fmt.Sprintf("from row %s, column %s", grouped(r.RowOffset), grouped(r.ColOffset)))
+	}
+	if r.Center {
+		line("center", "the mean snapshot is kept apart")
+	}
+	if r.Scaled {
+		line("scaled", "an eta other than 1 was applied")
+	}
 	if meaning, ok := endings[r.End]; ok {
 		line("end", r.End+": "+meaning)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
@@ -99,6 +100,18 @@ func openSketch(args []string) (*sketchFile, error) {
 		return nil, placed(f.name, err)
 	}
 	return f, nil
+}
+
+// readSketch reads the rest of a file, and warns if its stream did not end well.
+func readSketch[T sketch.Scalar](a *app, f *sketchFile) (*sketch.Sketch[T], error) {
+	s, err := codec.ReadSketch[T](f.SketchReader)
+	if err != nil {
+		return nil, placed(f.name, err)
+	}
+	if end := f.Header().Notes.End; endings[end] != "" && end != string(stream.EndMarker) && end != string(stream.EndEOF) {
+		a.warn(fmt.Sprintf("%s holds only the first %s: %s", f.name, counted(s.Records(), "record"), endings[end]))
+	}
+	return s, nil
 }
 
 func (f *sketchFile) close() { _ = f.file.Close() } // it was only read

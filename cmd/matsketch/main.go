@@ -52,10 +52,10 @@ func run(args []string) (code int) {
 	if !a.started {
 		err = usageError(err)
 	}
-	if code = exitCode(err); code == exitUsage {
+	if code, err = exitCode(err), withRemedy(err); code == exitUsage {
 		err = fmt.Errorf("%w (see %s --help)", err, command.CommandPath())
 	}
-	a.fail(withRemedy(err))
+	a.fail(err)
 	return code
 }
 
@@ -81,7 +81,7 @@ was written, but short of the goal.`,
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print only warnings and errors")
 	flags.IntVar(&a.threads, "threads", 0, "compute on `N` threads (default: all cores); the result is the same")
 	flags.Uint64Var(&a.seed, "seed", 0, "draw the random test matrices from seed `N`")
-	root.AddCommand(a.sketchCommand(), a.reconstructCommand(), a.infoCommand())
+	root.AddCommand(a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.infoCommand(), a.plotCommand())
 	return root
 }
 

@@ -9,18 +9,17 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
-	"github.com/matsketch/matsketch/stream"
 )
 
 // reconstructJob is one run of the reconstruct command.
 type reconstructJob struct {
 	*app
-	path    string
-	options reconstruct.Options
+	path      string
+	options   reconstruct.Options
+	structure *choice
 
 	out    *output
 	format factorFormat
@@ -33,6 +32,7 @@ type reconstructReport struct {
 	Rows           int       `json:"rows"`
 	Cols           int       `json:"cols"`
 	OutputBytes    int64     `json:"output_bytes"`
+	SuggestedRank  int       `json:"suggested_rank,omitempty"`
 }
 
 func (a *app) reconstructCommand() *cobra.Command {
@@ -43,16 +43,21 @@ func (a *app) reconstructCommand() *cobra.Command {
 		Long: `Turn a sketch into factors X ≈ U·diag(S)·Vᴴ, and estimate their relative error in
 the Frobenius norm. The sketch is left as it is.
 
-An .npz output holds the arrays U, S and V. An Arrow output (.arrows or - for a
-stream, .arrow for a file) holds the same factors as rank-one updates.`,
+An .npz output holds the arrays U, S and V, and mean if the sketch is centred. An
+Arrow output (.arrows or - for a stream, .arrow for a file) holds the same as
+rank-one updates.`,
 		Example: `  matsketch reconstruct run.sketch -o factors.npz
-  matsketch reconstruct run.sketch --rank 5 -o factors.arrows --json`,
+  matsketch reconstruct run.sketch --tol 1e-3 -o factors.arrows --json
+  matsketch reconstruct gram.sketch --rank 5 --structure psd -o factors.npz`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
 	a.outputFlags(command, &j.path, "write the factors to `FILE` (.npz, .arrows, .arrow), or to standard output for -")
 	command.Flags().IntVarP(&j.options.Rank, "rank", "r", 0, "rank `R` of the factors, up to k (default: what the sketch was sized for)")
+	command.Flags().Float64Var(&j.options.Tol, "tol", 0, "choose the least rank whose estimated relative error is at most `E`")
+	j.structure = addChoice(command, "structure", "", "make the factors of a square matrix symmetric or positive semidefinite", "symmetric", "psd")
+	command.MarkFlagsMutuallyExclusive("rank", "tol")
 	return command
 }
 
@@ -60,6 +65,10 @@ func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) 
 	if err := positive(command.Flags(), "rank"); err != nil {
 		return err
 	}
+	if command.Flags().Changed("tol") && !(j.options.Tol > 0) {
+		return usagef("--tol must be above 0, such as 1e-3")
+	}
+	j.options.Structure = map[string]reconstruct.Structure{"symmetric": reconstruct.Symmetric, "psd": reconstruct.PSD}[j.structure.value]
 	if j.out, err = j.claimOutput(j.path); err != nil {
 		return err
 	}
@@ -83,16 +92,16 @@ func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) 
 
 // factorsOf reads the rest of a sketch file and reconstructs from it.
 func factorsOf[T sketch.Scalar](ctx context.Context, a *app, f *sketchFile, options reconstruct.Options) (*reconstruct.Factors[T], error) {
-	s, err := codec.ReadSketch[T](f.SketchReader)
+	s, err := readSketch[T](a, f)
 	if err != nil {
-		return nil, placed(f.name, err)
+		return nil, err
+	}
+	if o := s.Options(); o.RowOffset > 0 || o.ColOffset > 0 {
+		a.warn(fmt.Sprintf("%s is a shard from row %d and column %d, and the rest of the matrix counts as zero; merge the shards first", f.name, o.RowOffset, o.ColOffset))
 	}
 	factors, err := reconstruct.FromSketch(ctx, s, options)
 	if err != nil {
 		return nil, placed(f.name, err)
-	}
-	if end := f.Header().Notes.End; endings[end] != "" && end != string(stream.EndMarker) && end != string(stream.EndEOF) {
-		a.warn(fmt.Sprintf("%s holds only the first %s: %s", f.name, counted(s.Records(), "record"), endings[end]))
 	}
 	return factors, nil
 }
@@ -102,17 +111,25 @@ func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, f *
 	if err != nil {
 		return err
 	}
-	if err := j.out.write(func(w io.Writer) error { return writeFactors(w, j.format, factors) }); err != nil {
+	if err := j.out.write(func(w io.Writer) error { return writeFactors(w, j.format, factors, f.Header().Options.ByColumns) }); err != nil {
 		return err
 	}
 	h, rank := f.Header(), len(factors.S)
-	if asked := cmp.Or(j.options.Rank, h.Options.Rank); rank < asked {
+	if asked := cmp.Or(j.options.Rank, h.Options.Rank); rank < asked && j.options.Tol == 0 {
 		j.say("A %d × %d matrix has no rank %d, so the factors have rank %d.", h.Rows, h.Cols, asked, rank)
 	}
 	j.say("%s: rank %d factors of %s, in %v", j.out.name, rank, newSketchReport(h).matrix(), memory.Size(j.out.size))
 	j.say("relative error (estimated): %.3g", factors.RelativeError)
 	j.say("singular values: %s", listed(factors.S))
-	return j.report(reconstructReport{rank, factors.S, factors.RelativeError, h.Rows, h.Cols, j.out.size})
+	err = j.report(reconstructReport{rank, factors.S, factors.RelativeError, h.Rows, h.Cols, j.out.size, factors.SuggestedRank})
+	if err != nil || factors.SuggestedRank == 0 {
+		return err
+	}
+	remedy := fmt.Sprintf("next time sketch with --rank %d or more", factors.SuggestedRank)
+	if factors.RelativeError < 1e-13 {
+		remedy = "that is rounding error, so raise --tol"
+	}
+	return shortf("%s is too small for --tol %g: its best error is %.3g, at rank %d; %s", f.name, j.options.Tol, factors.RelativeError, rank, remedy)
 }
 
 // listed writes the first and last of many values.

@@ -19,11 +19,9 @@ import (
 // sketchJob is one run of the sketch command.
 type sketchJob struct {
 	*app
-	input             inputFlags
-	path              string
-	options           sketch.Options
-	shape             shape
-	kind, test, field *choice
+	input  inputFlags
+	path   string
+	sizing sizingFlags
 
 	out   *output
 	total int64 // bytes of input, if known
@@ -38,7 +36,7 @@ func (a *app) sketchCommand() *cobra.Command {
 		Long: `Read a matrix once and keep a sketch of it, from which reconstruct gives factors.
 
 An input is a path or -, and none means standard input. It holds Arrow IPC (rows,
-columns or rank-one updates) or a .npy array. The number of rows need not be known.
+columns, rank-one updates or entries) or a .npy array. The number of rows need not be known.
 If the stream is cut or a batch is bad, the whole batches before it are saved.`,
 		Example: `  simulation | matsketch sketch --rank 20 -o run.sketch
   matsketch sketch snapshots.npy --rank 10 --map gaussian -o run.sketch
@@ -48,20 +46,13 @@ If the stream is cut or a batch is bad, the whole batches before it are saved.`,
 	flags := command.Flags()
 	flags.SortFlags = false
 	a.outputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
-	flags.IntVarP(&j.options.Rank, "rank", "r", 0, "size the sketch for factors of rank `R`")
-	flags.IntVar(&j.options.K, "k", 0, "width `N` of the range sketch, and the highest rank it can give (default 4R+1)")
-	flags.IntVar(&j.options.S, "s", 0, "side `N` of the core sketch, or ℓ for --kind two (default 8k)")
-	j.kind = addChoice(command, "kind", "three", "the components to keep; nystrom is for positive semidefinite matrices", "three", "two", "nystrom")
-	j.test = addChoice(command, "map", "sparse", "the random test matrices", "sparse", "gaussian")
-	j.field = addChoice(command, "field", "", "the field of the matrix (default: that of the first input)", "real", "complex")
-	flags.Var(&j.shape, "shape", "rows and columns of the matrix (default: as far as the input reaches)")
+	j.sizing.register(command)
 	j.input.register(command)
-	command.MarkFlagsOneRequired("rank", "k")
 	return command
 }
 
 func (j *sketchJob) run(command *cobra.Command, args []string) (err error) {
-	if err := j.readFlags(command); err != nil {
+	if err := j.sizing.read(command, j.seed, j.input.as.value == "columns"); err != nil {
 		return err
 	}
 	if j.out, err = j.claimOutput(j.path); err != nil {
@@ -78,22 +69,14 @@ func (j *sketchJob) run(command *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if j.field.value == "complex" || j.field.value == "" && reader.Describe().Complex {
-		return runSketch[complex128](ctx, j, reader)
+	options := j.sizing.forInput(reader.Describe(), len(inputs))
+	if reader.Describe().Entries && min(options.Rows, options.Cols) == 0 {
+		return usagef("%s: %w for single entries", inputs[0].Name, sketch.ErrShape)
 	}
-	return runSketch[float64](ctx, j, reader)
-}
-
-// readFlags completes the options, and refuses them before any input is read.
-func (j *sketchJob) readFlags(command *cobra.Command) error {
-	o := &j.options
-	o.Seed, o.Rows, o.Cols, o.ByColumns = j.seed, j.shape[0], j.shape[1], j.input.as.value == "columns"
-	err := cmp.Or(positive(command.Flags(), "rank", "k", "s"),
-		o.Kind.UnmarshalText([]byte(j.kind.value)), o.Map.UnmarshalText([]byte(j.test.value)))
-	if err == nil {
-		_, err = sketch.New[float64](*o)
+	if j.sizing.isComplex(reader.Describe()) {
+		return runSketch[complex128](ctx, j, options, reader)
 	}
-	return err
+	return runSketch[float64](ctx, j, options, reader)
 }
 
 // countingSink lets the progress bar read the number of records.
@@ -108,8 +91,8 @@ func (c *countingSink[T]) Add(updates ...sketch.Update[T]) error {
 	return err
 }
 
-func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob, reader *stream.Reader) error {
-	s, err := sketch.New[T](j.options)
+func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob, options sketch.Options, reader *stream.Reader) error {
+	s, err := sketch.New[T](options)
 	if err != nil {
 		return err
 	}

@@ -42,8 +42,8 @@ func Resize[T Number](x []T, n int) []T {
 }
 
 // View returns the memory of x as values of another type.
-func View[To, From Number](x []From) []To {
-	n := uintptr(len(x)) * unsafe.Sizeof(From(0)) / unsafe.Sizeof(To(0))
+func View[To Number | ~[8]float64, From Number](x []From) []To {
+	n := uintptr(len(x)) * unsafe.Sizeof(From(0)) / unsafe.Sizeof(*new(To))
 	if n == 0 {
 		return nil
 	}

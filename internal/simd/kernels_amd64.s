@@ -2596,3 +2596,441 @@ values:
 values_done:
 	VZEROUPPER
 	RET
+
+// func radix2AVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix2AVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), AX
+	MOVQ m+16(FP), CX
+	SHLQ $0x06, CX
+	MOVQ blocks+8(FP), DX
+	CMPQ DX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), BX
+	MOVQ AX, SI
+	ADDQ CX, AX
+	MOVQ AX, DI
+	ADDQ CX, AX
+	MOVQ m+16(FP), R8
+	CMPQ R8, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (DI), Y2
+	VMOVUPD      32(DI), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	VBROADCASTSD 8(BX), Y6
+	VMULPD       Y1, Y6, Y7
+	VBROADCASTSD (BX), Y6
+	VFMSUB231PD  Y0, Y6, Y7
+	VMULPD       Y1, Y6, Y1
+	VBROADCASTSD 8(BX), Y6
+	VFMADD231PD  Y0, Y6, Y1
+	VMOVUPD      Y7, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x10, BX
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+DATA roots3<>+0(SB)/8, $0x3ff0000000000000
+DATA roots3<>+8(SB)/8, $0x3ff0000000000000
+DATA roots3<>+16(SB)/8, $0x3ff0000000000000
+DATA roots3<>+24(SB)/8, $0x3ff0000000000000
+DATA roots3<>+32(SB)/8, $0x0000000000000000
+DATA roots3<>+40(SB)/8, $0x0000000000000000
+DATA roots3<>+48(SB)/8, $0x0000000000000000
+DATA roots3<>+56(SB)/8, $0x0000000000000000
+DATA roots3<>+64(SB)/8, $0xbfdffffffffffffc
+DATA roots3<>+72(SB)/8, $0xbfdffffffffffffc
+DATA roots3<>+80(SB)/8, $0xbfdffffffffffffc
+DATA roots3<>+88(SB)/8, $0xbfdffffffffffffc
+DATA roots3<>+96(SB)/8, $0x3febb67ae8584cac
+DATA roots3<>+104(SB)/8, $0x3febb67ae8584cac
+DATA roots3<>+112(SB)/8, $0x3febb67ae8584cac
+DATA roots3<>+120(SB)/8, $0x3febb67ae8584cac
+DATA roots3<>+128(SB)/8, $0xbfe0000000000004
+DATA roots3<>+136(SB)/8, $0xbfe0000000000004
+DATA roots3<>+144(SB)/8, $0xbfe0000000000004
+DATA roots3<>+152(SB)/8, $0xbfe0000000000004
+DATA roots3<>+160(SB)/8, $0xbfebb67ae8584ca8
+DATA roots3<>+168(SB)/8, $0xbfebb67ae8584ca8
+DATA roots3<>+176(SB)/8, $0xbfebb67ae8584ca8
+DATA roots3<>+184(SB)/8, $0xbfebb67ae8584ca8
+GLOBL roots3<>(SB), RODATA|NOPTR, $192
+
+// func radix3AVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix3AVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), CX
+	MOVQ m+16(FP), DX
+	LEAQ roots3<>+0(SB), AX
+	SHLQ $0x06, DX
+	MOVQ blocks+8(FP), BX
+	CMPQ BX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), SI
+	MOVQ CX, DI
+	ADDQ DX, CX
+	MOVQ CX, R8
+	ADDQ DX, CX
+	MOVQ CX, R9
+	ADDQ DX, CX
+	MOVQ m+16(FP), R10
+	CMPQ R10, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      32(DI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y7
+	VSUBPD       Y5, Y3, Y3
+	VMOVAPD      Y0, Y8
+	VMOVAPD      Y1, Y9
+	VFMADD231PD  64(AX), Y6, Y8
+	VFMADD231PD  64(AX), Y7, Y9
+	VMULPD       96(AX), Y2, Y10
+	VMULPD       96(AX), Y3, Y11
+	VADDPD       Y11, Y8, Y12
+	VSUBPD       Y11, Y8, Y8
+	VADDPD       Y10, Y9, Y13
+	VSUBPD       Y10, Y9, Y9
+	VBROADCASTSD 8(SI), Y14
+	VMULPD       Y9, Y14, Y15
+	VBROADCASTSD (SI), Y14
+	VFMSUB231PD  Y12, Y14, Y15
+	VMULPD       Y9, Y14, Y9
+	VBROADCASTSD 8(SI), Y14
+	VFMADD231PD  Y12, Y14, Y9
+	VMOVUPD      Y15, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VBROADCASTSD 24(SI), Y4
+	VMULPD       Y13, Y4, Y5
+	VBROADCASTSD 16(SI), Y4
+	VFMSUB231PD  Y8, Y4, Y5
+	VMULPD       Y13, Y4, Y13
+	VBROADCASTSD 24(SI), Y4
+	VFMADD231PD  Y8, Y4, Y13
+	VMOVUPD      Y5, (R9)
+	VMOVUPD      Y13, 32(R9)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y7, Y1, Y1
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x20, SI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+// func radix4AVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix4AVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), AX
+	MOVQ m+16(FP), CX
+	SHLQ $0x06, CX
+	MOVQ blocks+8(FP), DX
+	CMPQ DX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), BX
+	MOVQ AX, SI
+	ADDQ CX, AX
+	MOVQ AX, DI
+	ADDQ CX, AX
+	MOVQ AX, R8
+	ADDQ CX, AX
+	MOVQ AX, R9
+	ADDQ CX, AX
+	MOVQ m+16(FP), R10
+	CMPQ R10, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      (DI), Y6
+	VMOVUPD      32(DI), Y7
+	VMOVUPD      (R9), Y8
+	VMOVUPD      32(R9), Y9
+	VADDPD       Y8, Y6, Y10
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y9, Y7, Y11
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y10, Y4, Y12
+	VSUBPD       Y10, Y4, Y4
+	VADDPD       Y11, Y5, Y13
+	VSUBPD       Y11, Y5, Y5
+	VADDPD       Y7, Y0, Y14
+	VSUBPD       Y7, Y0, Y0
+	VADDPD       Y6, Y1, Y15
+	VSUBPD       Y6, Y1, Y1
+	VMOVUPD      Y12, (SI)
+	VMOVUPD      Y13, 32(SI)
+	VBROADCASTSD 8(BX), Y2
+	VMULPD       Y1, Y2, Y3
+	VBROADCASTSD (BX), Y2
+	VFMSUB231PD  Y14, Y2, Y3
+	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD 8(BX), Y2
+	VFMADD231PD  Y14, Y2, Y1
+	VMOVUPD      Y3, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VBROADCASTSD 24(BX), Y8
+	VMULPD       Y5, Y8, Y9
+	VBROADCASTSD 16(BX), Y8
+	VFMSUB231PD  Y4, Y8, Y9
+	VMULPD       Y5, Y8, Y5
+	VBROADCASTSD 24(BX), Y8
+	VFMADD231PD  Y4, Y8, Y5
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD 40(BX), Y10
+	VMULPD       Y15, Y10, Y11
+	VBROADCASTSD 32(BX), Y10
+	VFMSUB231PD  Y0, Y10, Y11
+	VMULPD       Y15, Y10, Y15
+	VBROADCASTSD 40(BX), Y10
+	VFMADD231PD  Y0, Y10, Y15
+	VMOVUPD      Y11, (R9)
+	VMOVUPD      Y15, 32(R9)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x30, BX
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+DATA roots5<>+0(SB)/8, $0x3ff0000000000000
+DATA roots5<>+8(SB)/8, $0x3ff0000000000000
+DATA roots5<>+16(SB)/8, $0x3ff0000000000000
+DATA roots5<>+24(SB)/8, $0x3ff0000000000000
+DATA roots5<>+32(SB)/8, $0x0000000000000000
+DATA roots5<>+40(SB)/8, $0x0000000000000000
+DATA roots5<>+48(SB)/8, $0x0000000000000000
+DATA roots5<>+56(SB)/8, $0x0000000000000000
+DATA roots5<>+64(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+72(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+80(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+88(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+96(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+104(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+112(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+120(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+128(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+136(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+144(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+152(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+160(SB)/8, $0x3fe2cf2304755a5f
+DATA roots5<>+168(SB)/8, $0x3fe2cf2304755a5f
+DATA roots5<>+176(SB)/8, $0x3fe2cf2304755a5f
+DATA roots5<>+184(SB)/8, $0x3fe2cf2304755a5f
+DATA roots5<>+192(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+200(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+208(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+216(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+224(SB)/8, $0xbfe2cf2304755a5d
+DATA roots5<>+232(SB)/8, $0xbfe2cf2304755a5d
+DATA roots5<>+240(SB)/8, $0xbfe2cf2304755a5d
+DATA roots5<>+248(SB)/8, $0xbfe2cf2304755a5d
+DATA roots5<>+256(SB)/8, $0x3fd3c6ef372fe94c
+DATA roots5<>+264(SB)/8, $0x3fd3c6ef372fe94c
+DATA roots5<>+272(SB)/8, $0x3fd3c6ef372fe94c
+DATA roots5<>+280(SB)/8, $0x3fd3c6ef372fe94c
+DATA roots5<>+288(SB)/8, $0xbfee6f0e13445500
+DATA roots5<>+296(SB)/8, $0xbfee6f0e13445500
+DATA roots5<>+304(SB)/8, $0xbfee6f0e13445500
+DATA roots5<>+312(SB)/8, $0xbfee6f0e13445500
+GLOBL roots5<>(SB), RODATA|NOPTR, $320
+
+// func radix5AVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix5AVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), CX
+	MOVQ m+16(FP), DX
+	LEAQ roots5<>+0(SB), AX
+	SHLQ $0x06, DX
+	MOVQ blocks+8(FP), BX
+	CMPQ BX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), SI
+	MOVQ CX, DI
+	ADDQ DX, CX
+	MOVQ CX, R8
+	ADDQ DX, CX
+	MOVQ CX, R9
+	ADDQ DX, CX
+	MOVQ CX, R10
+	ADDQ DX, CX
+	MOVQ CX, R11
+	ADDQ DX, CX
+	MOVQ m+16(FP), R12
+	CMPQ R12, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      32(DI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VMOVUPD      (R11), Y4
+	VMOVUPD      32(R11), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y7
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      (R9), Y8
+	VMOVUPD      32(R9), Y9
+	VMOVUPD      (R10), Y10
+	VMOVUPD      32(R10), Y11
+	VADDPD       Y10, Y8, Y12
+	VSUBPD       Y10, Y8, Y8
+	VADDPD       Y11, Y9, Y13
+	VSUBPD       Y11, Y9, Y9
+	VMOVAPD      Y0, Y14
+	VMOVAPD      Y1, Y15
+	VFMADD231PD  64(AX), Y6, Y14
+	VFMADD231PD  64(AX), Y7, Y15
+	VMULPD       96(AX), Y2, Y4
+	VMULPD       96(AX), Y3, Y5
+	VFMADD231PD  128(AX), Y12, Y14
+	VFMADD231PD  128(AX), Y13, Y15
+	VFMADD231PD  160(AX), Y8, Y4
+	VFMADD231PD  160(AX), Y9, Y5
+	VADDPD       Y5, Y14, Y10
+	VSUBPD       Y5, Y14, Y14
+	VADDPD       Y4, Y15, Y11
+	VSUBPD       Y4, Y15, Y15
+	VBROADCASTSD 8(SI), Y5
+	VMULPD       Y15, Y5, Y4
+	VBROADCASTSD (SI), Y5
+	VFMSUB231PD  Y10, Y5, Y4
+	VMULPD       Y15, Y5, Y15
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y10, Y5, Y15
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y15, 32(R8)
+	VBROADCASTSD 56(SI), Y5
+	VMULPD       Y11, Y5, Y10
+	VBROADCASTSD 48(SI), Y5
+	VFMSUB231PD  Y14, Y5, Y10
+	VMULPD       Y11, Y5, Y11
+	VBROADCASTSD 56(SI), Y5
+	VFMADD231PD  Y14, Y5, Y11
+	VMOVUPD      Y10, (R11)
+	VMOVUPD      Y11, 32(R11)
+	VMOVAPD      Y0, Y4
+	VMOVAPD      Y1, Y15
+	VFMADD231PD  128(AX), Y6, Y4
+	VFMADD231PD  128(AX), Y7, Y15
+	VMULPD       160(AX), Y2, Y5
+	VMULPD       160(AX), Y3, Y14
+	VFMADD231PD  256(AX), Y12, Y4
+	VFMADD231PD  256(AX), Y13, Y15
+	VFMADD231PD  288(AX), Y8, Y5
+	VFMADD231PD  288(AX), Y9, Y14
+	VADDPD       Y14, Y4, Y10
+	VSUBPD       Y14, Y4, Y4
+	VADDPD       Y5, Y15, Y11
+	VSUBPD       Y5, Y15, Y15
+	VBROADCASTSD 24(SI), Y14
+	VMULPD       Y15, Y14, Y5
+	VBROADCASTSD 16(SI), Y14
+	VFMSUB231PD  Y10, Y14, Y5
+	VMULPD       Y15, Y14, Y15
+	VBROADCASTSD 24(SI), Y14
+	VFMADD231PD  Y10, Y14, Y15
+	VMOVUPD      Y5, (R9)
+	VMOVUPD      Y15, 32(R9)
+	VBROADCASTSD 40(SI), Y14
+	VMULPD       Y11, Y14, Y10
+	VBROADCASTSD 32(SI), Y14
+	VFMSUB231PD  Y4, Y14, Y10
+	VMULPD       Y11, Y14, Y11
+	VBROADCASTSD 40(SI), Y14
+	VFMADD231PD  Y4, Y14, Y11
+	VMOVUPD      Y10, (R10)
+	VMOVUPD      Y11, 32(R10)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y7, Y1, Y1
+	VADDPD       Y12, Y0, Y0
+	VADDPD       Y13, Y1, Y1
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R11
+	ADDQ         $0x40, SI
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET

@@ -14,6 +14,7 @@ var portable = Kernels{
 	transpose: transposeGo,
 	sumAbs:    func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
 	widen:     func(dst *float64, src *float32, n int) { widenInto(unsafe.Slice(dst, n), unsafe.Slice(src, n)) },
+	passes:    [...]passKernel{2: passGo(2), passGo(3), passGo(4), passGo(5)},
 }
 
 func mulGo(cp *float64, ldc, m, k int, alpha float64, ap *float64, rs, cs int, bp *float64, ldb int, _ uintptr, _ int) {

@@ -24,6 +24,7 @@ type Kernels struct {
 	transpose func(dst, src *float64, ld, n int)
 	sumAbs    func(x *float64, n int) float64
 	widen     func(dst *float64, src *float32, n int)
+	passes    [MaxRadix + 1]passKernel
 }
 
 // Active is the set in use: the one MATSKETCH_KERNELS names if this processor

@@ -27,3 +27,15 @@ func sumAbsAVX2(x *float64, n int) float64
 
 //go:noescape
 func widenAVX2(dst *float64, src *float32, n int)
+
+//go:noescape
+func radix2AVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func radix3AVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func radix4AVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func radix5AVX2(x *float64, blocks int, m int, twiddles *float64)

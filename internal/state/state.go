@@ -36,7 +36,7 @@ func (a Axis) String() string { return [...]string{"row", "column"}[a] }
 // An Extent is what the updates so far have shown of an axis.
 type Extent struct {
 	Size   int `json:"size"`   // of X: declared, or one past the last coordinate reached
-	Length int `json:"length"` // of a whole vector along the axis; 0 before the first
+	Length int `json:"length"` // of a whole vector along the axis, or its slab; 0 before the first
 	Next   int `json:"next"`   // index of the next record that names none
 }
 
@@ -57,7 +57,7 @@ type Component[T dense.Scalar] struct {
 
 // A Side is all that is indexed by one axis.
 type Side[T dense.Scalar] struct {
-	Components []Component[T] // Y for the rows; W and E for the columns
+	Components []Component[T] // Y for the rows, W and E for the columns, and M for the mean
 
 	// The core sketch is held as Z = Core(Rows) + Core(Cols)ᵀ, since each
 	// direction of update is fast on one layout. Both are nil if there is none.

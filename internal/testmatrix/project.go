@@ -24,6 +24,11 @@ const (
 
 // Project returns Mᵀ·A, drawing the rows of M as it goes and keeping none.
 func (m *Matrix[T]) Project(a dense.Matrix[T]) dense.Matrix[T] {
+	if m.IsTransform() {
+		var transposed dense.Matrix[T]
+		m.Transform(&transposed, a.T().Clone(), 0)
+		return transposed.T().Clone()
+	}
 	sums := make([]dense.Matrix[T], min(projectSegments, 1+a.Rows/(2*projectRows)))
 	parallel.For(len(sums), func(segment int) {
 		var multiplier tile.Multiplier[T]

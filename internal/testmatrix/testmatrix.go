@@ -1,7 +1,7 @@
 // Package testmatrix draws the random matrices that a sketch multiplies by.
 //
 // A test matrix has a few columns and one row for each coordinate of its input,
-// without end. A row is a pure function of the seed, the matrix's role and the
+// without end (an SSRFT aside). A row is a pure function of the seed, the matrix's role and the
 // row's index. These functions are part of the sketch file format.
 package testmatrix
 
@@ -17,11 +17,12 @@ const MaxNonzeros = 8
 
 // A Matrix is a test matrix, with the rows that have been packed for reuse.
 type Matrix[T dense.Scalar] struct {
-	width  int
-	sparse *signs               // nil unless the rows are sparse
-	draw   func(i int, row []T) // nil if they are
-	packed *tile.Operator[T]
-	fill   func(from, to int)
+	width     int
+	sparse    *signs               // nil unless the rows are sparse
+	draw      func(i int, row []T) // nil if they are
+	scrambler func() *scrambler[T] // nil unless it is an SSRFT
+	packed    *tile.Operator[T]
+	fill      func(from, to int)
 }
 
 func newMatrix[T dense.Scalar](width int, sparse *signs, draw func(int, []T)) *Matrix[T] {
@@ -55,6 +56,9 @@ func Sparse[T dense.Scalar](key random.Key, width int) *Matrix[T] {
 	return newMatrix[T](width, s, nil)
 }
 
+// Ones returns a column of ones, whose product with a matrix sums it.
+func Ones[T dense.Scalar]() *Matrix[T] { return newMatrix(1, nil, func(_ int, row []T) { row[0] = 1 }) }
+
 type signs struct {
 	key   random.Key
 	bands int
@@ -63,6 +67,9 @@ type signs struct {
 
 // Width returns the number of columns.
 func (m *Matrix[T]) Width() int { return m.width }
+
+// IsSparse reports whether [Matrix.Nonzeros] gives the rows.
+func (m *Matrix[T]) IsSparse() bool { return m.sparse != nil }
 
 // Nonzeros returns row i of a sparse matrix in the given memory, and nil if the
 // matrix is dense.

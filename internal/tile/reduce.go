@@ -15,6 +15,7 @@ const (
 // reduction is the plan of a Reduce. A task takes a group of tiles, that is of
 // rows of H, through a segment of the pages, that is of its columns.
 type reduction[T dense.Scalar] struct {
+	present         []*Operator[T]
 	results         []dense.Matrix[T]
 	tiles, group    int
 	pages, segments int
@@ -23,18 +24,22 @@ type reduction[T dense.Scalar] struct {
 }
 
 // Reduce sets results[i] = H·ops[i], where column j of H meets row first+j of
-// the operators. The results are reshaped to fit.
+// the operators. The results are reshaped to fit. Those of nil operators are left alone.
 func (m *Multiplier[T]) Reduce(results []dense.Matrix[T], h dense.Matrix[T], first int, ops []*Operator[T]) {
-	m.h, m.first, m.ops, m.results = h, first, ops, results
+	m.h, m.first, m.present, m.results = h, first, m.present[:0], m.results[:0]
 	m.height, m.group = 0, 1
 	for i, op := range ops {
+		if op == nil {
+			continue
+		}
 		results[i].Reshape(h.Rows, op.width)
+		m.present, m.results = append(m.present, op), append(m.results, results[i])
 		m.height += op.height()
 		if op.per == 0 && op.height() > 2*lanes {
 			m.group = denseGroup
 		}
 	}
-	if h.Rows == 0 {
+	if m.ops = m.present; h.Rows == 0 || m.height == 0 {
 		return
 	}
 	m.tiles = ceilDiv(h.Rows, lanes)

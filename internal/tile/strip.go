@@ -92,6 +92,16 @@ func (s *Strip[T]) Scale(alpha float64) {
 	}
 }
 
+// Add adds another strip of the same width.
+func (s *Strip[T]) Add(other *Strip[T]) {
+	for number, page := range other.pages.byIndex {
+		sum := s.Page(number)
+		for i, x := range page {
+			sum[i] += x
+		}
+	}
+}
+
 // Dense returns a copy of the first rows of the strip, multiplied by alpha.
 func (s *Strip[T]) Dense(rows int, alpha float64) dense.Matrix[T] {
 	m := dense.New[T](rows, s.width)

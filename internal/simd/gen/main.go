@@ -56,6 +56,9 @@ func main() {
 	transpose()
 	sumAbs()
 	widen()
+	for radix := 2; radix <= 5; radix++ {
+		pass(radix)
+	}
 	build.Generate()
 }
 

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// mergeJob is one run of the merge command.
+type mergeJob struct {
+	*app
+	path    string
+	options sketch.MergeOptions
+	out     *output
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	j := &mergeJob{app: a}
+	command := &cobra.Command{
+		Use:   "merge A.sketch B.sketch… -o X.sketch",
+		Short: "Add sketches that were made apart",
+		Long: `Add sketches: the result is the sketch of the sum of their matrices.
+
+Shards that split the rows or the columns are placed by --row-offset and
+--col-offset when they are sketched. All need the same kind, map, sizes and seed.`,
+		Example: `  matsketch sketch first.npy --rank 20 --row-offset 0 -o a.sketch
+  matsketch sketch second.npy --rank 20 --row-offset 5000 -o b.sketch
+  matsketch merge a.sketch b.sketch -o run.sketch`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: j.run,
+	}
+	command.Flags().SortFlags = false
+	a.outputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
+	command.Flags().BoolVar(&j.options.AsSum, "as-sum", false, "add sketches that eta has scaled, as a plain sum")
+	return command
+}
+
+func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
+	if j.out, err = j.claimOutput(j.path); err != nil {
+		return err
+	}
+	defer j.out.release()
+	if err := j.protect(j.out, true); err != nil {
+		return err
+	}
+	first, err := openSketch(paths[:1])
+	if err != nil {
+		return err
+	}
+	defer first.close()
+	j.warnOfRepeats(paths)
+	if first.Header().Complex {
+		return runMerge[complex128](j, first, paths[1:])
+	}
+	return runMerge[float64](j, first, paths[1:])
+}
+
+func (j *mergeJob) warnOfRepeats(paths []string) {
+	var seen []os.FileInfo
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
+				j.warn(path + " is named twice, so it is added twice")
+			}
+			seen = append(seen, info)
+		}
+	}
+}
+
+// runMerge holds the sum and one shard at a time.
+func runMerge[T sketch.Scalar](j *mergeJob, first *sketchFile, paths []string) error {
+	sum, err := readSketch[T](j.app, first)
+	if err != nil {
+		return err
+	}
+	notes, scaled := first.Header().Notes, first.name
+	for _, path := range paths {
+		f, err := openSketch([]string{path})
+		if err != nil {
+			return err
+		}
+		if !sum.Scaled() {
+			scaled = f.name
+		}
+		err = mergeFile(j, sum, f)
+		if f.close(); errors.Is(err, sketch.ErrScaled) {
+			return placed(scaled, err)
+		} else if errors.Is(err, sketch.ErrMismatch) {
+			return placed(first.name+" and "+f.name, err)
+		} else if err != nil {
+			return err
+		}
+		notes = mergedNotes(notes, f.Header().Notes)
+	}
+	if rows, cols := sum.Dims(); !hasSize(notes.SnapshotShape, map[bool]int{false: cols, true: rows}[sum.Options().ByColumns]) {
+		notes.SnapshotShape = nil // it was that of a slab
+	}
+	if err := j.out.write(func(w io.Writer) error { return codec.WriteSketch(w, sum, notes) }); err != nil {
+		return err
+	}
+	report, how := newSketchReport(codec.Describe(sum, notes)), "placed by their offsets"
+	if !sum.Options().RowSlab && !sum.Options().ColSlab {
+		how = "added on top of each other, since none has an offset"
+	}
+	report.OutputBytes = j.out.size
+	j.say("%s: %s, from %s %s", j.out.name, report.matrix(), counted(1+len(paths), "shard"), how)
+	return j.report(report)
+}
+
+func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *sketchFile) error {
+	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.Header()).Field
+	if mine != theirs {
+		return fmt.Errorf("%w: one has field %s, the other field %s", sketch.ErrMismatch, mine, theirs)
+	}
+	shard, err := readSketch[T](j.app, f)
+	if err != nil {
+		return err
+	}
+	return sum.Merge(shard, j.options)
+}
+
+// mergedNotes keeps the worse ending.
+func mergedNotes(a, b codec.Notes) codec.Notes {
+	order := []stream.End{stream.EndMarker, stream.EndEOF, stream.EndInterrupted, stream.EndTruncated, stream.EndError}
+	if slices.Index(order, stream.End(b.End)) > slices.Index(order, stream.End(a.End)) {
+		a.End = b.End
+	}
+	if a.SnapshotShape == nil {
+		a.SnapshotShape = b.SnapshotShape
+	}
+	return a
+}

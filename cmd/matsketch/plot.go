@@ -1,0 +1,156 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/internal/chart"
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/reconstruct"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// plotJob is one run of the plot command.
+type plotJob struct {
+	*app
+	path     string
+	mode     int // −1 for the spectrum
+	snapshot []int
+}
+
+func (a *app) plotCommand() *cobra.Command {
+	j := &plotJob{app: a}
+	command := &cobra.Command{
+		Use:   "plot FILE -o P.png",
+		Short: "Draw the spectrum with its error bands, or one mode",
+		Long: `Draw the singular values and the error at each rank, with their error bands.
+
+With --mode, draw one mode and its weight in each snapshot. The mode is an image if
+the snapshots have two dimensions, and the middle slice if they have more. Of a
+complex mode the real part is drawn.`,
+		Example: `  matsketch plot run.sketch -o spectrum.svg
+  matsketch plot run.sketch --mode 1 -o mode.png
+  matsketch plot run.sketch --mode 0 --snapshot-shape 64,192 -o mode.png`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: j.run,
+	}
+	command.Flags().SortFlags = false
+	a.outputFlags(command, &j.path, "write the picture to `FILE` (.png or .svg), or as PNG to standard output for -")
+	command.Flags().IntVar(&j.mode, "mode", 0, "draw mode `N`, counted from 0, instead of the spectrum")
+	command.Flags().IntSliceVar(&j.snapshot, "snapshot-shape", nil, "the shape `H,W` of a snapshot, if the input did not give it")
+	return command
+}
+
+func (j *plotJob) run(command *cobra.Command, args []string) error {
+	if j.mode < 0 {
+		return usagef("--mode counts from 0")
+	} else if !command.Flags().Changed("mode") {
+		j.mode = -1
+	}
+	out, err := j.claimOutput(j.path)
+	if err != nil {
+		return err
+	}
+	defer out.release()
+	if !slices.Contains([]string{".png", ".svg", ""}, out.extension()) {
+		return usagef("%s: pictures are written as .png or .svg", out.name)
+	}
+	if err := j.protect(out, false); err != nil {
+		return err
+	}
+	f, err := openSketch(args)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	draw := drawSketch[float64]
+	if f.Header().Complex {
+		draw = drawSketch[complex128]
+	}
+	figure, err := draw(command.Context(), j, f)
+	if err == nil {
+		err = out.write(func(w io.Writer) error { return figure.Write(w, out.extension() == ".svg") })
+	}
+	if err != nil {
+		return err
+	}
+	j.say("%s: drawn from %s", out.name, f.name)
+	return j.report(map[string]int64{"output_bytes": out.size})
+}
+
+func drawSketch[T sketch.Scalar](ctx context.Context, j *plotJob, f *sketchFile) (*chart.Figure, error) {
+	h := f.Header()
+	if modes := min(h.Rows, h.Cols, h.Options.K); modes == 0 {
+		return nil, fmt.Errorf("%s holds no records, so there is nothing to draw", f.name)
+	} else if j.mode >= modes {
+		return nil, usagef("%s has modes 0 to %d", f.name, modes-1)
+	}
+	factors, err := factorsOf[T](ctx, j.app, f, reconstruct.Options{Rank: max(1, j.mode+1)})
+	if err != nil {
+		return nil, err
+	}
+	name := filepath.Base(f.name)
+	if j.mode < 0 {
+		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
+	}
+	mode, weights := realColumn(factors.V, j.mode, 1), realColumn(factors.U, j.mode, factors.S[j.mode])
+	if h.Options.ByColumns {
+		mode, weights = realColumn(factors.U, j.mode, 1), realColumn(factors.V, j.mode, factors.S[j.mode])
+	}
+	title := fmt.Sprintf("Mode %d of %s, singular value %.4g", j.mode, name, factors.S[j.mode])
+	if h.Complex {
+		title += ", real part"
+	}
+	return j.drawMode(title, mode, weights, h.Notes.SnapshotShape)
+}
+
+func (j *plotJob) drawMode(title string, mode, weights []float64, shape []int) (*chart.Figure, error) {
+	if j.snapshot != nil {
+		if shape = j.snapshot; !hasSize(shape, len(mode)) {
+			return nil, usagef("--snapshot-shape %v does not make the %d values of a snapshot", shape, len(mode))
+		}
+	}
+	shape = slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+	if len(shape) < 2 || !hasSize(shape, len(mode)) {
+		return chart.Mode(title, mode, 0, weights), nil
+	}
+	// The picture is of the two longest axes, through the middle of the others.
+	for len(shape) > 2 {
+		axis := slices.Index(shape, slices.Min(shape))
+		inner := len(mode)
+		for _, n := range shape[:axis] {
+			inner /= n
+		}
+		var slice []float64
+		for block := range slices.Chunk(mode, inner) {
+			slice = append(slice, block[shape[axis]/2*(inner/shape[axis]):][:inner/shape[axis]]...)
+		}
+		title += fmt.Sprintf(", slice %d of %d", shape[axis]/2, shape[axis])
+		mode, shape = slice, slices.Delete(shape, axis, axis+1)
+	}
+	return chart.Mode(title, mode, shape[1], weights), nil
+}
+
+// hasSize reports whether an array of a shape has a number of values.
+func hasSize(shape []int, size int) bool {
+	for _, n := range shape {
+		if n < 1 || size%n != 0 {
+			return false
+		}
+		size /= n
+	}
+	return size == 1
+}
+
+func realColumn[T sketch.Scalar](m sketch.Matrix[T], j int, scale float64) []float64 {
+	column := make([]float64, m.Rows)
+	for i := range column {
+		column[i] = scale * dense.Real(m.At(i, j))
+	}
+	return column
+}

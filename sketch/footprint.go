@@ -1,0 +1,76 @@
+package sketch
+
+import (
+	"fmt"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/internal/testmatrix"
+	"github.com/matsketch/matsketch/internal/tile"
+)
+
+// A footprint predicts the memory of a sketch, in bytes.
+type footprint struct {
+	fixed    float64
+	stored   [2]float64 // for each coordinate of an axis: its rows of the components
+	packed   [2]float64 // and its rows of the test matrices, if vectors run along the axis
+	explicit [2]float64 // all rows of an axis's SSRFTs, if records are indexed by it
+}
+
+func footprintOf[T Scalar](o Options) (f footprint) {
+	parts := float64(dense.Parts[T]())
+	test := func(m Map, axis, width int) {
+		switch size := float64(o.shape()[axis]); m {
+		case Sparse:
+			f.packed[axis] += 4 * parts * float64(min(width, testmatrix.MaxNonzeros))
+		case Gaussian:
+			f.packed[axis] += 8 * parts * parts * float64(width)
+		case SSRFT:
+			f.fixed += size * float64(60+64*parallel.Threads()) // tables, and half the buffers
+			f.explicit[axis] += 8 * parts * size * float64(width)
+		}
+	}
+	for axis, width := range o.widths() {
+		f.stored[axis] = 8 * parts * float64(width)
+		test(o.Map, 1-axis, width)
+		if o.Kind == ThreeComponent {
+			test(o.Map, axis, o.S)
+			f.fixed += 4 * parts * float64(o.S) * float64(o.S)
+		}
+	}
+	f.stored[state.Cols] += 8 * parts * errorWidth
+	test(Gaussian, int(state.Rows), errorWidth)
+	return f
+}
+
+// fits refuses a sketch that the machine cannot hold, once its extents are as
+// given and it has taken a batch like b, which may be nil.
+func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
+	f, o := &s.footprint, &s.options
+	need, sizes := f.fixed, [2]int{}
+	for axis, e := range extents {
+		if sizes[axis] = e.Size; o.slab()[axis] {
+			sizes[axis] = max(e.Length, e.Next-o.origin()[axis])
+		}
+		need += f.stored[axis] * float64(max(sizes[axis], tile.PageRows))
+		switch {
+		case b == nil:
+		case b.form == entriesForm || b.form == form(axis):
+			need += f.explicit[axis]
+		case b.form == rankOneForm && axis == int(state.Cols):
+			need += f.packed[axis] * float64(b.b.Cols)
+		default:
+			need += f.packed[axis] * float64(b.a.Cols)
+		}
+	}
+	if memory.Size(need) <= memory.Limit() {
+		return nil
+	}
+	what := fmt.Sprintf("a sketch with k = %d", o.K)
+	if sizes != [2]int{} {
+		what += fmt.Sprintf(" of %d × %d", sizes[state.Rows], sizes[state.Cols])
+	}
+	return fmt.Errorf("%w: %s takes %v, and there is %v", ErrMemory, what, memory.Size(need), memory.Limit())
+}

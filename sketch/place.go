@@ -1,0 +1,113 @@
+package sketch
+
+import (
+	"fmt"
+
+	"github.com/matsketch/matsketch/internal/state"
+)
+
+// place moves the extents past a batch, or returns its first record that does not
+// fit them, and the cause.
+func (s *Sketch[T]) place(t *state.Tally, b *batch[T]) (record int, err error) {
+	switch b.form {
+	case rankOneForm:
+		if err := s.placeWhole(t, state.Rows, b.a.Cols); err != nil {
+			return 0, fmt.Errorf("u: %w", err)
+		}
+		if err := s.placeWhole(t, state.Cols, b.b.Cols); err != nil {
+			return 0, fmt.Errorf("v: %w", err)
+		}
+		return 0, nil
+	case entriesForm:
+		if s.options.Rows == 0 || s.options.Cols == 0 {
+			return 0, fmt.Errorf("%w for single entries", ErrShape)
+		}
+		if record, err = s.placeEach(t, state.Rows, b.index, 1); err != nil {
+			return record, err
+		}
+		return s.placeEach(t, state.Cols, b.offset, 1)
+	default:
+		return s.placeBlock(t, b)
+	}
+}
+
+func (s *Sketch[T]) placeBlock(t *state.Tally, b *batch[T]) (record int, err error) {
+	axis := b.form.axis()
+	if b.offset == nil {
+		err = s.placeWhole(t, axis.Other(), b.a.Cols)
+	} else {
+		record, err = s.placeEach(t, axis.Other(), b.offset, b.a.Cols)
+	}
+	extent, origin := &t.Extents[axis], s.options.origin()[axis]
+	for r := 0; r < b.len && err == nil; r++ {
+		i := valueOr(b.index, r, extent.Next-origin)
+		record, err = r, s.reach(t, axis, i, 1, b.index == nil)
+		extent.Next = max(extent.Next, origin+i+1)
+	}
+	return record, err
+}
+
+// placeEach admits count coordinates from each of the starts on.
+func (s *Sketch[T]) placeEach(t *state.Tally, axis state.Axis, starts []int, count int) (record int, err error) {
+	for r, first := range starts {
+		if err := s.reach(t, axis, first, count, false); err != nil {
+			return r, err
+		}
+	}
+	return 0, nil
+}
+
+// placeWhole admits a vector that runs the whole length of an axis, or of its
+// slab. The first such vector fixes that length.
+func (s *Sketch[T]) placeWhole(t *state.Tally, axis state.Axis, length int) error {
+	extent, slab, least := &t.Extents[axis], s.options.slab(), 1
+	if !slab[axis] {
+		least = max(1, extent.Size)
+	}
+	switch {
+	case extent.Length != 0 && length != extent.Length:
+		return fmt.Errorf("%w: %d values, want %d", ErrWidth, length, extent.Length)
+	case length < least:
+		return fmt.Errorf("%w: %d values, want at least %d", ErrWidth, length, least)
+	}
+	if err := s.reach(t, axis, 0, length, false); err != nil {
+		return err
+	}
+	extent.Length = length
+	if other := &t.Extents[axis.Other()]; s.options.Kind == Nystrom && !slab[axis] {
+		if other.Size > length {
+			return fmt.Errorf("%w: %d values, but the matrix is square and has %d %vs", ErrWidth, length, other.Size, axis.Other())
+		}
+		other.Size = length
+	}
+	return nil
+}
+
+// reach admits count coordinates of an axis from first on, counted from the slab's
+// start. Once the axis has a length, only appending can pass it.
+func (s *Sketch[T]) reach(t *state.Tally, axis state.Axis, first, count int, appending bool) error {
+	o, extent := &s.options, &t.Extents[axis]
+	origin, size := o.origin()[axis], o.shape()[axis]
+	if size == 0 && o.Kind == Nystrom && !o.slab()[axis.Other()] {
+		size = t.Extents[axis.Other()].Length
+	}
+	if size == 0 {
+		size = MaxDimension
+	}
+	if extent.Length != 0 && !appending {
+		size = min(size, origin+extent.Length)
+	}
+	switch {
+	case first < 0:
+		return fmt.Errorf("%w: %v %d is negative", ErrIndex, axis, first)
+	case first > size-origin-count && count == 1:
+		return fmt.Errorf("%w: %v %d of %d (indices start at 0)", ErrIndex, axis, uint(origin+first), size)
+	case first > size-origin-count:
+		return fmt.Errorf("%w: %d values from %v %d pass the last of %d", ErrIndex, count, axis, uint(origin+first), size)
+	}
+	extent.Size = max(extent.Size, origin+first+count)
+	if extent.Length != 0 {
+		extent.Length = max(extent.Length, first+count)
+	}
+	return nil
+}
