@@ -22,6 +22,9 @@ type suite struct {
 
 var suites = []suite{
 	{"standard", standard},
+	{"rank-one", rankOne},
+	{"snapshots", snapshots},
+	{"thesis", thesis}, // last, because it makes this process large
 }
 
 func main() {
@@ -30,6 +33,7 @@ func main() {
 	flag.StringVar(&b.dir, "dir", "out/bench", "directory for inputs, which are kept, and outputs")
 	flag.StringVar(&b.binary, "matsketch", "bin/matsketch", "the binary to time")
 	flag.StringVar(&b.python, "python", ".venv/bin/python", "a Python that has the peers")
+	flag.StringVar(&b.data, "data", os.Getenv("MATSKETCH_DATA"), "directory of public test data")
 	flag.IntVar(&b.runs, "runs", 5, "timed runs of each command; the median counts")
 	flag.Parse()
 	chosen := suites

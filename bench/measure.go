@@ -14,14 +14,15 @@ import (
 )
 
 type bench struct {
-	dir, binary, python string
-	runs                int
+	dir, data, binary, python string
+	runs                      int
 }
 
 // A command is a whole process, and what it took.
 type command struct {
 	args    []string
 	piped   string // a file that cat sends to its standard input
+	slow    bool   // it takes so long that it is run once
 	seconds []float64
 	peak    memory.Size
 }
@@ -83,6 +84,9 @@ func (c *command) once() (seconds float64, output []byte) {
 func (b *bench) race(commands ...*command) {
 	for round := range b.runs + 1 {
 		for _, c := range commands {
+			if c.slow && round != 1 {
+				continue
+			}
 			if seconds, _ := c.once(); round > 0 {
 				c.seconds = append(c.seconds, seconds)
 			}

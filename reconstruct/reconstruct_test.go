@@ -62,7 +62,7 @@ func checkForm[T sketch.Scalar](t *testing.T, f *Factors[T]) {
 	}
 }
 
-var maps = []sketch.Map{sketch.Sparse, sketch.Gaussian}
+var maps = []sketch.Map{sketch.Sparse, sketch.Gaussian, sketch.SSRFT}
 
 func eachCombination(t *testing.T, onReal, onComplex func(*testing.T, sketch.Options)) {
 	for _, kind := range []sketch.Kind{sketch.ThreeComponent, sketch.TwoComponent, sketch.Nystrom} {

@@ -13,9 +13,9 @@ func rankFor(tol float64, errs []float64, full int) (rank, suggested int) {
 		return i + 1, 0
 	}
 	// The sketch sees the spectrum well up to half its width. A power law through
-	// that part errs toward too large a rank, since spectra tend to steepen.
+	// the end of that part errs toward too large a rank, since spectra tend to steepen.
 	k := len(errs) - 1
-	near, far := max(1, k/8), max(1, k/2)
+	near, far := max(1, k/3), max(1, k/2)
 	needed := math.Inf(1)
 	if slope := math.Log(errs[near]/errs[far]) / math.Log(float64(far)/float64(near)); slope > 0 {
 		needed = float64(far) * math.Pow(errs[far]/tol, 1/slope)

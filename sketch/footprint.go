@@ -28,7 +28,7 @@ func footprintOf[T Scalar](o Options) (f footprint) {
 		case Gaussian:
 			f.packed[axis] += 8 * parts * parts * float64(width)
 		case SSRFT:
-			f.fixed += size * float64(60+64*parallel.Threads()) // tables, and half the buffers
+			f.fixed += size * float64(64+64*parallel.Threads()) // tables, and half the buffers
 			f.explicit[axis] += 8 * parts * size * float64(width)
 		}
 	}

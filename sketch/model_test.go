@@ -155,9 +155,26 @@ func (m *model[T]) rankOne(count int) Update[T] {
 	return &u
 }
 
+func (m *model[T]) entries(count int) Update[T] {
+	u := Entries[T]{Value: oracle.Normal[T](m.Rand, 1, count).Data}
+	u.Eta, u.Nu = m.weights(count)
+	for r := range count {
+		u.I, u.J = append(u.I, m.IntN(m.x.Rows)), append(u.J, m.IntN(m.x.Cols))
+		m.apply(u.Eta, u.Nu, r, func(i, j int) T {
+			if i != u.I[r] || j != u.J[r] {
+				return 0
+			}
+			return u.Value[r]
+		})
+	}
+	return u
+}
+
 func (m *model[T]) update() Update[T] {
 	count := []int{1, 2, 5, 40}[m.IntN(4)]
-	switch m.IntN(3) {
+	switch m.IntN(4) {
+	case 1:
+		return m.entries(count)
 	case 0:
 		return m.rankOne(count)
 	default:

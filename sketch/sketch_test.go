@@ -28,7 +28,9 @@ func drawShape(t *rapid.T, o Options) Options {
 	o.Rows, o.Cols = rapid.IntRange(1, 40).Draw(t, "rows"), rapid.IntRange(1, 150).Draw(t, "cols")
 	if o.Kind == Nystrom {
 		o.Cols = o.Rows
-	} else if rapid.Bool().Draw(t, "tall") {
+		return o
+	}
+	if o.Center, o.ByColumns = rapid.Bool().Draw(t, "center"), rapid.Bool().Draw(t, "by columns"); rapid.Bool().Draw(t, "tall") {
 		o.Rows, o.Cols = o.Cols, o.Rows
 	}
 	return o
@@ -68,7 +70,7 @@ func testBatching[T Scalar](t *testing.T) {
 	defer parallel.SetThreads(0)
 	for _, shape := range [][2]int{{150, 8500}, {4500, 9}} {
 		x := oracle.Normal[T](oracle.Rand(1), shape[0], shape[1])
-		for _, o := range []Options{{Rank: 1}, {Map: Gaussian, K: 3, S: 33}} {
+		for _, o := range []Options{{Rank: 1}, {Map: Gaussian, K: 3, S: 33}, {Map: SSRFT, Rank: 1, Rows: x.Rows, Cols: x.Cols}} {
 			whole := mustSketch[T](t, o, rowsOf(x, 0, x.Rows))
 			mustBeSketchOf(t, whole, x)
 			for threads, most := range []int{1, 7, 100, 3000} {
@@ -160,6 +162,7 @@ func TestSteadyUpdatesAllocateNothing(t *testing.T) {
 	vectors := Matrix[float64](oracle.Normal[float64](r, len(index), n))
 	updates := []Update[float64]{
 		&Rows[float64]{Vectors: vectors, Index: index}, &Columns[float64]{Vectors: vectors, Index: index}, &RankOne[float64]{U: vectors},
+		&Entries[float64]{I: make([]int, n), J: make([]int, n), Value: vectors.Row(0)},
 	}
 	defer parallel.SetThreads(0)
 	parallel.SetThreads(1) // the runtime allocates goroutines when it pleases

@@ -30,6 +30,8 @@ var tables = []struct {
 		json:   `[{"row":[1,2],"index":4,"offset":0,"eta":1,"nu":2},{"row":[3],"index":4,"offset":2,"eta":0.5,"nu":1}]`,
 		want:   "row[1 2] index=4 offset=0 eta=1 nu=2; row[3] index=4 offset=2 eta=0.5 nu=1",
 	},
+	{fields: fields("j", u8, "i", i64, "value", f32, "nu", f64), json: `[{"i":1,"j":2,"value":3,"nu":4}]`, want: "(1,2)=3 nu=4"},
+	{fields: fields("i", i64, "j", i64, "value", f64), json: `[{"i":1,"j":9,"value":3}]`, failure: "column 9 of 9"},
 	{fields: fields("u", pair), json: `[{"u":[1,2]}]`, want: "u[1 2]"},
 	{fields: fields("u", list, "v", arrow.ListOf(c64)), json: `[{"u":[1,2],"v":[{"re":0,"im":3}]}]`, want: "u[(1+0i) (2+0i)] v[(0+3i)]"},
 	{fields: fields("name", str, "p", pair, "t", f64), json: `[{"name":"x","p":[1,2],"t":9}]`, want: "row[1 2]"},
@@ -96,8 +98,9 @@ func TestConcatenatedStreams(t *testing.T) {
 func TestWriter(t *testing.T) {
 	m := sketch.NewMatrix(2, 2, []complex128{1, 2i, 3, 4})
 	for want, update := range map[string]sketch.Update[complex128]{
-		"row[(1+0i) (0+2i)] index=1 nu=2; row[(3+0i) (4+0i)] index=0 nu=3": sketch.Rows[complex128]{Vectors: m, Index: []int{1, 0}, Nu: []float64{2, 3}},
-		"col[(1+0i)]; col[(3+0i)]": &sketch.Columns[complex128]{Vectors: sketch.Matrix[complex128]{Rows: 2, Cols: 1, Data: m.Data, Stride: 2}},
+		"row[(1+0i) (0+2i)] index=1 nu=2; row[(3+0i) (4+0i)] index=0 nu=3":     sketch.Rows[complex128]{Vectors: m, Index: []int{1, 0}, Nu: []float64{2, 3}},
+		"(0,2)=(1+0i); (1,3)=(0+2i)":                                           sketch.Entries[complex128]{I: []int{0, 1}, J: []int{2, 3}, Value: m.Row(0)},
+		"col[(1+0i)]; col[(3+0i)]":                                             &sketch.Columns[complex128]{Vectors: sketch.Matrix[complex128]{Rows: 2, Cols: 1, Data: m.Data, Stride: 2}},
 		"u[(1+0i) (0+2i)] v[(1+0i) (0+2i)]; u[(3+0i) (4+0i)] v[(3+0i) (4+0i)]": sketch.RankOne[complex128]{U: m, V: m},
 	} {
 		for _, file := range []bool{false, true} {

@@ -82,7 +82,7 @@ func TestFilesAndSlowPipesGiveTheSameRecords(t *testing.T) {
 	if err := os.WriteFile(path, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	got := readInputs(t.Context(), Options{}, [2]int{}, Input{Name: path}, Input{"pipe", iotest.HalfReader(bytes.NewReader(data))})
+	got := readInputs(t.Context(), Options{}, Input{Name: path}, Input{"pipe", iotest.HalfReader(bytes.NewReader(data))})
 	if got.end != EndMarker || len(got.records) != 10*x.Rows {
 		t.Fatalf("%d records, %s, %v", len(got.records), got.end, got.err)
 	}
@@ -103,7 +103,7 @@ func TestAnInterruptKeepsWhatWasReadAndDoesNotWait(t *testing.T) {
 		_, _ = w.Write(data[len(data)-20:][:1]) // returns once the rest has been decoded
 		cancel()
 	}()
-	if got := readInputs(ctx, Options{}, [2]int{}, Input{"pipe", r}); got.end != EndInterrupted || got.text() != "row[1 2]; row[3 4]" {
+	if got := readInputs(ctx, Options{}, Input{"pipe", r}); got.end != EndInterrupted || got.text() != "row[1 2]; row[3 4]" {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -111,7 +111,7 @@ func TestAnInterruptKeepsWhatWasReadAndDoesNotWait(t *testing.T) {
 func TestAFailingReaderIsNotAnEnding(t *testing.T) {
 	data, broken := arrowBytes(t, fields("row", pair), nil, `[{"row":[1,2]}]`), errors.New("device gone")
 	for _, cut := range []int{len(data), len(data) - 8} {
-		got := readInputs(t.Context(), Options{}, [2]int{}, Input{"in", io.MultiReader(bytes.NewReader(data[:cut]), iotest.ErrReader(broken))})
+		got := readInputs(t.Context(), Options{}, Input{"in", io.MultiReader(bytes.NewReader(data[:cut]), iotest.ErrReader(broken))})
 		if got.end != EndError || !errors.Is(got.err, broken) || len(got.records) != 1 {
 			t.Errorf("got %+v", got)
 		}

@@ -49,6 +49,8 @@ func describeRecord[T sketch.Scalar](update sketch.Update[T], r int) string {
 		return block("row", *u)
 	case *sketch.Columns[T]:
 		return block("col", sketch.Rows[T](*u))
+	case *sketch.Entries[T]:
+		return fmt.Sprint("(", u.I[r], ",", u.J[r], ")=", u.Value[r], at("eta", u.Eta, r), at("nu", u.Nu, r))
 	case *sketch.RankOne[T]:
 		text := block("u", sketch.Rows[T]{Vectors: u.U, Eta: u.Eta, Nu: u.Nu})
 		if u.V.Rows > 0 {
@@ -69,7 +71,7 @@ type outcome struct {
 
 func (o outcome) text() string { return strings.Join(o.records, "; ") }
 
-func readInputs(ctx context.Context, options Options, shape [2]int, inputs ...Input) (o outcome) {
+func readInputs(ctx context.Context, options Options, inputs ...Input) (o outcome) {
 	warnings := make(chan string, 200)
 	options.Warn = func(message string) { warnings <- message }
 	r, err := Open(ctx, options, inputs...)
@@ -77,9 +79,9 @@ func readInputs(ctx context.Context, options Options, shape [2]int, inputs ...In
 	case err != nil:
 		o = outcome{end: EndError, err: err}
 	case r.Describe().Complex:
-		o = record[complex128](ctx, r, shape)
+		o = record[complex128](ctx, r)
 	default:
-		o = record[float64](ctx, r, shape)
+		o = record[float64](ctx, r)
 	}
 	for len(warnings) > 0 {
 		o.warnings = append(o.warnings, <-warnings)
@@ -87,15 +89,19 @@ func readInputs(ctx context.Context, options Options, shape [2]int, inputs ...In
 	return o
 }
 
-func record[T sketch.Scalar](ctx context.Context, r *Reader, shape [2]int) outcome {
-	s, _ := sketch.New[T](sketch.Options{K: 1, S: 1, Rows: shape[0], Cols: shape[1]})
+func record[T sketch.Scalar](ctx context.Context, r *Reader) outcome {
+	o := sketch.Options{K: 1, S: 1}
+	if r.Describe().Entries {
+		o.Rows, o.Cols = 9, 9
+	}
+	s, _ := sketch.New[T](o)
 	rec := &recorder[T]{sketch: s}
 	end, err := Feed(ctx, rec, r)
 	return outcome{records: rec.records, end: end, err: err}
 }
 
 func read(data []byte, options Options) outcome {
-	return readInputs(context.Background(), options, [2]int{}, Input{"in", bytes.NewReader(data)})
+	return readInputs(context.Background(), options, Input{"in", bytes.NewReader(data)})
 }
 
 // arrowBytes has Arrow's own library write batches that are given as JSON.

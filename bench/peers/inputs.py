@@ -22,7 +22,13 @@ def rows(count: int, width: int, batch: int) -> Batches:
         yield {"row": vectors(rng.standard_normal((batch, 60)) @ modes + 1e-3 * rng.standard_normal((batch, width)))}
 
 
-RECIPES: dict[str, Callable[..., Batches]] = {"rows": rows}
+def rank_one(count: int, width: int, batch: int) -> Batches:
+    rng = np.random.default_rng(0)
+    for start in range(0, count, batch):
+        yield {name: vectors(rng.standard_normal((min(batch, count - start), width))) for name in "uv"}
+
+
+RECIPES: dict[str, Callable[..., Batches]] = {"rows": rows, "rank_one": rank_one}
 
 
 def main(recipe: str, *arguments: str) -> None:

@@ -70,3 +70,28 @@ func smallDFT(y *[MaxRadix]complex128, radix int, roots *[MaxRadix]complex128) {
 		}
 	}
 }
+
+// A Step makes one cell of two: with z = src[From] and w = src[Mirror], it is
+// Re(Factor)·(z + w) + i·Im(Factor)·(z − w). That permutes, scales, and separates
+// the spectra of two real signals that shared a complex one.
+type Step struct {
+	From, Mirror int32
+	Factor       complex128
+}
+
+// Shuffle sets dst[i] by steps[i]. The caller vouches that src has the cells named.
+func (s *Kernels) Shuffle(dst, src []Cell, steps []Step) {
+	s.shuffle(&dst[:len(steps)][0][0], &src[0][0], &steps[0].From, len(steps))
+}
+
+func shuffleGo(dstp, src *float64, stepp *int32, n int) {
+	dst := unsafe.Slice((*Cell)(unsafe.Pointer(dstp)), n)
+	cell := func(i int32) *Cell { return (*Cell)(unsafe.Add(unsafe.Pointer(src), uintptr(i)*unsafe.Sizeof(Cell{}))) }
+	for i, step := range unsafe.Slice((*Step)(unsafe.Pointer(stepp)), n) {
+		z, w, re, im := cell(step.From), cell(step.Mirror), real(step.Factor), imag(step.Factor)
+		for l := range 4 {
+			dst[i][l] = re*(z[l]+w[l]) - im*(z[4+l]-w[4+l])
+			dst[i][4+l] = re*(z[4+l]+w[4+l]) + im*(z[l]-w[l])
+		}
+	}
+}

@@ -2597,6 +2597,92 @@ values_done:
 	VZEROUPPER
 	RET
 
+// func shuffleAVX2(dst *float64, src *float64, steps *int32, n int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·shuffleAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ steps+16(FP), DX
+	MOVQ n+24(FP), BX
+	SUBQ $0x10, BX
+	CMPQ BX, $0x01
+	JL   prefetching_done
+
+prefetching:
+	MOVL         384(DX), SI
+	SHLQ         $0x06, SI
+	ADDQ         CX, SI
+	PREFETCHT0   (SI)
+	MOVL         388(DX), SI
+	SHLQ         $0x06, SI
+	ADDQ         CX, SI
+	PREFETCHT0   (SI)
+	MOVL         (DX), SI
+	SHLQ         $0x06, SI
+	ADDQ         CX, SI
+	MOVL         4(DX), DI
+	SHLQ         $0x06, DI
+	ADDQ         CX, DI
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (DI), Y2
+	VMOVUPD      32(DI), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 8(DX), Y6
+	VBROADCASTSD 16(DX), Y7
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	VFNMADD231PD Y7, Y1, Y4
+	VFMADD231PD  Y7, Y0, Y5
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x18, DX
+	SUBQ         $0x01, BX
+	CMPQ         BX, $0x01
+	JGE          prefetching
+
+prefetching_done:
+	ADDQ $0x10, BX
+	CMPQ BX, $0x01
+	JL   last_done
+
+last:
+	MOVL         (DX), SI
+	SHLQ         $0x06, SI
+	ADDQ         CX, SI
+	MOVL         4(DX), DI
+	SHLQ         $0x06, DI
+	ADDQ         CX, DI
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (DI), Y2
+	VMOVUPD      32(DI), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 8(DX), Y6
+	VBROADCASTSD 16(DX), Y7
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	VFNMADD231PD Y7, Y1, Y4
+	VFMADD231PD  Y7, Y0, Y5
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x18, DX
+	SUBQ         $0x01, BX
+	CMPQ         BX, $0x01
+	JGE          last
+
+last_done:
+	VZEROUPPER
+	RET
+
 // func radix2AVX2(x *float64, blocks int, m int, twiddles *float64)
 // Requires: AVX, FMA3
 TEXT ·radix2AVX2(SB), NOSPLIT, $0-32

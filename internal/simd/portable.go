@@ -14,6 +14,7 @@ var portable = Kernels{
 	transpose: transposeGo,
 	sumAbs:    func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
 	widen:     func(dst *float64, src *float32, n int) { widenInto(unsafe.Slice(dst, n), unsafe.Slice(src, n)) },
+	shuffle:   shuffleGo,
 	passes:    [...]passKernel{2: passGo(2), passGo(3), passGo(4), passGo(5)},
 }
 

@@ -24,6 +24,7 @@ type Kernels struct {
 	transpose func(dst, src *float64, ld, n int)
 	sumAbs    func(x *float64, n int) float64
 	widen     func(dst *float64, src *float32, n int)
+	shuffle   func(dst, src *float64, steps *int32, n int)
 	passes    [MaxRadix + 1]passKernel
 }
 

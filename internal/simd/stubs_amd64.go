@@ -29,6 +29,9 @@ func sumAbsAVX2(x *float64, n int) float64
 func widenAVX2(dst *float64, src *float32, n int)
 
 //go:noescape
+func shuffleAVX2(dst *float64, src *float64, steps *int32, n int)
+
+//go:noescape
 func radix2AVX2(x *float64, blocks int, m int, twiddles *float64)
 
 //go:noescape

@@ -22,8 +22,12 @@ const MaxSSRFT = 1 << 30
 // [Matrix.Transform] multiplies by it in O(n log n). Its single rows have no
 // shortcut: asking for one computes them all, and keeps them.
 func SSRFT[T dense.Scalar](key random.Key, width, dimension int) *Matrix[T] {
-	tables := sync.OnceValue(func() *scrambler[T] { return newScrambler[T](key, width, dimension) })
-	rows := sync.OnceValue(func() dense.Matrix[T] { return tables().explicit(dimension) })
+	tables := sync.OnceValue(func() *scrambler { return newScrambler(key, width, dimension, dense.Parts[T]()) })
+	rows := sync.OnceValue(func() dense.Matrix[T] {
+		rows := dense.New[T](dimension, width)
+		parallel.Ranges(width, tables().signals(), func(from, to int) { tables().columns(rows.ColRange(from, to).Floats(), from) })
+		return rows
+	})
 	m := newMatrix(width, nil, func(i int, row []T) { copy(row, rows().Row(i)) })
 	m.scrambler = tables
 	return m
@@ -37,156 +41,158 @@ func (m *Matrix[T]) IsTransform() bool { return m.scrambler != nil }
 func (m *Matrix[T]) Transform(dst *dense.Matrix[T], h dense.Matrix[T], first int) {
 	dst.Reshape(h.Rows, m.width)
 	s := m.scrambler()
-	parallel.Ranges(h.Rows, len(simd.Cell{})/dense.Parts[T](), func(from, to int) {
-		s.forward(dst.RowRange(from, to), h.RowRange(from, to), first)
+	parallel.Ranges(h.Rows, s.signals(), func(from, to int) {
+		s.forward(dst.RowRange(from, to).Floats(), h.RowRange(from, to).Floats(), first)
 	})
 }
 
-// A move sends a coordinate to a place in the FFT's input, times a sign.
-type move struct {
-	to   int32
-	sign float32
-}
-
-// A scrambler is an SSRFT as tables around an FFT.
+// A scrambler is an SSRFT as three shuffles around two FFTs. A cell holds four
+// complex signals or eight real ones.
 //
-// The DCT-II of x is Re(shift(k)·V(k)), where V is the DFT of x with its even
-// entries first and its odd entries reversed after them (Makhoul, 1980). That
-// reordering is folded into the moves.
-type scrambler[T dense.Scalar] struct {
-	plan  *fft.Plan
-	moves [2][]move
-	place []int32      // of each frequency after the FFT
-	shift []complex128 // for each frequency, with the normalisation
-	kept  []int32
+// The DCT-II of x is Re(exp(−πik/2n)·V(k)), where V is the DFT of x with its even
+// entries first and its odd entries reversed after them (Makhoul, 1980). The
+// reordering, that factor and the FFT's own order are folded into the shuffles.
+type scrambler struct {
+	plan     *fft.Plan
+	parts    int
+	shuffles [3][]simd.Step
 }
 
-func newScrambler[T dense.Scalar](key random.Key, width, dimension int) *scrambler[T] {
+func newScrambler(key random.Key, width, dimension, parts int) *scrambler {
 	n := fft.Smooth(max(width, dimension))
-	s := &scrambler[T]{plan: fft.NewPlan(n), place: make([]int32, n), shift: make([]complex128, n)}
-	isReal := dense.Parts[T]() == 1
-	for stage := range s.moves {
-		s.moves[stage] = shuffle(key.At(stage), n, n)
-		for i, m := range s.moves[stage] {
-			if isReal {
-				s.moves[stage][i].to = []int32{m.to / 2, int32(n) - 1 - m.to/2}[m.to%2]
+	s := &scrambler{plan: fft.NewPlan(n), parts: parts}
+	for stage := range 2 {
+		s.shuffles[stage] = make([]simd.Step, n)
+		to, signs := permutation(key.At(stage), n, n)
+		for i, place := range to {
+			step := simd.Step{From: int32(i), Mirror: int32(i), Factor: 0.5}
+			if stage == 1 {
+				step = s.coefficient(i, n)
 			}
+			if step.Factor *= complex(signs[i], 0); parts == 1 {
+				place = []int{place / 2, n - 1 - place/2}[place%2]
+			}
+			s.shuffles[stage][place] = step
 		}
 	}
-	for _, m := range shuffle(key.At(2), n, width) {
-		s.kept = append(s.kept, m.to)
-	}
-	for k := range n {
-		s.place[k], s.shift[k] = int32(s.plan.Place(k)), complex(1/math.Sqrt(float64(n)), 0)
-		if isReal && k > 0 {
-			s.shift[k] *= math.Sqrt2 * fft.Root(k, 4*n)
-		}
+	kept, _ := permutation(key.At(2), n, width)
+	for _, k := range kept {
+		s.shuffles[2] = append(s.shuffles[2], s.coefficient(k, n))
 	}
 	return s
 }
 
-// shuffle returns the first count places of a random permutation of n, by Fisher
-// and Yates, each with a sign.
-func shuffle(stream random.Stream, n, count int) []move {
-	moves := make([]move, n)
-	for i := range moves {
-		moves[i].to = int32(i)
+// coefficient returns the step that takes output k of F from the FFT.
+func (s *scrambler) coefficient(k, n int) simd.Step {
+	place := int32(s.plan.Place(k))
+	step := simd.Step{From: place, Mirror: place, Factor: complex(0.5/math.Sqrt(float64(n)), 0)}
+	if s.parts == 1 && k > 0 {
+		step.Mirror = int32(s.plan.Place(n - k))
+		step.Factor *= math.Sqrt2 * fft.Root(k, 4*n)
 	}
-	for i := range count {
-		ahead, bits := stream.Choice(n - i)
-		moves[i], moves[i+ahead] = moves[i+ahead], moves[i]
-		moves[i].sign = 1 - 2*float32(bits&1)
-	}
-	return moves[:count]
+	return step
 }
+
+// permutation returns the first count places of a shuffle of n, by Fisher and
+// Yates, and a sign for each.
+func permutation(stream random.Stream, n, count int) (places []int, signs []float64) {
+	places, signs = make([]int, n), make([]float64, count)
+	for i := range places {
+		places[i] = i
+	}
+	for i := range signs {
+		ahead, bits := stream.Choice(n - i)
+		places[i], places[i+ahead], signs[i] = places[i+ahead], places[i], 1-2*float64(bits&1)
+	}
+	return places[:count], signs
+}
+
+// signals returns how many vectors are transformed at once.
+func (s *scrambler) signals() int { return len(simd.Cell{}) / s.parts }
 
 var cellBuffers = sync.Pool{New: func() any { return new([]float64) }}
 
-// withCells lends two arrays of the transform's length. The first is zero.
-func (s *scrambler[T]) withCells(use func(a, b []simd.Cell)) {
-	n, buffer := len(s.place), cellBuffers.Get().(*[]float64)
-	defer cellBuffers.Put(buffer)
+// borrow lends two arrays of the transform's length, until buffer is put back.
+func (s *scrambler) borrow() (a, b []simd.Cell, buffer *[]float64) {
+	n, buffer := len(s.shuffles[0]), cellBuffers.Get().(*[]float64)
 	*buffer = memory.Resize(*buffer, 2*n*len(simd.Cell{}))
 	cells := memory.View[simd.Cell](*buffer)
-	clear(cells[:n])
-	use(cells[:n], cells[n:])
+	return cells[:n], cells[n:], buffer
 }
 
-// forward transforms up to four complex rows, or eight real ones.
-func (s *scrambler[T]) forward(dst, h dense.Matrix[T], first int) {
-	s.withCells(func(a, b []simd.Cell) {
-		for j, m := range s.moves[0][first : first+h.Cols] {
-			cell, sign := &a[m.to], float64(m.sign)
-			for l := range h.Rows {
-				x := h.Data[l*h.Stride+j]
-				if cell[l] = sign * dense.Real(x); dense.Parts[T]() == 2 {
-					cell[4+l] = sign * dense.Imag(x)
-				}
+// forward transforms the rows of h, whose complex numbers are interleaved.
+func (s *scrambler) forward(dst, h dense.Matrix[float64], first int) {
+	a, b, buffer := s.borrow()
+	defer cellBuffers.Put(buffer)
+	const run = 128 // cells that are filled while in cache
+	width := h.Cols / s.parts
+	clear(a[:first])
+	clear(a[first+width:])
+	for from := 0; from < width; from += run {
+		cells := a[first+from : first+min(from+run, width)]
+		clear(cells)
+		for l := range h.Rows * s.parts {
+			row, lane := h.Row(l / s.parts)[from*s.parts+l%s.parts:], (l/s.parts+l%s.parts*4)&7
+			for j := range cells {
+				cells[j][lane] = row[j*s.parts]
 			}
+		}
+	}
+	simd.Active.Shuffle(b, a, s.shuffles[0])
+	s.plan.Transform(b)
+	simd.Active.Shuffle(a, b, s.shuffles[1])
+	s.plan.Transform(a)
+	simd.Active.Shuffle(b, a, s.shuffles[2])
+	for l := range dst.Rows {
+		for c := range dst.Cols {
+			dst.Set(l, c, b[c/s.parts][l+c%s.parts*4])
+		}
+	}
+}
+
+// columns writes columns of the test matrix from the first on. They come from
+// unit vectors, by the transposes of the steps of forward in reverse order. The
+// FFT in its own order is not symmetric, so its transpose is it between two reorderings.
+func (s *scrambler) columns(dst dense.Matrix[float64], first int) {
+	a, b, buffer := s.borrow()
+	defer cellBuffers.Put(buffer)
+	places := make([]int, len(a))
+	for k := range places {
+		places[k] = s.plan.Place(k)
+	}
+	clear(a[:len(s.shuffles[2])])
+	for l := range dst.Cols / s.parts {
+		a[first+l][l] = 1
+	}
+	for stage := 2; stage > 0; stage-- {
+		unshuffle(b, a, s.shuffles[stage])
+		for k, place := range places {
+			a[k] = b[place]
 		}
 		s.plan.Transform(a)
-		for k, m := range s.moves[1] {
-			s.coefficient(&b[m.to], a, k, float64(m.sign))
+		for k, place := range places {
+			b[k] = a[place]
 		}
-		s.plan.Transform(b)
-		var cell simd.Cell
-		for c, k := range s.kept {
-			s.coefficient(&cell, b, int(k), 1)
-			for l := range dst.Rows {
-				dst.Set(l, c, dense.Complex[T](cell[l], cell[(4+l)%8]))
-			}
-		}
-	})
-}
-
-// coefficient sets dst to sign times output k of F, given the FFT. Two real
-// signals share a complex one, and are told apart by Z(k) and Z(n−k).
-func (s *scrambler[T]) coefficient(dst *simd.Cell, spectrum []simd.Cell, k int, sign float64) {
-	z, re, im := &spectrum[s.place[k]], sign*real(s.shift[k]), sign*imag(s.shift[k])
-	if dense.Parts[T]() == 2 || k == 0 {
-		for l, x := range z {
-			dst[l] = re * x
-		}
-		return
+		a, b = b, a
 	}
-	mirror := &spectrum[s.place[len(s.place)-k]]
-	re, im = re/2, im/2
-	for l := range 4 {
-		dst[l] = re*(z[l]+mirror[l]) - im*(z[4+l]-mirror[4+l])
-		dst[4+l] = re*(z[4+l]+mirror[4+l]) + im*(z[l]-mirror[l])
+	unshuffle(b, a, s.shuffles[0])
+	for i := range dst.Rows {
+		for c := range dst.Cols {
+			dst.Set(i, c, b[i][c/s.parts+c%s.parts*4])
+		}
 	}
 }
 
-// explicit returns the first rows of the test matrix. Its columns are the
-// transposed transform of unit vectors, four at a time.
-func (s *scrambler[T]) explicit(rows int) dense.Matrix[T] {
-	m := dense.New[T](rows, len(s.kept))
-	// after returns coordinate i of Πᵀ·Fᵀ·x, given the FFT of shift·x.
-	after := func(spectrum []simd.Cell, stage, i, lane int) T {
-		mv := s.moves[stage][i]
-		cell := &spectrum[s.place[mv.to]]
-		return dense.Complex[T](float64(mv.sign)*cell[lane], float64(mv.sign)*cell[4+lane])
+// unshuffle applies the transpose of a shuffle.
+func unshuffle(dst, src []simd.Cell, steps []simd.Step) {
+	clear(dst)
+	for i, step := range steps {
+		x, z, w, re, im := &src[i], &dst[step.From], &dst[step.Mirror], real(step.Factor), imag(step.Factor)
+		for l := range 4 {
+			z[l] += re*x[l] - im*x[4+l]
+			z[4+l] += re*x[4+l] + im*x[l]
+			w[l] += re*x[l] + im*x[4+l]
+			w[4+l] += re*x[4+l] - im*x[l]
+		}
 	}
-	put := func(cells []simd.Cell, k, lane int, x T) {
-		z := s.shift[k] * complex(dense.Real(x), dense.Imag(x))
-		cells[k][lane], cells[k][4+lane] = real(z), imag(z)
-	}
-	parallel.Ranges(m.Cols, 4, func(from, to int) {
-		s.withCells(func(a, b []simd.Cell) {
-			for lane, k := range s.kept[from:to] {
-				put(a, int(k), lane, 1)
-			}
-			s.plan.Transform(a)
-			for i := range 4 * len(b) {
-				put(b, i/4, i%4, after(a, 1, i/4, i%4))
-			}
-			s.plan.Transform(b)
-			for i := range rows {
-				for c := from; c < to; c++ {
-					m.Set(i, c, after(b, 0, i, c-from))
-				}
-			}
-		})
-	})
-	return m
 }

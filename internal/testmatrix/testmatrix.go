@@ -20,7 +20,7 @@ type Matrix[T dense.Scalar] struct {
 	width     int
 	sparse    *signs               // nil unless the rows are sparse
 	draw      func(i int, row []T) // nil if they are
-	scrambler func() *scrambler[T] // nil unless it is an SSRFT
+	scrambler func() *scrambler    // nil unless it is an SSRFT
 	packed    *tile.Operator[T]
 	fill      func(from, to int)
 }

@@ -31,6 +31,12 @@ func TestKnownAnswers(t *testing.T) {
 	if got, want := row(Gaussian[complex128](key, 1), 7)[0], complex(0.3901242010400673, -0.09172812384903949); dense.Abs(got-want) > 1e-13 {
 		t.Errorf("Gaussian complex entry = %v", got)
 	}
+	if got, want := row(SSRFT[float64](key, 3, 43), 5)[2], -0.05490865603226129; math.Abs(got-want) > 1e-14 {
+		t.Errorf("real SSRFT entry = %v", got)
+	}
+	if got, want := row(SSRFT[complex128](key, 3, 43), 5)[2], complex(-0.09281764988552127, 0.01315194699900495); dense.Abs(got-want) > 1e-14 {
+		t.Errorf("complex SSRFT entry = %v", got)
+	}
 	sum := 0.0 // of enough values to pass through the wedges and the tail
 	for j, x := range row(Gaussian[float64](key, 100000), 0) {
 		sum += x * float64(j%7+1)
@@ -54,6 +60,31 @@ func TestSparseRowsHaveOneSignInEachBand(t *testing.T) {
 			if rows.ColRange(j, j+1).SumAbs() == 0 {
 				t.Errorf("width %d: column %d is never used", width, j)
 			}
+		}
+	}
+}
+
+func TestSSRFT(t *testing.T) {
+	defer func(k *simd.Kernels) { simd.Active = k }(simd.Active)
+	for _, simd.Active = range simd.Available() {
+		t.Run(simd.Active.Name+"/real", testSSRFT[float64])
+		t.Run(simd.Active.Name+"/complex", testSSRFT[complex128])
+	}
+}
+
+// The fast transform equals a product with the explicit rows, whose columns are
+// orthonormal if nothing is padded.
+func testSSRFT[T dense.Scalar](t *testing.T) {
+	for _, c := range []struct{ n, width, first int }{{1, 1, 0}, {2, 9, 1}, {45, 45, 0}, {97, 11, 3}, {1200, 13, 150}} {
+		m := SSRFT[T](5, c.width, c.n)
+		explicit, h := m.Rows(c.n), oracle.Normal[T](oracle.Rand(1), 11, c.n-c.first-c.first/2)
+		var got dense.Matrix[T]
+		m.Transform(&got, h, c.first)
+		if d := oracle.Distance[T](got, oracle.Mul[T](h, explicit.RowRange(c.first, c.first+h.Cols))); !(d < 1e-13*oracle.Norm(h)) {
+			t.Errorf("%+v: the transform is off by %g", c, d)
+		}
+		if skew := oracle.Skew[T](explicit); c.n%15 == 0 && !(skew < 1e-13) {
+			t.Errorf("%+v: %g from orthonormal", c, skew)
 		}
 	}
 }

@@ -169,3 +169,42 @@ func pass(radix int) {
 	})
 	end()
 }
+
+// shuffle emits the steps of simd.Shuffle, each two int32 and a complex factor.
+func shuffle() {
+	const stepBytes, ahead = 24, 16
+	begin("shuffleAVX2", "func(dst, src *float64, steps *int32, n int)")
+	dst, src, steps := arg("dst"), arg("src"), arg("steps")
+	address := func(offset int) reg.Register {
+		r := build.GP64()
+		build.MOVL(at(steps, offset), r.As32())
+		build.SHLQ(operand.U8(6), r)
+		build.ADDQ(src, r)
+		return r
+	}
+	step := func() {
+		b := butterflies{free: append([]reg.VecPhysical{}, avx2.regs...), points: []reg.Register{address(0), address(4)}}
+		sum, difference := b.pair(b.load(0), b.load(1))
+		re, im := b.take(), b.take()
+		build.VBROADCASTSD(at(steps, 8), re)
+		build.VBROADCASTSD(at(steps, 16), im)
+		build.VMULPD(re, sum.re, sum.re)
+		build.VMULPD(re, sum.im, sum.im)
+		build.VFNMADD231PD(im, difference.im, sum.re)
+		build.VFMADD231PD(im, difference.re, sum.im)
+		build.VMOVUPD(sum.re, at(dst, 0))
+		build.VMOVUPD(sum.im, at(dst, 32))
+		build.ADDQ(operand.U8(cellBytes), dst)
+		build.ADDQ(operand.U8(stepBytes), steps)
+	}
+	n := arg("n")
+	build.SUBQ(operand.U8(ahead), n)
+	repeat("prefetching", n, 1, func() {
+		build.PREFETCHT0(at(address(ahead*stepBytes), 0))
+		build.PREFETCHT0(at(address(ahead*stepBytes+4), 0))
+		step()
+	})
+	build.ADDQ(operand.U8(ahead), n)
+	repeat("last", n, 1, step)
+	end()
+}

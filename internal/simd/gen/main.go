@@ -56,6 +56,7 @@ func main() {
 	transpose()
 	sumAbs()
 	widen()
+	shuffle()
 	for radix := 2; radix <= 5; radix++ {
 		pass(radix)
 	}

@@ -1,0 +1,91 @@
+package sketch
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/oracle"
+)
+
+func TestShardsMergeToTheWhole(t *testing.T) {
+	eachCombination(t, testShards[float64], testShards[complex128])
+}
+
+// Shards are slabs anywhere, which may overlap, and each takes any mix of updates.
+func testShards[T Scalar](t *testing.T, o Options) {
+	rapid.Check(t, func(t *rapid.T) {
+		o, r := drawShape(t, o), oracle.Rand(rapid.Uint64().Draw(t, "seed"))
+		whole, sum := dense.New[T](o.Rows, o.Cols), mustSketch[T](t, o)
+		for range rapid.IntRange(1, 4).Draw(t, "shards") {
+			slab := o
+			slab.RowSlab, slab.RowOffset, slab.ColOffset = true, r.IntN(o.Rows), r.IntN(o.Cols)
+			m := model[T]{r, oracle.Zeros[T](1+r.IntN(o.Rows-slab.RowOffset), 1+r.IntN(o.Cols-slab.ColOffset)), true}
+			shard := mustSketch(t, slab, m.update(), m.update(), m.update())
+			whole.Slice(slab.RowOffset, slab.RowOffset+m.x.Rows, slab.ColOffset, slab.ColOffset+m.x.Cols).Add(1, m.x)
+			if err := sum.Merge(shard, MergeOptions{AsSum: true}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		mustBeSketchOf(t, sum, whole)
+	})
+}
+
+func TestShardsNeedNoShape(t *testing.T) {
+	x := dense.Matrix[float64](oracle.Normal[float64](oracle.Rand(1), 30, 300))
+	shard := func(i0, i1, j0, j1 int) *Sketch[float64] {
+		o := Options{Rank: 2, Center: true, RowOffset: i0, ColOffset: j0, ColSlab: j1-j0 < x.Cols}
+		return mustSketch[float64](t, o, Rows[float64]{Vectors: Matrix[float64](x.Slice(i0, i1, j0, j1))})
+	}
+	sum := shard(10, 20, 130, 300)
+	for _, other := range []*Sketch[float64]{shard(0, 10, 0, 300), shard(10, 20, 0, 130)} {
+		if err := sum.Merge(other, MergeOptions{}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := sum.Add(rowsOf[float64](x, 20, 30)); err != nil {
+		t.Fatal(err)
+	}
+	mustBeSketchOf(t, sum, x)
+}
+
+func TestAShardHoldsOnlyItsSlab(t *testing.T) {
+	o := Options{Map: Gaussian, Rank: 2, Rows: 1e12, Cols: 1e12, RowOffset: 5e11, ColOffset: 7e11}
+	s := mustSketch[float64](t, o, rowsOf(oracle.Normal[float64](oracle.Rand(1), 100, 200), 0, 100))
+	held, _ := s.settle()
+	for _, c := range held.Strips() {
+		pages := 0
+		for range c.Strip.Pages() {
+			pages++
+		}
+		if pages > 3 {
+			t.Errorf("%s has %d pages", c.Name, pages)
+		}
+	}
+}
+
+func TestMergeNamesAMismatchAndChangesNothing(t *testing.T) {
+	build := func(o Options, width int, eta float64) *Sketch[float64] {
+		return mustSketch[float64](t, o, Rows[float64]{Vectors: oracle.Normal[float64](oracle.Rand(1), 1, width), Eta: []float64{eta}})
+	}
+	for text, other := range map[string]*Sketch[float64]{
+		"seed 0, the other seed 2":       build(Options{Seed: 2}, 5, 1),
+		"k 41, the other k 9":            build(Options{Rank: 2}, 5, 1),
+		"map sparse, the other map gaus": build(Options{Map: Gaussian}, 5, 1),
+		"kind three, the other kind two": build(Options{Kind: TwoComponent}, 5, 1),
+		"centring off":                   build(Options{Center: true}, 5, 1),
+		"1 × 5, the other 4 × 6":         build(Options{RowOffset: 3}, 6, 1),
+		"eta has scaled":                 build(Options{}, 5, 0.5),
+	} {
+		s := build(Options{}, 5, 1)
+		if err := s.Merge(other, MergeOptions{}); !errors.Is(err, ErrMismatch) && !errors.Is(err, ErrScaled) || !strings.Contains(err.Error(), text) {
+			t.Errorf("%s: got %v", text, err)
+		}
+		if !sameBits(s, build(Options{}, 5, 1)) {
+			t.Errorf("%s: the sketch changed", text)
+		}
+	}
+}
