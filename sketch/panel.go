@@ -1,6 +1,7 @@
 package sketch
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/matsketch/matsketch/internal/dense"
@@ -60,7 +61,11 @@ func (s *Sketch[T]) absorb(b *batch[T]) {
 			p = s.panelFor(key)
 		}
 		if end := r + p.rows; len(p.nu) == 0 && end <= b.len && s.isPlain(b, r, end) {
-			s.applier.addBlock(b.form.axis(), b.a.RowRange(r, end), index[r:end], key.first)
+			if b.form == rankOneForm {
+				s.applier.addOuterProducts([2]dense.Matrix[T]{b.a.RowRange(r, end), b.b.RowRange(r, end)}, s.options.origin())
+			} else {
+				s.applier.addBlock(b.form.axis(), b.a.RowRange(r, end), index[r:end], key.first)
+			}
 			r = end
 			continue
 		}
@@ -91,9 +96,10 @@ func (s *Sketch[T]) indices(b *batch[T]) []int {
 }
 
 // isPlain reports whether some records can be multiplied where they lie: they
-// are a block with one offset, and every weight is 1.
+// are a block with one offset or terms with nothing to conjugate, and every weight is 1.
 func (s *Sketch[T]) isPlain(b *batch[T], from, to int) bool {
-	return b.form.isBlock() && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
+	inPlace := b.form.isBlock() || b.form == rankOneForm && dense.Parts[T]() == 1
+	return inPlace && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
 		allEqual(b.offset, from, to, valueOr(b.offset, from, 0))
 }
 
@@ -114,8 +120,11 @@ func (s *Sketch[T]) panelFor(key panelKey) *panel[T] {
 	// At its shortest a panel takes about as much memory as the sketch itself.
 	p := &panel[T]{panelKey: key, rows: min(leastRows, (s.options.K+errorWidth+simd.Lanes-1)/simd.Lanes*simd.Lanes)}
 	values := max(1, key.width+key.bWidth) * dense.Parts[T]()
-	if !key.piece {
-		p.rows = min(mostRows, max(p.rows, panelValues/values/leastRows*leastRows))
+	if fit := panelValues / values; !key.piece {
+		if key.form == rankOneForm {
+			fit *= 4 // a term costs more for its size, and a panel of them takes more steps
+		}
+		p.rows = min(mostRows, max(p.rows, 1<<bits.Len(uint(fit))/2/leastRows*leastRows))
 	}
 	q.panels, q.byKey[key] = append(q.panels, p), p
 	q.values += p.rows * (values + simd.Lanes)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/memory"
@@ -74,7 +75,7 @@ func (d *arrayDecoder) describe() Description {
 // batchRows returns how many snapshots to take at once from a file.
 func (d *arrayDecoder) batchRows() int {
 	decoded := d.rowBytes() / d.header.Type.Size * 8
-	rows := min(mostRows, max(panelRows, batchBytes/decoded/panelRows*panelRows))
+	rows := min(mostRows, max(panelRows, 1<<bits.Len(uint(batchBytes/decoded))/2))
 	return max(1, min(rows, mostBytes/decoded, d.left))
 }
 
