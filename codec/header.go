@@ -14,6 +14,19 @@ type Notes struct {
 	End string `json:"end,omitempty"`
 	// SnapshotShape is the shape of a snapshot before it was flattened.
 	SnapshotShape []int `json:"snapshot_shape,omitempty"`
+	// Fingerprint is a checksum of the first record, by which a replay is recognised.
+	Fingerprint uint32 `json:"fingerprint,omitempty"`
+	// SkippedRecords counts the records of bad batches that were passed over, and
+	// Skipped lists the first of those batches.
+	SkippedRecords int64     `json:"skipped_records,omitempty"`
+	Skipped        []Skipped `json:"skipped,omitempty"`
+}
+
+// Skipped is a bad batch that was passed over.
+type Skipped struct {
+	First   int64  `json:"first_record"` // counted from 0 through all that the sketch has taken
+	Records int    `json:"records"`
+	Cause   string `json:"cause"`
 }
 
 // A SketchHeader describes the sketch in a file.
@@ -45,6 +58,7 @@ type storedHeader struct {
 	ByColumns bool        `json:"by_columns"`
 	Wide      sketch.Side `json:"wide"`
 	Center    bool        `json:"center"`
+	MaskNaN   bool        `json:"mask_nan"`
 	Offset    [2]int      `json:"offset"`
 	Slab      [2]bool     `json:"slab"`
 
@@ -63,7 +77,7 @@ func fieldName[T sketch.Scalar]() string {
 func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Tally, notes Notes) storedHeader {
 	return storedHeader{
 		Field: fieldName[T](), Kind: o.Kind, Map: o.Map, Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed,
-		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns, Wide: o.Wide, Center: o.Center,
+		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns, Wide: o.Wide, Center: o.Center, MaskNaN: o.MaskNaN,
 		Offset: [2]int{o.RowOffset, o.ColOffset}, Slab: [2]bool{o.RowSlab, o.ColSlab},
 		Extents: t.Extents, Records: t.Records, Scaled: t.Scaled, Bound: t.Bound, Notes: notes,
 	}
@@ -78,7 +92,7 @@ func (h storedHeader) public() SketchHeader {
 		Complex: h.Field == fieldName[complex128](),
 		Options: sketch.Options{
 			Kind: h.Kind, Map: h.Map, Rank: h.Rank, K: h.K, S: h.S, Seed: h.Seed,
-			Rows: h.Shape[0], Cols: h.Shape[1], ByColumns: h.ByColumns, Wide: h.Wide, Center: h.Center,
+			Rows: h.Shape[0], Cols: h.Shape[1], ByColumns: h.ByColumns, Wide: h.Wide, Center: h.Center, MaskNaN: h.MaskNaN,
 			RowOffset: h.Offset[0], ColOffset: h.Offset[1], RowSlab: h.Slab[0], ColSlab: h.Slab[1],
 		},
 		Rows: h.Extents[state.Rows].Size, Cols: h.Extents[state.Cols].Size, Records: h.Records, Scaled: h.Scaled, Notes: h.Notes,

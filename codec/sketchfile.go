@@ -23,6 +23,7 @@ const (
 
 	// The tags of frames. A page's tag is its component's name.
 	headerTag = 'h'
+	maskTag   = 'm'
 	endTag    = 'e'
 
 	maxHeader = 64 << 20
@@ -45,6 +46,11 @@ func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes)
 	out.put(binary.LittleEndian.AppendUint32([]byte(sketchMagic), sketchVersion))
 	out.seal()
 	out.frame(frame{tag: headerTag, payload: header})
+	for axis, mask := range held.Masks {
+		if mask != nil {
+			out.frame(frame{tag: maskTag, number: uint64(axis), payload: encodeMask(mask)})
+		}
+	}
 	var scratch []byte
 	for _, c := range held.Strips() {
 		for number, page := range c.Strip.Pages() {
@@ -63,12 +69,7 @@ func isZero(page []float64) bool { return page[0] == 0 && simd.Active.SumAbs(pag
 // SaveSketch writes s to a path, replacing what is there. The path holds the
 // old file or the whole new one at every moment, even if the machine fails.
 func SaveSketch[T sketch.Scalar](path string, s *sketch.Sketch[T], notes Notes) error {
-	target, err := atomicfile.Claim(path)
-	if err != nil {
-		return err
-	}
-	defer target.Release()
-	return target.Replace(func(w io.Writer) error { return WriteSketch(w, s, notes) })
+	return atomicfile.Write(path, func(w io.Writer) error { return WriteSketch(w, s, notes) })
 }
 
 // A SketchReader has read the header of a sketch file, which tells the field to
@@ -160,7 +161,14 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 	for _, c := range held.Strips() {
 		loaders[c.Name[0]] = &loader[T]{strip: c.Strip, rows: held.Height(c.Strip)}
 	}
-	if err := r.eachPage(func(f frame) error { return loaders[f.tag].load(f) }); err != nil {
+	err = r.eachPage(func(f frame) (err error) {
+		if f.tag != maskTag || f.number >= uint64(len(held.Masks)) {
+			return loaders[f.tag].load(f)
+		}
+		held.Masks[f.number], err = decodeMask(f.payload, held.Extents[f.number].Size)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -146,6 +146,7 @@ func FuzzSketchFile(f *testing.F) {
 	for _, page := range all[1:] {
 		f.Add(all[0].payload, page.tag, page.coding, page.number, page.payload)
 	}
+	f.Add(all[0].payload, byte(maskTag), byte(0), uint64(1), []byte{0, 5, 0, 8})
 	f.Fuzz(func(t *testing.T, header []byte, tag, coding byte, number uint64, payload []byte) {
 		_, _ = decode[float64](payload)
 		file := join(sketchVersion, frame{tag: headerTag, payload: header}, frame{tag, coding, number, payload}, frame{tag: endTag})

@@ -43,7 +43,7 @@ var ErrOptions = errors.New("invalid options")
 // is centred, X is what is left once Mean is taken from every snapshot.
 type Factors[T sketch.Scalar] struct {
 	// U (m×r) and V (n×r) have orthonormal columns. The largest entry in each
-	// column of V is real and positive.
+	// column of V is real and positive. The rows of masked coordinates are NaN.
 	U, V sketch.Matrix[T]
 	// S holds the singular values, largest first.
 	S []float64
@@ -95,6 +95,7 @@ func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], optio
 	}
 	f.U, f.V = x.leading(rank)
 	f.S, f.RelativeError = slices.Clone(f.Spectrum[:rank]), f.Errors[rank]
+	v.restoreMasks(f)
 	return f, nil
 }
 

@@ -91,3 +91,20 @@ func (v view[T]) mean() []T {
 func (v view[T]) noise() float64 {
 	return 64 * dense.Epsilon * v.factors[state.Rows].Norm() * v.factors[state.Cols].Norm()
 }
+
+// restoreMasks puts NaN back at the masked coordinates of the factors and the mean.
+func (v view[T]) restoreMasks(f *Factors[T]) {
+	nan := dense.Complex[T](math.NaN(), math.NaN())
+	for axis, factor := range []sketch.Matrix[T]{f.U, f.V} {
+		for _, run := range v.Masks[axis] {
+			for i := run.From; i < run.To && run.Masked; i++ {
+				for j := range factor.Cols {
+					factor.Row(i)[j] = nan
+				}
+				if v.centred && v.along == state.Axis(axis) {
+					f.Mean[i] = nan
+				}
+			}
+		}
+	}
+}

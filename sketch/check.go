@@ -29,7 +29,21 @@ func (s *Sketch[T]) check(t *state.Tally, b *batch[T]) (record int, err error) {
 		return highest(b), err
 	}
 	t.Records += int64(b.len)
-	return s.checker.weigh(t, b)
+	if b.gap {
+		return 0, nil
+	}
+	c, masking := &s.checker, s.options.MaskNaN && b.form != entriesForm
+	if !masking {
+		c.a, c.b = c.sumRows(c.a, b.a), c.sumRows(c.b, b.b)
+		return c.weigh(t, b, masking)
+	}
+	c.a, c.b = memory.Resize(c.a, b.a.Rows), memory.Resize(c.b, b.b.Rows)
+	for which, sums := range [][]float64{c.a, c.b} {
+		if record, err = s.sumMasked(t, b, which, sums); err != nil {
+			return record, err
+		}
+	}
+	return c.weigh(t, b, masking)
 }
 
 // highest returns the record with the highest explicit index, or else the first.
@@ -51,10 +65,9 @@ type checker[T Scalar] struct {
 	a, b    []float64
 }
 
-// weigh finds NaN and infinity, and adds the batch to the bound on Σ|xᵢⱼ|.
+// weigh finds NaN and infinity in the sums, and adds the batch to the bound on Σ|xᵢⱼ|.
 // Counting each vector as at least 1 bounds the weights and the factors too.
-func (c *checker[T]) weigh(t *state.Tally, b *batch[T]) (record int, err error) {
-	c.a, c.b = c.sumRows(c.a, b.a), c.sumRows(c.b, b.b)
+func (c *checker[T]) weigh(t *state.Tally, b *batch[T], masking bool) (record int, err error) {
 	for r := range b.len {
 		eta, nu := valueOr(b.eta, r, 1), valueOr(b.nu, r, 1)
 		size := max(1, c.a[r])
@@ -63,7 +76,7 @@ func (c *checker[T]) weigh(t *state.Tally, b *batch[T]) (record int, err error) 
 		}
 		t.Bound = max(1, math.Abs(eta)*t.Bound+math.Abs(nu)*size)
 		if !(t.Bound <= maxBound && size <= maxBound) {
-			return r, diagnose(b, r)
+			return r, diagnose(b, r, masking)
 		}
 		t.Scaled = t.Scaled || eta != 1
 	}
@@ -88,14 +101,14 @@ func (c *checker[T]) Do(_, task int) {
 }
 
 // diagnose tells why a record broke the bound.
-func diagnose[T Scalar](b *batch[T], r int) error {
+func diagnose[T Scalar](b *batch[T], r int, masking bool) error {
 	bad := func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 	if eta, nu := valueOr(b.eta, r, 1), valueOr(b.nu, r, 1); bad(eta) || bad(nu) {
 		return fmt.Errorf("%w: eta is %v and nu is %v", ErrNotFinite, eta, nu)
 	}
 	for which, vectors := range []dense.Matrix[T]{b.a, b.b} {
 		for j := 0; j < vectors.Cols; j++ {
-			if x := vectors.At(r, j); bad(dense.Real(x)) || bad(dense.Imag(x)) {
+			if x := vectors.At(r, j); (bad(dense.Real(x)) || bad(dense.Imag(x))) && (!masking || !isNaN(x)) {
 				name := fmt.Sprint("value ", j)
 				switch b.form {
 				case rankOneForm:

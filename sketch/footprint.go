@@ -56,7 +56,7 @@ func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 		}
 		need += f.stored[axis] * float64(max(sizes[axis], tile.PageRows))
 		switch {
-		case b == nil:
+		case b == nil || b.gap:
 		case b.form == entriesForm || b.form == form(axis):
 			need += f.explicit[axis]
 		case b.form == rankOneForm && axis == int(state.Cols):

@@ -55,7 +55,7 @@ func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Tally, error) {
 		a, b any
 	}{
 		{"kind", a.Kind, b.Kind}, {"map", a.Map, b.Map}, {"k", a.K, b.K}, {"s", a.S, b.S}, {"seed", a.Seed, b.Seed},
-		{"the wide component on the", a.Wide, b.Wide}, {"centring", a.centring(), b.centring()},
+		{"the wide component on the", a.Wide, b.Wide}, {"centring", a.centring(), b.centring()}, {"masking", a.MaskNaN, b.MaskNaN},
 	} {
 		if setting.a != setting.b {
 			return a, state.Tally{}, fmt.Errorf("one has %s %v, the other %[1]s %[3]v", setting.name, setting.a, setting.b)
@@ -72,6 +72,10 @@ func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Tally, error) {
 		if mine != 0 && theirs != 0 && mine != theirs || shape[axis] != 0 && sum.Size > shape[axis] {
 			return a, t, fmt.Errorf("one has the shape %d × %d, the other %d × %d",
 				s.state.Extents[0].Size, s.state.Extents[1].Size, u.Extents[0].Size, u.Extents[1].Size)
+		}
+		var conflict int
+		if t.Masks[axis], conflict = t.Masks[axis].Union(u.Masks[axis]); conflict >= 0 {
+			return a, t, fmt.Errorf("one masks %v %d, and the other does not", state.Axis(axis), conflict)
 		}
 		if !slab[axis] && max(x.Length, y.Length) != 0 {
 			sum.Length = sum.Size

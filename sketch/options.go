@@ -116,6 +116,9 @@ type Options struct {
 	ByColumns bool
 	// Center keeps the mean snapshot, so that the factors are of what is left.
 	Center bool
+	// MaskNaN admits NaN at coordinates that hold it in every vector, such as land
+	// in an ocean field. They count as zero, and are NaN in the factors.
+	MaskNaN bool
 
 	// RowOffset and ColOffset are added to every row and column index, so that
 	// the updates go to a slab of X. Memory is then taken for the slab alone.
@@ -184,9 +187,9 @@ func (o Options) resolved(parts int) (Options, error) {
 }
 
 // origin returns the first coordinate of the slab on each axis.
-func (o Options) origin() [2]int { return [2]int{o.RowOffset, o.ColOffset} }
+func (o *Options) origin() [2]int { return [2]int{o.RowOffset, o.ColOffset} }
 
-func (o Options) slab() [2]bool { return [2]bool{o.RowSlab, o.ColSlab} }
+func (o *Options) slab() [2]bool { return [2]bool{o.RowSlab, o.ColSlab} }
 
 // snapshots returns the axis that counts the snapshots.
 func (o Options) snapshots() state.Axis {
@@ -197,4 +200,4 @@ func (o Options) snapshots() state.Axis {
 }
 
 // shape returns the declared size of each axis.
-func (o Options) shape() [2]int { return [2]int{o.Rows, o.Cols} }
+func (o *Options) shape() [2]int { return [2]int{o.Rows, o.Cols} }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/state"
 )
 
 // Applying a panel of records passes once over the components, so a panel should
@@ -49,6 +50,10 @@ type queue[T Scalar] struct {
 
 // absorb applies or queues a batch that has passed its check.
 func (s *Sketch[T]) absorb(b *batch[T]) {
+	if b.gap {
+		s.placeGap(&s.state.Tally, b)
+		return
+	}
 	key := panelKey{form: b.form, piece: b.form.isBlock() && b.offset != nil, width: b.a.Cols, bWidth: b.b.Cols}
 	index, along := s.indices(b), s.options.origin()[b.form.axis().Other()]
 	var p *panel[T]
@@ -96,10 +101,11 @@ func (s *Sketch[T]) indices(b *batch[T]) []int {
 }
 
 // isPlain reports whether some records can be multiplied where they lie: they
-// are a block with one offset or terms with nothing to conjugate, and every weight is 1.
+// are a block with one offset or terms with nothing to conjugate, nothing is masked,
+// and every weight is 1.
 func (s *Sketch[T]) isPlain(b *batch[T], from, to int) bool {
 	inPlace := b.form.isBlock() || b.form == rankOneForm && dense.Parts[T]() == 1
-	return inPlace && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
+	return inPlace && !s.masked && s.now == s.base && allEqual(b.eta, from, to, 1) && allEqual(b.nu, from, to, 1) &&
 		allEqual(b.offset, from, to, valueOr(b.offset, from, 0))
 }
 
@@ -158,6 +164,12 @@ func (s *Sketch[T]) flush(p *panel[T]) {
 	}
 	s.limitDrift()
 	a, b := p.a.RowRange(0, count), p.b.RowRange(0, count)
+	if origin := s.options.origin(); p.form == rankOneForm {
+		clearMasked(s.state.Masks[state.Rows], a, origin[state.Rows])
+		clearMasked(s.state.Masks[state.Cols], b, origin[state.Cols])
+	} else if p.form.isBlock() {
+		clearMasked(s.state.Masks[p.form.along(0)], a, p.first)
+	}
 	for r, nu := range p.nu {
 		a.RowRange(r, r+1).Scale(nu * s.base.over(p.then[r]))
 	}

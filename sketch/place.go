@@ -1,6 +1,7 @@
 package sketch
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/matsketch/matsketch/internal/state"
@@ -9,6 +10,10 @@ import (
 // place moves the extents past a batch, or returns its first record that does not
 // fit them, and the cause.
 func (s *Sketch[T]) place(t *state.Tally, b *batch[T]) (record int, err error) {
+	if b.gap {
+		s.placeGap(t, b)
+		return 0, nil
+	}
 	switch b.form {
 	case rankOneForm:
 		if err := s.placeWhole(t, state.Rows, b.a.Cols); err != nil {
@@ -47,6 +52,21 @@ func (s *Sketch[T]) placeBlock(t *state.Tally, b *batch[T]) (record int, err err
 	return record, err
 }
 
+// placeGap moves the extent of an axis past those indices of a gap that it can have.
+func (s *Sketch[T]) placeGap(t *state.Tally, b *batch[T]) {
+	axis := b.form.axis()
+	extent, origin := &t.Extents[axis], s.options.origin()[axis]
+	if count := min(b.len, s.limit(t, axis)-extent.Next); b.form.isBlock() && b.index == nil && count > 0 {
+		_ = s.reach(t, axis, extent.Next-origin, count, true) // it is within the limit
+		extent.Next += count
+	}
+	for _, i := range b.index {
+		if b.form.isBlock() && s.reach(t, axis, i, 1, false) == nil {
+			extent.Next = max(extent.Next, origin+i+1)
+		}
+	}
+}
+
 // placeEach admits count coordinates from each of the starts on.
 func (s *Sketch[T]) placeEach(t *state.Tally, axis state.Axis, starts []int, count int) (record int, err error) {
 	for r, first := range starts {
@@ -83,17 +103,20 @@ func (s *Sketch[T]) placeWhole(t *state.Tally, axis state.Axis, length int) erro
 	return nil
 }
 
-// reach admits count coordinates of an axis from first on, counted from the slab's
-// start. Once the axis has a length, only appending can pass it.
-func (s *Sketch[T]) reach(t *state.Tally, axis state.Axis, first, count int, appending bool) error {
-	o, extent := &s.options, &t.Extents[axis]
-	origin, size := o.origin()[axis], o.shape()[axis]
+// limit returns the size that an axis can never pass.
+func (s *Sketch[T]) limit(t *state.Tally, axis state.Axis) int {
+	o := &s.options
+	size := o.shape()[axis]
 	if size == 0 && o.Kind == Nystrom && !o.slab()[axis.Other()] {
 		size = t.Extents[axis.Other()].Length
 	}
-	if size == 0 {
-		size = MaxDimension
-	}
+	return cmp.Or(size, MaxDimension)
+}
+
+// reach admits count coordinates of an axis from first on, counted from the slab's
+// start. Once the axis has a length, only appending can pass it.
+func (s *Sketch[T]) reach(t *state.Tally, axis state.Axis, first, count int, appending bool) error {
+	extent, origin, size := &t.Extents[axis], s.options.origin()[axis], s.limit(t, axis)
 	if extent.Length != 0 && !appending {
 		size = min(size, origin+extent.Length)
 	}

@@ -18,6 +18,7 @@ type Sketch[T Scalar] struct {
 	options   Options
 	footprint footprint
 	state     state.State[T]
+	masked    bool // vectors may hold NaN
 	torn      bool // an update panicked half way
 
 	// X is the stored components times now/base, so that η costs O(1).
@@ -124,7 +125,7 @@ func (s *Sketch[T]) Add(updates ...Update[T]) error {
 		done += b.len
 	}
 	wasTorn := s.torn
-	s.torn = true
+	s.torn, s.state.Masks, s.masked = true, after.Masks, hasMasked(after.Masks)
 	for _, u := range updates {
 		b := u.batch()
 		s.absorb(&b)

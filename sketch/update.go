@@ -9,7 +9,7 @@ import (
 )
 
 // An Update is a batch of records, each of which does X ← η·X + ν·H in turn.
-// It is one of [Rows], [Columns], [RankOne] and [Entries], or a pointer to one.
+// It is one of [Rows], [Columns], [RankOne], [Entries] and [Gap], or a pointer to one.
 //
 // Each optional slice of an update is nil or has one value for each record. Eta
 // and Nu are 1 where they are nil. Indices start at 0.
@@ -49,6 +49,23 @@ type Entries[T Scalar] struct {
 	Eta, Nu []float64
 }
 
+// A Gap stands for records that were lost. They add nothing to X, but count as
+// records, and can take the indices they would have had.
+type Gap[T Scalar] struct {
+	Records int
+	// Side, if not zero, says that they were rows or columns, which go to Index
+	// or else to the next indices. An index that is out of range is ignored.
+	Side  Side
+	Index []int
+}
+
+// Len returns the number of records that were lost.
+func (g Gap[T]) Len() int { return g.Records }
+
+func (g Gap[T]) batch() batch[T] {
+	return batch[T]{form: [...]form{entriesForm, RowSide: rowsForm, ColumnSide: columnsForm}[g.Side], len: max(0, g.Records), index: g.Index, gap: true}
+}
+
 // Len returns the number of entries.
 func (e Entries[T]) Len() int { return len(e.Value) }
 
@@ -75,6 +92,7 @@ const (
 type batch[T Scalar] struct {
 	form          form
 	len           int
+	gap           bool
 	a, b          dense.Matrix[T] // the vectors, or U and V
 	index, offset []int
 	eta, nu       []float64

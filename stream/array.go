@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/bits"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/internal/source"
@@ -20,6 +20,12 @@ const (
 	batchBytes = 4 << 20
 	mostBytes  = 128 << 20
 )
+
+// uncounted stands for the number of snapshots in an input that does not tell it.
+const uncounted = math.MaxInt
+
+// errUncounted is the end of a format that has no way to say that it is complete.
+var errUncounted = errors.New("the input has ended")
 
 // arrayDecoder reads snapshots that lie end to end in binary.
 type arrayDecoder struct {
@@ -38,10 +44,14 @@ func (r *Reader) newNPY() (decoder, error) {
 	if len(h.Shape) == 0 {
 		return nil, errors.New("the array is a single number, not a matrix")
 	}
-	if h.Fortran {
-		return nil, errors.New("the array is in Fortran order; save it in C order")
+	d, err := r.newArray(h)
+	if err != nil {
+		return nil, err
 	}
-	return r.newArray(h)
+	if h.Fortran && len(h.Shape) > 1 {
+		return r.newFortran(d)
+	}
+	return d, nil
 }
 
 func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
@@ -49,14 +59,11 @@ func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 	if d.width == 0 {
 		return nil, fmt.Errorf("the array has the shape %v, so its snapshots hold no numbers", h.Shape)
 	}
-	if size := int64(d.rowBytes()); size > r.options.MaxBatch {
-		return nil, fmt.Errorf("%w: one snapshot takes %v, above the limit of %v", ErrTooLarge, memory.Size(size), memory.Size(r.options.MaxBatch))
+	if size := d.rowBytes(); size > r.limits.Batch {
+		return nil, fmt.Errorf("%w: one snapshot takes %v, above the limit of %v", ErrTooLarge, memory.Size(size), memory.Size(r.limits.Batch))
 	}
 	return d, nil
 }
-
-// ErrTooLarge is wrapped by the error for a batch above [Options.MaxBatch].
-var ErrTooLarge = arrowipc.ErrTooLarge
 
 func product(shape []int) int {
 	n := 1
@@ -84,7 +91,9 @@ func (d *arrayDecoder) next(b *batch) error {
 	if d.left == 0 {
 		return io.EOF
 	}
-	if _, err := d.src.Peek(1); err != nil {
+	if _, err := d.src.Peek(1); errors.Is(err, io.EOF) && d.left > uncounted/2 {
+		return errUncounted
+	} else if err != nil {
 		return source.Unexpected(err)
 	}
 	rows := max(1, min(d.batchRows(), int(d.src.Ready())/d.rowBytes()))

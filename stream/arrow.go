@@ -20,7 +20,7 @@ type arrowDecoder struct {
 }
 
 func (r *Reader) newArrow() (decoder, error) {
-	reader, err := arrowipc.NewReader(r.src, int(r.options.MaxBatch))
+	reader, err := arrowipc.NewReader(r.src, r.limits)
 	if err != nil {
 		return nil, err
 	}
@@ -29,11 +29,8 @@ func (r *Reader) newArrow() (decoder, error) {
 }
 
 func (d *arrowDecoder) takeSchema() (err error) {
-	var leftOut []string
 	d.schema = d.reader.Schema
-	if d.plan, leftOut, err = newPlan(d.schema, d.owner.options); err == nil && len(leftOut) > 0 {
-		d.owner.warn("columns left out: %s", quoted(leftOut))
-	}
+	d.plan, err = d.owner.plan(d.schema)
 	return err
 }
 
@@ -53,6 +50,7 @@ func anyComplex(columns []*column) bool {
 }
 
 func (d *arrowDecoder) next(b *batch) error {
+	b.form = d.plan.form
 	for {
 		if err := d.reader.Next(&b.arrow); err != nil {
 			return err
@@ -60,7 +58,7 @@ func (d *arrowDecoder) next(b *batch) error {
 		if d.reader.Schema == d.schema {
 			break
 		}
-		d.owner.unmarked = true // a new stream began before this one ended
+		d.owner.missedMarker() // a new stream began before this one ended
 		if err := d.takeSchema(); err != nil {
 			return err
 		}
@@ -68,7 +66,7 @@ func (d *arrowDecoder) next(b *batch) error {
 	if b.form, b.len = d.plan.form, b.arrow.Length; b.len == 0 {
 		return nil
 	}
-	if int64(b.len) > d.owner.options.MaxBatch {
+	if b.len > d.owner.limits.Batch {
 		return fmt.Errorf("%w: it claims %d records", ErrTooLarge, b.len)
 	}
 	err := d.plan.decode(b)
@@ -90,6 +88,7 @@ func (p *plan) decode(b *batch) error {
 		errs[1] = p.v.decode(&b.b, &b.arrow)
 	}
 	errs[2], errs[3] = p.index.decodeIntegers(&b.index, b), p.offset.decodeIntegers(&b.offset, b)
+	b.lostIndex = errs[2] != nil
 	errs[4], errs[5] = p.eta.decodeFloats(&b.eta, b), p.nu.decodeFloats(&b.nu, b)
 	return cmp.Or(errs[:]...)
 }
@@ -106,6 +105,12 @@ func sideBySide(b *batch, columns []*column) error {
 		a.width += part.width
 	}
 	step := partsOf(a.complex)
+	if a.width == 0 {
+		return &sketch.RecordError{Err: fmt.Errorf("%w: 0 values", sketch.ErrWidth)}
+	}
+	if err := affordable(b.len * a.width * step); err != nil {
+		return err
+	}
 	a.scratch = memory.Resize(a.scratch, b.len*a.width*step)
 	if a.values = a.scratch; a.complex {
 		clear(a.values)

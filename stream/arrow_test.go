@@ -53,7 +53,7 @@ var tables = []struct {
 	{fields: fields("row", pair, "eta", str), json: `[]`, failure: `column "eta" is of type string`},
 	{fields: fields("row", pair, "col", pair), json: `[]`, failure: "each name a kind of update"},
 	{fields: fields("row", pair, "row", pair), json: `[]`, failure: `two columns are named "row"`},
-	{fields: fields("p", pair, "q", pair), json: `[]`, failure: `several vector columns: "p", "q"`},
+	{fields: fields("p", pair, "q", pair), json: `[]`, failure: `the vector columns "p", "q"`},
 	{fields: fields("s", str), json: `[]`, failure: "no numbers"},
 	{fields: fields("a", f64), options: Options{Columns: []string{"b"}}, json: `[]`, failure: `no column "b" among "a"`},
 	{fields: fields("row", pair), options: Options{MaxBatch: 8}, json: `[{"row":[1,2]}]`, failure: "batch 0: the batch is too large"},

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"errors"
+	"hash/crc32"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/memory"
@@ -59,6 +60,13 @@ func (o *optional[E]) fill(n int) []E {
 	return o.values
 }
 
+func (o *optional[E]) push(value E) {
+	if !o.present {
+		o.values, o.present = o.values[:0], true
+	}
+	o.values = append(o.values, value)
+}
+
 func (o *optional[E]) slice(from, to int) []E {
 	if !o.present {
 		return nil
@@ -79,8 +87,10 @@ type batch struct {
 	// divisible says that the records came one by one and were only gathered
 	// here, so a bad one does not spoil the others.
 	divisible bool
-	bad       *sketch.RecordError // found while decoding
+	bad       *sketch.RecordError // found while decoding; in a divisible batch it is the last
 	place     position
+	lostIndex bool  // the fault is in the indices
+	lines     []int // of each record, if they came from text
 	size      int64 // bytes of input
 
 	arrow  arrowipc.Batch
@@ -89,9 +99,17 @@ type batch struct {
 }
 
 func (b *batch) reset() {
-	b.len, b.hasV, b.bad, b.divisible = 0, false, nil, false
+	b.len, b.hasV, b.bad, b.divisible, b.lostIndex = 0, false, nil, false, false
 	b.index.present, b.offset.present, b.eta.present, b.nu.present = false, false, false, false
-	b.a.bounds, b.b.bounds = b.a.bounds[:0], b.b.bounds[:0]
+	b.a.bounds, b.b.bounds, b.lines = b.a.bounds[:0], b.b.bounds[:0], b.lines[:0]
+}
+
+// fingerprint returns a checksum of the first record, which is never 0.
+func (b *batch) fingerprint() uint32 {
+	if b.bad != nil && (!b.divisible || b.len == 1) {
+		return 1
+	}
+	return crc32.ChecksumIEEE(memory.View[byte](b.a.values[:b.a.length(0)*partsOf(b.a.complex)])) | 1
 }
 
 // release gives up the parts of a file that the batch has mapped.

@@ -13,12 +13,13 @@ import (
 
 // A column is a field of an Arrow schema, seen as numbers.
 type column struct {
-	at      int // in the schema
-	field   *arrowipc.Field
-	numeric bool // it is a number, or lists of numbers
-	vector  bool
-	complex bool
-	shape   []int // of a vector, if its type fixes it
+	at        int // in the schema
+	field     *arrowipc.Field
+	numeric   bool // it is a number, or lists of numbers
+	vector    bool
+	complex   bool
+	nullAsNaN bool
+	shape     []int // of a vector, if its type fixes it
 }
 
 func newColumn(at int, field *arrowipc.Field) *column {
@@ -89,9 +90,10 @@ type planner struct {
 	err       error
 }
 
-// newPlan reads the names of a schema's columns. It also returns those it leaves out.
-func newPlan(schema *arrowipc.Schema, options Options) (*plan, []string, error) {
+// plan reads the names of a schema's columns, and warns of those it leaves out.
+func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
 	var p planner
+	options := r.options
 	for at, field := range schema.Fields {
 		p.all = append(p.all, newColumn(at, field))
 	}
@@ -103,13 +105,13 @@ func newPlan(schema *arrowipc.Schema, options Options) (*plan, []string, error) 
 	}
 	for _, c := range append(slices.Clone(result.data), result.v) {
 		if c != nil && p.err == nil {
-			p.err = c.readTensorShape()
+			c.nullAsNaN, p.err = options.NullAsNaN, c.readTensorShape()
 		}
 	}
-	if options.Columns != nil {
-		p.left = nil // the caller chose
+	if options.Columns == nil && p.err == nil && len(p.left) > 0 {
+		r.warn("columns left out: %s", quoted(names(p.left)))
 	}
-	return result, names(p.left), p.err
+	return result, p.err
 }
 
 func (p *planner) fail(format string, args ...any) {
@@ -206,13 +208,13 @@ func (p *planner) table(chosen []string) (data []*column) {
 	if len(data) == 0 {
 		p.fail("the table has no numbers in its columns (%s)", quoted(names(p.all)))
 	} else if len(data) > 1 && data[0].vector {
-		p.fail("%w: %s", ErrWhichColumn, quoted(names(data)))
+		p.fail("%w: the table has the vector columns %s", ErrWhichColumn, quoted(names(data)))
 	}
 	return data
 }
 
-// ErrWhichColumn is wrapped by the error for a table that needs [Options.Columns].
-var ErrWhichColumn = errors.New("the table has several vector columns")
+// ErrWhichColumn is wrapped by the error for an input that needs [Options.Columns].
+var ErrWhichColumn = errors.New("it is not clear which data is meant")
 
 // pandasIndex returns a test for the columns in which pandas saved its index.
 func pandasIndex(schema *arrowipc.Schema) func(*column) bool {

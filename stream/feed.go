@@ -17,7 +17,7 @@ type End string
 // The ways in which reading ends.
 const (
 	EndMarker      End = "marker"      // every input was complete
-	EndEOF         End = "eof"         // a stream stopped between messages, without its end marker
+	EndEOF         End = "eof"         // an input stopped between records, with nothing to say it was complete
 	EndTruncated   End = "truncated"   // an input was cut inside a batch
 	EndInterrupted End = "interrupted" // the context ended
 	EndError       End = "error"       // a batch was bad, or reading failed
@@ -45,7 +45,7 @@ func Feed[T sketch.Scalar](ctx context.Context, dst Sink[T], r *Reader) (End, er
 	ahead := startReadAhead(r)
 	defer ahead.stop()
 	defer context.AfterFunc(ctx, func() { r.control.Stopped.Store(true) })()
-	f := feeder[T]{dst: dst}
+	f := feeder[T]{dst: dst, pass: r.options.Pass, skip: r.options.Skip}
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
@@ -54,12 +54,14 @@ func Feed[T sketch.Scalar](ctx context.Context, dst Sink[T], r *Reader) (End, er
 		}
 		switch {
 		case err == nil:
-		case errors.Is(err, io.EOF) && r.unmarked:
+		case ctx.Err() != nil && (errors.Is(err, source.ErrStopped) || errors.Is(err, ErrTruncated) || errors.Is(err, io.EOF) && r.unsure):
+			return EndInterrupted, ctx.Err() // the same signal may have ended the producer
+		case errors.Is(err, io.EOF) && f.pass > 0:
+			return EndError, fmt.Errorf("the input has only %d records, and %d were to be passed by", r.options.Pass-f.pass, r.options.Pass)
+		case errors.Is(err, io.EOF) && r.unsure:
 			return EndEOF, nil
 		case errors.Is(err, io.EOF):
 			return EndMarker, nil
-		case ctx.Err() != nil && (errors.Is(err, source.ErrStopped) || errors.Is(err, ErrTruncated)):
-			return EndInterrupted, ctx.Err()
 		case errors.Is(err, ErrTruncated):
 			return EndTruncated, err
 		default:
@@ -83,27 +85,55 @@ func guarded(input string, do func() error) (err error) {
 }
 
 type feeder[T sketch.Scalar] struct {
-	dst Sink[T]
+	dst  Sink[T]
+	pass int64
+	skip func(int, error)
 	updater[T]
 }
 
 func (f *feeder[T]) feed(b *batch) error {
-	if b.len == 0 {
+	from := int(min(f.pass, int64(b.len)))
+	if f.pass -= int64(from); from == b.len {
 		return nil
 	}
-	bad := b.bad
-	if bad == nil {
-		bad = f.add(b, 0, b.len)
+	if b.bad == nil {
+		bad := f.add(b, from, b.len)
+		if bad == nil || !b.divisible {
+			return f.refuse(b, from, b.len, bad)
+		}
+	} else if !b.divisible {
+		return f.refuse(b, from, b.len, b.bad)
 	}
-	if bad == nil {
-		return nil
-	}
-	if b.divisible && bad.Record > 0 {
-		if earlier := f.add(b, 0, bad.Record); earlier != nil {
-			bad = earlier
+	for r := from; r < b.len; r++ { // each record stands alone
+		bad := b.bad
+		if bad == nil || bad.Record != r {
+			bad = f.add(b, r, r+1)
+		}
+		if err := f.refuse(b, r, r+1, bad); err != nil {
+			return err
 		}
 	}
-	return fmt.Errorf("%s: %w", b.place.describe(bad.Record), bad.Err)
+	return nil
+}
+
+// refuse returns the error for records from to to−1, unless they are good or can be skipped.
+func (f *feeder[T]) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
+	if bad == nil {
+		return nil
+	}
+	cause := fmt.Errorf("%s: %w", b.describe(bad.Record), bad.Err)
+	if f.skip == nil || bad.Record < 0 || errors.Is(cause, sketch.ErrShape) || errors.Is(cause, ErrDecimal) {
+		return cause // what follows would be no better
+	}
+	gap := sketch.Gap[T]{Records: to - from}
+	if suspect := errors.Is(cause, sketch.ErrIndex) || errors.Is(cause, sketch.ErrMemory); !b.lostIndex && (!suspect || !b.index.present) {
+		gap.Side, gap.Index = map[form]sketch.Side{rowsForm: sketch.RowSide, columnsForm: sketch.ColumnSide}[b.form], b.index.slice(from, to)
+	}
+	if f.dst.Add(gap) != nil {
+		return cause
+	}
+	f.skip(gap.Records, cause)
+	return nil
 }
 
 // add passes on records from to to−1. A fault of no one record has Record −1.

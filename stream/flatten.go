@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/numeric"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -54,9 +56,12 @@ func (k *cursor) blame(element int, err error) error {
 }
 
 func (k *cursor) refuseNulls(a *arrowipc.Array) error {
+	if k.column.nullAsNaN && (a.Field.Layout == arrowipc.Number || a.Field.Layout == arrowipc.Struct) {
+		return nil
+	}
 	null, err := a.FirstNull(k.from, k.to)
 	if err == nil && null >= 0 {
-		return k.blame(null, fmt.Errorf("column %q holds a %w; fill it in or drop the record", k.column.field.Name, ErrNull))
+		return k.blame(null, fmt.Errorf("column %q holds a %w", k.column.field.Name, ErrNull))
 	}
 	return err
 }
@@ -152,9 +157,14 @@ func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
 	if err != nil {
 		return err
 	}
+	if c.complex || arrays[0].Field.Type != numeric.Float64 {
+		if err := affordable((k.to - k.from) * partsOf(c.complex)); err != nil {
+			return err
+		}
+	}
 	if !c.complex {
 		v.values = arrays[0].Field.Type.Floats(&v.scratch, data[0])
-		return nil
+		return k.fillNulls(k.array)
 	}
 	v.promoted = memory.Resize(v.promoted, 2*(k.to-k.from))
 	v.values = v.promoted
@@ -163,7 +173,29 @@ func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
 			v.values[2*i+p] = x
 		}
 	}
+	return cmp.Or(k.fillNulls(k.array), k.fillNulls(arrays[0]), k.fillNulls(arrays[1]))
+}
+
+// affordable refuses a batch that would take a third of the memory as float64.
+func affordable(values int) error {
+	if size := 8 * memory.Size(values); size > memory.Limit()/3 {
+		return fmt.Errorf("%w: as float64 it takes %v, and the memory is %v", ErrTooLarge, size, memory.Limit())
+	}
 	return nil
+}
+
+// fillNulls puts NaN in place of the nulls of an array of numbers, if they are allowed.
+func (k *cursor) fillNulls(a *arrowipc.Array) error {
+	v := k.v
+	null, err := a.FirstNull(k.from, k.to)
+	if null >= 0 && err == nil && !v.complex { // the values may be the input's own bytes
+		v.scratch = append(v.scratch[:0], v.values...)
+		v.values = v.scratch
+	}
+	for ; null >= 0 && err == nil; null, err = a.FirstNull(null+1, k.to) {
+		v.values[(null-k.from)*partsOf(v.complex)] = math.NaN()
+	}
+	return err
 }
 
 // scalars returns the bytes of a column of one number a record.

@@ -2,13 +2,16 @@ package stream
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"runtime/metrics"
 	"strings"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/klauspost/compress/zstd"
 
+	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -52,6 +55,39 @@ func FuzzArrow(f *testing.F) {
 		f.Add(arrowBytes(f, c.fields, [][]ipc.Option{nil, nil, {ipc.WithLZ4()}, {ipc.WithZstd()}}[i%4], c.json))
 	}
 	f.Add(append([]byte("ARROW1\x00\x00"), arrowBytes(f, tables[0].fields, nil, tables[0].json)[8:]...))
+	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{NullAsNaN: len(data)%16 == 0}) })
+}
+
+func FuzzTable(f *testing.F) {
+	for _, c := range texts {
+		f.Add([]byte(c.text), byte(0))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, choice byte) {
+		survive(t, data, Options{
+			Delimiter: "\x00\x00\x00\x00,; \t"[choice%8], Decimal: "\x00\x00.,"[choice/8%4], Header: Header(choice / 32 % 3), Skip: func(int, error) {},
+		})
+	})
+}
+
+func FuzzMatrixMarket(f *testing.F) {
+	for _, c := range markets {
+		f.Add(c.text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		survive(t, []byte("%%MatrixMarket "+text), Options{Skip: func(int, error) {}})
+	})
+}
+
+func FuzzArchives(f *testing.F) {
+	var npz, gz bytes.Buffer
+	w := gzip.NewWriter(&gz)
+	_, err := w.Write(npyBytes([]float64{1, 2}, 1, 2))
+	if err := errors.Join(err, w.Close(), npy.WriteArchive(&npz, npy.NewArray("x", []float64{1, 2}, 1, 2), npy.NewArray("t", []float64{1}, 1))); err != nil {
+		f.Fatal(err)
+	}
+	f.Add(npz.Bytes())
+	f.Add(gz.Bytes())
+	f.Add(zstd.EncodeTo(nil, []byte("1,2\n3,4\n")))
 	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{}) })
 }
 

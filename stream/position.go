@@ -27,6 +27,14 @@ func (p *position) take(b *batch) position {
 	return at
 }
 
+// describe words the place of one of the batch's records, or of all if it is negative.
+func (b *batch) describe(record int) string {
+	if len(b.lines) > 0 {
+		return fmt.Sprintf("%s: line %d", b.place.input, b.lines[max(0, record)])
+	}
+	return b.place.describe(record)
+}
+
 // describe words the place of one record of the batch, or of all if it is negative.
 func (p position) describe(record int) string {
 	switch {

@@ -1,16 +1,17 @@
 package stream
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"sync/atomic"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/text"
 )
 
 // An Input is a source of bytes.
@@ -19,22 +20,6 @@ type Input struct {
 	// of a file, which is opened when its turn comes.
 	Name   string
 	Reader io.Reader
-}
-
-// DefaultMaxBatch is the default of [Options.MaxBatch].
-const DefaultMaxBatch = 2 << 30
-
-// Options say how inputs are read. The zero value reads snapshots as rows.
-type Options struct {
-	// AsColumns makes each snapshot of an array or a plain table a column of X.
-	AsColumns bool
-	// Columns names the columns of a table that hold the data.
-	Columns []string
-	// MaxBatch is the most bytes that one batch may take, also once decompressed.
-	MaxBatch int64
-	// Warn, if not nil, is told of whatever is passed over. It is called from
-	// the goroutine that reads.
-	Warn func(message string)
 }
 
 // A Description is what the start of an input tells of its content.
@@ -72,17 +57,22 @@ type decoder interface {
 // A Reader reads inputs one after another, each of which may hold several
 // streams or arrays end to end.
 type Reader struct {
-	options  Options
-	pending  []Input
-	first    Description
-	control  source.Control
-	unmarked bool // a stream has ended without its marker
-	warned   map[string]bool
+	options Options
+	pending []Input
+	first   Description
+	control source.Control
+	limits  arrowipc.Limits
+	warned  map[string]bool
+
+	unsure      bool        // some input could not say that it was complete
+	unmarked    atomic.Bool // and it was an Arrow stream, which should have
+	fingerprint atomic.Uint32
 
 	// The input being read.
 	name     string
 	file     *os.File
 	src      *source.Reader
+	whole    source.Buffer // of a format that cannot be streamed
 	decoder  decoder
 	position position
 }
@@ -93,8 +83,8 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	if len(inputs) == 0 {
 		return nil, errors.New("there is no input")
 	}
-	options.MaxBatch = cmp.Or(options.MaxBatch, DefaultMaxBatch)
 	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}}
+	r.limits = r.options.limits()
 	opened := make(chan error, 1)
 	go func() {
 		err := r.advance()
@@ -123,8 +113,22 @@ func (r *Reader) Describe() Description { return r.first }
 // Bytes returns how many bytes have been read. Any goroutine may call it.
 func (r *Reader) Bytes() int64 { return r.control.Bytes.Load() }
 
+// MissingMarker reports whether an Arrow stream has ended without its end marker.
+// Raw numbers and tables of text have none to miss.
+func (r *Reader) MissingMarker() bool { return r.unmarked.Load() }
+
+func (r *Reader) missedMarker() {
+	r.unsure = true
+	r.unmarked.Store(true)
+}
+
+// Fingerprint returns a checksum of the first record's numbers, or 0 before it
+// has been read. Any goroutine may call it.
+func (r *Reader) Fingerprint() uint32 { return r.fingerprint.Load() }
+
 // Close closes the file that the Reader has open. [Feed] does so itself.
 func (r *Reader) Close() {
+	r.whole.Release()
 	if r.file != nil {
 		_ = r.file.Close() // it was only read
 		r.file = nil
@@ -169,11 +173,17 @@ func (r *Reader) next(b *batch) error {
 		if err == nil {
 			b.size = r.src.Offset() - start
 			b.place = r.position.take(b)
+			if b.len > 0 && r.Fingerprint() == 0 {
+				r.fingerprint.Store(b.fingerprint())
+			}
 			return nil
 		}
-		if errors.Is(err, arrowipc.ErrNoMarker) {
-			r.unmarked = true
-		} else if !errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, arrowipc.ErrNoMarker):
+			r.missedMarker()
+		case errors.Is(err, errUncounted):
+			r.unsure = true
+		case !errors.Is(err, io.EOF):
 			return r.located(r.position.within(b), err)
 		}
 		if err := r.advance(); errors.Is(err, io.EOF) {
@@ -187,6 +197,9 @@ func (r *Reader) next(b *batch) error {
 // located puts a place before an error, and words the errors of other packages.
 func (r *Reader) located(at position, err error) error {
 	var pathError *fs.PathError
+	if _, ok := errors.AsType[*text.Error](err); ok {
+		at = position{input: at.input} // it names its line
+	}
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		err = ErrTruncated

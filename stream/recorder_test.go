@@ -2,6 +2,7 @@ package stream
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -49,6 +50,8 @@ func describeRecord[T sketch.Scalar](update sketch.Update[T], r int) string {
 		return block("row", *u)
 	case *sketch.Columns[T]:
 		return block("col", sketch.Rows[T](*u))
+	case sketch.Gap[T]:
+		return "gap"
 	case *sketch.Entries[T]:
 		return fmt.Sprint("(", u.I[r], ",", u.J[r], ")=", u.Value[r], at("eta", u.Eta, r), at("nu", u.Nu, r))
 	case *sketch.RankOne[T]:
@@ -90,9 +93,9 @@ func readInputs(ctx context.Context, options Options, inputs ...Input) (o outcom
 }
 
 func record[T sketch.Scalar](ctx context.Context, r *Reader) outcome {
-	o := sketch.Options{K: 1, S: 1}
-	if r.Describe().Entries {
-		o.Rows, o.Cols = 9, 9
+	o := sketch.Options{K: 1, S: 1, MaskNaN: r.options.NullAsNaN}
+	if d := r.Describe(); d.Entries {
+		o.Rows, o.Cols = cmp.Or(d.Rows, 9), cmp.Or(d.Cols, 9)
 	}
 	s, _ := sketch.New[T](o)
 	rec := &recorder[T]{sketch: s}

@@ -74,10 +74,17 @@ func (c *console) progress(total int64, poll func() (rows, bytes int64)) (stop f
 		layout = `{{string . "figures"}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}}`
 	}
 	bar, start := pb.New64(total).SetTemplate(layout).Set(pb.Static, true).SetMaxWidth(78).Start(), time.Now()
-	stopDrawing := every(100*time.Millisecond, func() {
-		rows, bytes := poll()
-		bar.SetCurrent(bytes).Set("figures", fmt.Sprintf("%s, %v, %s", counted(rows, "row"), memory.Size(bytes), rate(bytes, time.Since(start))))
-		c.draw(bar.String())
+	stopDrawing := background(func(stopped <-chan struct{}) {
+		for tick := time.Tick(100 * time.Millisecond); ; {
+			select {
+			case <-stopped:
+				return
+			case <-tick:
+			}
+			rows, bytes := poll()
+			bar.SetCurrent(bytes).Set("figures", fmt.Sprintf("%s, %v, %s", counted(rows, "row"), memory.Size(bytes), rate(bytes, time.Since(start))))
+			c.draw(bar.String())
+		}
 	})
 	return func() {
 		stopDrawing()
@@ -100,20 +107,11 @@ func (c *console) eraser() string {
 	return "\r" + strings.Repeat(" ", c.drawn) + "\r"
 }
 
-// every calls do at intervals until the returned function is called.
-func every(interval time.Duration, do func()) (stop func()) {
+// background runs a function on a goroutine. Stopping it closes its channel, and waits.
+func background(run func(stopped <-chan struct{})) (stop func()) {
 	var running sync.WaitGroup
 	stopped := make(chan struct{})
-	running.Go(func() {
-		for tick := time.Tick(interval); ; {
-			select {
-			case <-tick:
-				do()
-			case <-stopped:
-				return
-			}
-		}
-	})
+	running.Go(func() { run(stopped) })
 	return func() {
 		close(stopped)
 		running.Wait()

@@ -47,10 +47,18 @@ var remedies = []struct {
 	cause  error
 	remedy string
 }{
-	{sketch.ErrNotFinite, "replace such values in the producer"},
+	{sketch.ErrNotFinite, "use --nan mask for NaN in fixed places, or --on-bad skip"},
+	{sketch.ErrMask, "a sketch takes only a fixed mask, so fill the gaps or use --on-bad skip"},
+	{stream.ErrNull, "fill it in, or use --nan mask or --on-bad skip"},
+	{stream.ErrLongLine, "raise --max-line"},
+	{stream.ErrTooDeep, "raise --max-depth"},
+	{stream.ErrHeader, "say which with --header yes or no"},
+	{stream.ErrDecimal, "say which with --decimal point or comma"},
+	{stream.ErrDelimiter, "say which with --decimal comma or --delimiter comma"},
+	{stream.ErrFormat, "for bare numbers use --raw"},
 	{sketch.ErrWidth, "give all vectors one length, or send an offset column"},
 	{sketch.ErrIndex, "check the index, or give a larger --shape"},
-	{sketch.ErrMemory, "lower --rank, or check the shape and the indices"},
+	{sketch.ErrMemory, "lower --rank, check the shape and the indices, or raise --max-memory"},
 	{sketch.ErrShape, "give it with --shape M,N"},
 	{sketch.ErrMismatch, "sketch every shard with the same flags, but for its offsets"},
 	{sketch.ErrScaled, "if a plain sum is meant, say --as-sum"},

@@ -56,8 +56,10 @@ var sizePattern = regexp.MustCompile(`^([0-9.]+(?:e[0-9]+)?) *(?:([kmgt])(i?))?b
 func (b *byteSize) Type() string { return "SIZE" }
 
 func (b *byteSize) String() string {
-	if *b > 0 && *b%(1<<30) == 0 {
-		return fmt.Sprintf("%dGiB", *b>>30)
+	for i, unit := range []string{"GiB", "MiB"} {
+		if shift := 30 - 10*i; *b > 0 && *b%(1<<shift) == 0 {
+			return fmt.Sprint(int64(*b>>shift), unit)
+		}
 	}
 	return strconv.FormatInt(int64(*b), 10)
 }

@@ -25,13 +25,16 @@ type sketchReport struct {
 	Seed    uint64      `json:"seed"`
 	End     string      `json:"end"`
 
-	Center        bool  `json:"center"`
-	Scaled        bool  `json:"scaled"`
-	RowOffset     int   `json:"row_offset"`
-	ColOffset     int   `json:"col_offset"`
-	SnapshotShape []int `json:"snapshot_shape,omitempty"`
-	InputBytes    int64 `json:"input_bytes,omitempty"`
-	OutputBytes   int64 `json:"output_bytes,omitempty"`
+	Center         bool            `json:"center"`
+	NaN            string          `json:"nan"`
+	Scaled         bool            `json:"scaled"`
+	RowOffset      int             `json:"row_offset"`
+	ColOffset      int             `json:"col_offset"`
+	SnapshotShape  []int           `json:"snapshot_shape,omitempty"`
+	SkippedRecords int64           `json:"skipped_records,omitempty"`
+	Skipped        []codec.Skipped `json:"skipped,omitempty"`
+	InputBytes     int64           `json:"input_bytes,omitempty"`
+	OutputBytes    int64           `json:"output_bytes,omitempty"`
 }
 
 func newSketchReport(h codec.SketchHeader) sketchReport {
@@ -43,6 +46,7 @@ func newSketchReport(h codec.SketchHeader) sketchReport {
 		Rows: h.Rows, Cols: h.Cols, Records: h.Records, Kind: o.Kind, Map: o.Map, Field: field,
 		Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed, End: h.Notes.End, SnapshotShape: h.Notes.SnapshotShape,
 		Center: o.Center, Scaled: h.Scaled, RowOffset: o.RowOffset, ColOffset: o.ColOffset,
+		NaN: map[bool]string{false: "error", true: "mask"}[o.MaskNaN], SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
 	}
 }
 
@@ -76,6 +80,12 @@ func (r sketchReport) text() string {
 	}
 	if r.Center {
 		line("center", "the mean snapshot is kept apart")
+	}
+	if r.NaN == "mask" {
+		line("nan", "a fixed mask")
+	}
+	if r.SkippedRecords > 0 {
+		line("skipped", counted(r.SkippedRecords, "record")+" of bad batches, which --json lists")
 	}
 	if r.Scaled {
 		line("scaled", "an eta other than 1 was applied")

@@ -6,32 +6,12 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/spf13/cobra"
-
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
 const standardInput = "standard input"
-
-// inputFlags say how a stream is read.
-type inputFlags struct {
-	as       *choice
-	columns  []string
-	maxBatch byteSize
-}
-
-func (f *inputFlags) register(command *cobra.Command) {
-	f.as = addChoice(command, "as", "rows", "what the snapshots of an array or a plain table are in the matrix", "rows", "columns")
-	f.maxBatch = stream.DefaultMaxBatch
-	command.Flags().StringSliceVar(&f.columns, "columns", nil, "take the data of a table from the columns `a,b`")
-	command.Flags().Var(&f.maxBatch, "max-batch", "refuse a batch larger than this, before or after decompression")
-}
-
-func (f *inputFlags) options(a *app) stream.Options {
-	return stream.Options{AsColumns: f.as.value == "columns", Columns: f.columns, MaxBatch: int64(f.maxBatch), Warn: a.warn}
-}
 
 // findInputs checks that every input exists before any is read. It also returns
 // their total size, or 0 if that is not known.
@@ -110,6 +90,9 @@ func readSketch[T sketch.Scalar](a *app, f *sketchFile) (*sketch.Sketch[T], erro
 	}
 	if end := f.Header().Notes.End; endings[end] != "" && end != string(stream.EndMarker) && end != string(stream.EndEOF) {
 		a.warn(fmt.Sprintf("%s holds only the first %s: %s", f.name, counted(s.Records(), "record"), endings[end]))
+	}
+	if skipped := f.Header().Notes.SkippedRecords; skipped > 0 {
+		a.warn(fmt.Sprintf("%s lacks %s from bad batches, which count as zeros", f.name, counted(skipped, "record")))
 	}
 	return s, nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/parallel"
 	"github.com/matsketch/matsketch/internal/simd"
 )
@@ -25,10 +26,11 @@ var version string
 // app is what every command shares.
 type app struct {
 	console
-	threads int
-	seed    uint64
-	force   bool
-	started bool // the command line was understood
+	threads   int
+	seed      uint64
+	maxMemory byteSize
+	force     bool
+	started   bool // the command line was understood
 }
 
 func main() { os.Exit(run(os.Args[1:])) }
@@ -81,6 +83,7 @@ was written, but short of the goal.`,
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print only warnings and errors")
 	flags.IntVar(&a.threads, "threads", 0, "compute on `N` threads (default: all cores); the result is the same")
 	flags.Uint64Var(&a.seed, "seed", 0, "draw the random test matrices from seed `N`")
+	flags.Var(&a.maxMemory, "max-memory", "refuse dimensions that would take more memory than this (default: the machine's)")
 	root.AddCommand(a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.infoCommand(), a.plotCommand())
 	return root
 }
@@ -95,6 +98,7 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 	}
 	threads := cmp.Or(a.threads, runtime.GOMAXPROCS(0))
 	parallel.SetThreads(threads)
+	memory.SetLimit(int64(a.maxMemory))
 	runtime.GOMAXPROCS(threads + 1) // the reader must not queue behind the threads that compute
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25) // the heap is a few arrays without pointers, so collecting is cheap

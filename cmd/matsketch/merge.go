@@ -127,11 +127,15 @@ func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *sketchFil
 	return sum.Merge(shard, j.options)
 }
 
-// mergedNotes keeps the worse ending.
+// mergedNotes keeps the worse ending, and all that was skipped.
 func mergedNotes(a, b codec.Notes) codec.Notes {
 	order := []stream.End{stream.EndMarker, stream.EndEOF, stream.EndInterrupted, stream.EndTruncated, stream.EndError}
 	if slices.Index(order, stream.End(b.End)) > slices.Index(order, stream.End(a.End)) {
 		a.End = b.End
+	}
+	a.Fingerprint, a.SkippedRecords = 0, a.SkippedRecords+b.SkippedRecords
+	if a.Skipped = append(a.Skipped, b.Skipped...); len(a.Skipped) > mostListed {
+		a.Skipped = a.Skipped[:mostListed]
 	}
 	if a.SnapshotShape == nil {
 		a.SnapshotShape = b.SnapshotShape

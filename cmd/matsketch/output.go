@@ -66,6 +66,9 @@ func (a *app) protect(out *output, everything bool) error {
 
 func (o *output) exists() bool { return o.target != nil && o.target.Exists() }
 
+// rewritable reports whether the output can be written more than once.
+func (o *output) rewritable() bool { return o.target != nil && !o.target.InPlace() }
+
 func (o *output) extension() string { return strings.ToLower(filepath.Ext(o.name)) }
 
 // isFile reports whether the output would replace the given file.

@@ -35,9 +35,10 @@ func (f *sizingFlags) register(command *cobra.Command) {
 
 // read completes the options, and refuses them before any input is read. An SSRFT
 // alone may wait to see whether the input tells its shape.
-func (f *sizingFlags) read(command *cobra.Command, seed uint64, byColumns bool) error {
+func (f *sizingFlags) read(command *cobra.Command, seed uint64, reading *readingFlags) error {
 	flags, o := command.Flags(), &f.options
-	o.Seed, o.Rows, o.Cols, o.ByColumns, o.Budget = seed, f.shape[0], f.shape[1], byColumns, int64(f.budget)
+	o.Seed, o.Rows, o.Cols, o.Budget = seed, f.shape[0], f.shape[1], int64(f.budget)
+	o.ByColumns, o.MaskNaN = reading.as.value == "columns", reading.nan.value == "mask"
 	o.RowSlab, o.ColSlab = flags.Changed("row-offset"), flags.Changed("col-offset")
 	err := cmp.Or(positive(flags, "rank", "k", "s"), o.Kind.UnmarshalText([]byte(f.kind.value)), o.Map.UnmarshalText([]byte(f.test.value)))
 	if err != nil {
@@ -60,10 +61,11 @@ func (f *sizingFlags) read(command *cobra.Command, seed uint64, byColumns bool) 
 	return nil
 }
 
-// forInput returns the options, with the shape of a lone input where one is needed.
+// forInput returns the options, with the shape of the first input where one is needed
+// and later inputs do not append to it.
 func (f *sizingFlags) forInput(d stream.Description, inputs int) sketch.Options {
 	o := f.options
-	if (o.Map == sketch.SSRFT || d.Entries) && inputs == 1 && !o.RowSlab && !o.ColSlab {
+	if (o.Map == sketch.SSRFT && inputs == 1 || d.Entries) && !o.RowSlab && !o.ColSlab {
 		o.Rows, o.Cols = cmp.Or(o.Rows, d.Rows), cmp.Or(o.Cols, d.Cols)
 	}
 	return o

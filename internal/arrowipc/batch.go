@@ -33,8 +33,9 @@ type layout struct {
 	buffer             int
 }
 
-func (b *Batch) parse(t table, schema *Schema, body []byte, limit int) error {
+func (b *Batch) parse(message table, schema *Schema, body []byte, limit int) error {
 	const pair = 16 // a node or a buffer is two int64
+	t := message.table(2)
 	at, count := t.vector(2, pair)
 	b.buffers = b.buffers[:0]
 	for i := range count {
@@ -52,7 +53,7 @@ func (b *Batch) parse(t table, schema *Schema, body []byte, limit int) error {
 	for _, column := range b.Columns {
 		t.broken = t.broken || column.Length < length
 	}
-	if err := b.reset(t.table(3), limit); err != nil {
+	if err := b.reset(codecOf(message), limit); err != nil {
 		return err
 	}
 	if t.broken || length < 0 || l.buffer != len(b.buffers) {

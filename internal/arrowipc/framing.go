@@ -21,8 +21,8 @@ const (
 	fileMagic    = "ARROW1"
 	continuation = "\xff\xff\xff\xff"
 
-	// MaxMetadata is the largest schema or batch header, in bytes.
-	MaxMetadata = 256 << 20
+	// maxMetadata is the largest schema or batch header: some millions of columns.
+	maxMetadata = 256 << 20
 )
 
 // The members of the MessageHeader union in Arrow's Message.fbs.
@@ -56,7 +56,7 @@ func Recognise(src *source.Reader) bool {
 		return false
 	}
 	size, root := binary.LittleEndian.Uint32(start), binary.LittleEndian.Uint32(start[4:])
-	return size >= 16 && size <= MaxMetadata && size%4 == 0 && root >= 4 && root <= 64 && root%4 == 0
+	return size >= 16 && size <= maxMetadata && size%4 == 0 && root >= 4 && root <= 64 && root%4 == 0
 }
 
 // A Reader reads one stream, or the stream inside one file, from start to end.
@@ -64,17 +64,23 @@ type Reader struct {
 	Schema *Schema
 
 	src      *source.Reader
-	limit    int
+	limits   Limits
+	codecs   codecs
 	file     bool // a footer follows the stream
 	marked   bool // messages start with the continuation marker
 	metadata source.Buffer
 	message  flatbuffer
 }
 
-// NewReader reads the schema. The limit is on the bytes of one batch, before and
-// after decompression.
-func NewReader(src *source.Reader, limit int) (*Reader, error) {
-	r := &Reader{src: src, limit: limit}
+// Limits bound what a Reader accepts.
+type Limits struct {
+	Batch int // bytes, before and after decompression
+	Depth int // of a column's type
+}
+
+// NewReader reads the schema.
+func NewReader(src *source.Reader, limits Limits) (*Reader, error) {
+	r := &Reader{src: src, limits: limits}
 	if start, _ := src.Peek(1); len(start) == 1 && start[0] == fileMagic[0] {
 		r.file = true
 		if _, err := src.Discard(8); err != nil {
@@ -130,7 +136,7 @@ func (r *Reader) readMetadata() error {
 	if err != nil {
 		return source.Unexpected(err)
 	}
-	if size < 0 || size > MaxMetadata {
+	if size < 0 || size > maxMetadata {
 		return damaged("the message at byte %d claims %d bytes of metadata", r.src.Offset(), uint32(size))
 	}
 	if _, _ = r.src.Discard(4); size == 0 { // they were peeked
@@ -145,7 +151,7 @@ func (r *Reader) readMetadata() error {
 // into files. It ends at the first marker before which it is complete.
 func (r *Reader) readBareSchema() error {
 	var data []byte
-	for tries := 0; len(data) < MaxMetadata && tries < 16; {
+	for tries := 0; len(data) < maxMetadata && tries < 16; {
 		word, err := r.src.Peek(4)
 		if err != nil {
 			return err
@@ -168,7 +174,7 @@ func (r *Reader) takeSchema() (err error) {
 	const v4 = 3
 	root := r.message.root()
 	if version := root.scalar(0, 2, 0); version >= v4 {
-		r.Schema, err = parseSchema(root.table(2), version)
+		r.Schema, err = parseSchema(root.table(2), version, r.limits.Depth)
 		return err
 	}
 	return errors.New("the data is in a format from before Arrow 0.8; write it again with a later version")
@@ -201,14 +207,15 @@ func (r *Reader) Next(b *Batch) error {
 			if _, err := r.src.Discard(size); err != nil {
 				return source.Unexpected(err)
 			}
-		case size > r.limit:
-			return tooLarge(size, r.limit)
+		case size > r.limits.Batch:
+			return tooLarge(size, r.limits.Batch)
 		default:
 			body, err := r.src.Take(&b.body, size)
 			if err != nil {
 				return err
 			}
-			return b.parse(r.message.root().table(2), r.Schema, body, r.limit)
+			b.codecs = &r.codecs
+			return b.parse(r.message.root(), r.Schema, body, r.limits.Batch)
 		}
 	}
 }

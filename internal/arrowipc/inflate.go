@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
@@ -26,17 +27,36 @@ type inflater struct {
 	limit, budget int
 	done          map[int][]byte
 	outputs       []*source.Buffer
-	lz4           *lz4.Reader
-	zstd          *zstd.Decoder
-	src           *source.Reader
+	*codecs
 }
 
-func (z *inflater) reset(compression table, limit int) error {
-	z.codec, z.limit, z.budget = uncompressed, limit, limit
-	if compression.at == 0 {
-		return nil
+// codecs are a Reader's decoders, which all its batches share.
+type codecs struct {
+	lz4  *lz4.Reader
+	zstd *zstd.Decoder
+	src  *source.Reader
+}
+
+// codecOf returns how the batch of a message is compressed.
+func codecOf(message table) int {
+	if compression := message.table(2).table(3); compression.at != 0 {
+		return int(uint8(compression.scalar(0, 1, lz4Frame)))
 	}
-	if z.codec = compression.scalar(0, 1, lz4Frame); z.codec != lz4Frame && z.codec != zstandard {
+	for pair := range message.tables(4) { // as Arrow 0.17 said it
+		if string(pair.text(0)) == "ARROW:experimental_compression" {
+			if codec, ok := map[string]int{"lz4": lz4Frame, "lz4_frame": lz4Frame, "zstd": zstandard}[strings.ToLower(string(pair.text(1)))]; ok {
+				return codec
+			}
+			return zstandard + 1
+		}
+	}
+	return uncompressed
+}
+
+func (z *inflater) reset(codec, limit int) error {
+	if z.codec, z.limit, z.budget = codec, limit, limit; codec == uncompressed {
+		return nil
+	} else if codec > zstandard {
 		return errors.New("the batch is compressed with neither LZ4 nor ZSTD")
 	}
 	if z.done == nil {

@@ -1,13 +1,14 @@
 package arrowipc
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/matsketch/matsketch/internal/numeric"
 )
 
-// MaxDepth is the deepest nesting of a column's type.
-const MaxDepth = 64
+// ErrTooDeep is wrapped by the error for a type nested beyond the Reader's limit.
+var ErrTooDeep = errors.New("a column's type is nested too deep")
 
 // Layout is what a reader of numbers needs to know of a type.
 type Layout int
@@ -70,13 +71,13 @@ var types = [...]struct {
 // tables may be shared and a small buffer could describe an enormous tree.
 type schemaParser struct {
 	bigEndian, oldUnions bool
-	budget               int
+	budget, maxDepth     int
 	err                  error
 }
 
-func parseSchema(t table, version int) (*Schema, error) {
+func parseSchema(t table, version, maxDepth int) (*Schema, error) {
 	const v5 = 4
-	p := schemaParser{bigEndian: t.scalar(0, 2, 0) == 1, oldUnions: version < v5, budget: 4*len(t.data) + 1<<16}
+	p := schemaParser{bigEndian: t.scalar(0, 2, 0) == 1, oldUnions: version < v5, maxDepth: maxDepth, budget: 4*len(t.data) + 1<<16}
 	s := &Schema{Fields: p.fields(t, 1, 0), Metadata: p.metadata(t, 2)}
 	if t.broken {
 		return nil, damaged("a schema points outside itself")
@@ -107,8 +108,8 @@ func (p *schemaParser) metadata(t table, slot int) (pairs map[string]string) {
 
 func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 	for t := range parent.tables(slot) {
-		if depth == MaxDepth {
-			p.err = fmt.Errorf("a column's type is nested more than %d deep", MaxDepth)
+		if depth == p.maxDepth {
+			p.err = fmt.Errorf("%w: more than %d levels", ErrTooDeep, p.maxDepth)
 		}
 		if !p.spend(32 + len(t.text(0))) {
 			break
@@ -117,7 +118,9 @@ func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 		if t.table(4).at != 0 { // a batch holds only the indices
 			f.TypeName, f.buffers = "dictionary", 2
 		} else {
-			f.Children = p.fields(t, 5, depth+1)
+			if f.Children = p.fields(t, 5, depth+1); p.err != nil {
+				break
+			}
 			p.describe(f, t.scalar(2, 1, 0), t.table(3))
 		}
 		fields = append(fields, f)

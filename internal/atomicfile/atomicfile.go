@@ -62,6 +62,16 @@ func Claim(path string) (*Target, error) {
 	return t, nil
 }
 
+// Write claims a path, replaces it once and releases it.
+func Write(path string, write func(io.Writer) error) error {
+	target, err := Claim(path)
+	if err != nil {
+		return err
+	}
+	defer target.Release()
+	return target.Replace(write)
+}
+
 func followLinks(path string) string {
 	for range 40 {
 		link, err := os.Readlink(path)

@@ -4,6 +4,7 @@ package memory
 
 import (
 	"fmt"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -53,6 +54,19 @@ func View[To Number | ~[8]float64, From Number](x []From) []To {
 // Aligned reports whether x starts at a multiple of size bytes.
 func Aligned(x []byte, size int) bool {
 	return uintptr(unsafe.Pointer(unsafe.SliceData(x)))%uintptr(size) == 0
+}
+
+var chosenLimit atomic.Int64
+
+// SetLimit replaces the system's limit on memory, or restores it for zero.
+func SetLimit(bytes int64) { chosenLimit.Store(bytes) }
+
+// Limit returns the most memory that the process should plan for.
+func Limit() Size {
+	if n := chosenLimit.Load(); n > 0 {
+		return Size(n)
+	}
+	return systemLimit()
 }
 
 // Size is a count of bytes. It is a float so that predictions cannot overflow.

@@ -8,8 +8,8 @@ import (
 
 func adviseHugePages([]byte) {}
 
-// Limit returns the machine's memory.
-var Limit = sync.OnceValue(func() Size {
+// systemLimit returns the machine's memory.
+var systemLimit = sync.OnceValue(func() Size {
 	if n, err := unix.SysctlUint64("hw.memsize"); err == nil {
 		return Size(n)
 	}

@@ -16,9 +16,9 @@ func adviseHugePages(raw []byte) {
 	_ = unix.Madvise(raw[skip:skip+(len(raw)-skip)&^(hugePage-1)], unix.MADV_HUGEPAGE) // only advice
 }
 
-// Limit returns the most memory this process can hope for: the machine's, or
+// systemLimit returns the most memory this process can hope for: the machine's, or
 // less if a control group or a resource limit says so.
-var Limit = sync.OnceValue(func() Size {
+var systemLimit = sync.OnceValue(func() Size {
 	limit := Size(1 << 46)
 	var info unix.Sysinfo_t
 	if unix.Sysinfo(&info) == nil {

@@ -4,5 +4,5 @@ package memory
 
 func adviseHugePages([]byte) {}
 
-// Limit returns a generous bound, since this system is not asked for its own.
-var Limit = func() Size { return 1 << 40 }
+// systemLimit returns a generous bound, since this system is not asked for its own.
+var systemLimit = func() Size { return 1 << 40 }

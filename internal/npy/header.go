@@ -106,7 +106,7 @@ func parseType(descr string) (t numeric.Type, isComplex bool, err error) {
 		return t, false, errors.New("the array has named fields; save a plain array of numbers")
 	}
 	if !t.Valid() {
-		return t, false, fmt.Errorf("the array's type %.20q is not an integer or a float of up to 64 bits; convert it with astype(float)", descr)
+		return t, false, fmt.Errorf("the array's type %.20q is not a number; convert it with astype(float)", descr)
 	}
 	return t, isComplex, nil
 }

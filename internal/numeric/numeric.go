@@ -3,8 +3,8 @@ package numeric
 
 import (
 	"encoding/binary"
-	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/matsketch/matsketch/internal/memory"
@@ -37,14 +37,10 @@ var Float64 = Type{Class: Float, Size: 8, BigEndian: binary.NativeEndian.Uint16(
 
 // Valid reports whether numbers of this type can be converted.
 func (t Type) Valid() bool {
-	return slices.Contains(map[Class][]int{
-		Float: {2, 4, 8}, Int: {1, 2, 4, 8}, Uint: {1, 2, 4, 8}, Bool: {1}, Decimal: {4, 8, 16, 32},
-	}[t.Class], t.Size)
+	return slices.Contains(sizes[t.Class], t.Size)
 }
 
-func (t Type) String() string {
-	return fmt.Sprint(map[Class]string{Float: "float", Int: "int", Uint: "uint", Bool: "bool", Decimal: "decimal"}[t.Class], 8*t.Size)
-}
+var sizes = map[Class][]int{Float: {2, 4, 8, 16}, Int: {1, 2, 4, 8}, Uint: {1, 2, 4, 8}, Bool: {1}, Decimal: {4, 8, 16, 32}}
 
 // Floats returns the numbers in data. If they are float64 already it shares
 // their memory, and otherwise it uses *scratch.
@@ -71,6 +67,10 @@ func (t Type) Convert(dst []float64, data []byte) {
 		copy(memory.View[byte](dst), data)
 	case t.Class == Float && t.Size == 4 && native && memory.Aligned(data, 4):
 		simd.Active.Widen(dst, memory.View[float32](data))
+	case t.Class == Float && t.Size == 16:
+		for i := range dst {
+			dst[i] = t.longDouble(data[16*i:])
+		}
 	case t.Class == Decimal:
 		for i := range dst {
 			dst[i] = t.decimal(data[i*t.Size : (i+1)*t.Size])
@@ -143,6 +143,29 @@ func half(bits uint64) float64 {
 		exponent += 1023 - 15
 	}
 	return math.Float64frombits(sign | exponent<<52 | fraction<<42)
+}
+
+// longDouble rounds a C long double. Files do not say which kind they hold, so it
+// is taken for this machine's: 80 bits and padding on amd64, and otherwise binary128.
+func (t Type) longDouble(data []byte) float64 {
+	word := Type{Size: 8, BigEndian: t.BigEndian}
+	low, high := word.bits(data), word.bits(data[8:])
+	if t.BigEndian {
+		low, high = high, low
+	}
+	head, digits := high&0xffff, low
+	if runtime.GOARCH != "amd64" {
+		head = high >> 48
+		digits = min(head&0x7fff, 1)<<63 | high<<16>>1 | low>>49
+	}
+	sign, exponent := 1-2*float64(head>>15), int(head&0x7fff)
+	switch {
+	case exponent == 0x7fff && digits<<1 == 0:
+		return math.Inf(int(sign))
+	case exponent == 0x7fff || exponent != 0 && digits>>63 == 0: // or it is the other kind
+		return math.NaN()
+	}
+	return sign * math.Ldexp(float64(digits), exponent-16383-63)
 }
 
 // decimal converts one two's complement integer of any size, and scales it.

@@ -167,6 +167,16 @@ func (s *Reader) position() (start, left int64) {
 	return start, info.Size() - start
 }
 
+// File returns the whole of a regular file that is being read from its start, or nil.
+func (s *Reader) File() (io.ReaderAt, int64) {
+	if s.file != nil {
+		if start, left := s.position(); start == 0 && left > 0 {
+			return s.file, left
+		}
+	}
+	return nil, 0
+}
+
 // Ready returns a number of bytes that can be taken without waiting for a producer.
 func (s *Reader) Ready() int64 {
 	if s.file != nil && !s.raw.control.Stopped.Load() {

@@ -43,6 +43,7 @@ type Extent struct {
 // A Tally is everything but the components that updates change.
 type Tally struct {
 	Extents [2]Extent
+	Masks   [2]Mask
 	Records int64
 	Scaled  bool    // an eta other than 1 has been applied
 	Bound   float64 // on Σ|xᵢⱼ|, kept to refuse an overflow before it happens

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/matsketch/matsketch/internal/atomicfile"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// retryAfter is the longest wait after a checkpoint has failed.
+const retryAfter = 5 * time.Second
+
+// A keeper saves what a stream has given: at intervals, on demand, and at the end.
+type keeper struct {
+	*console
+	out     *output
+	content func(w io.Writer, end stream.End) error
+
+	sync.Mutex      // held while the content changes or is written
+	unsaved    bool // it has changed since it was last written
+}
+
+// watch writes checkpoints until the returned function is called. It has its own
+// goroutine, so it goes on while the producer is idle. An interval counts from the
+// end of the last checkpoint, so slow ones cannot starve the reading.
+func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop func()) {
+	return background(func(stopped <-chan struct{}) {
+		for wait, failing := interval, false; ; {
+			var due <-chan time.Time
+			if wait > 0 {
+				due = time.After(wait)
+			}
+			demanded := false
+			select {
+			case <-stopped:
+				return
+			case <-demands:
+				demanded = true
+			case <-due:
+			}
+			err := k.checkpoint(demanded)
+			switch wait = interval; {
+			case err != nil && (!failing || demanded):
+				k.warn(fmt.Sprintf("a checkpoint failed: %v; the last good file is untouched, and the run goes on and will try again", err))
+			case err == nil && failing:
+				k.say("%s: checkpoints work again", k.out.name)
+			}
+			if failing = err != nil; failing && (wait == 0 || wait > retryAfter) {
+				wait = retryAfter
+			}
+		}
+	})
+}
+
+// checkpoint writes the file as an interrupted run would, which is what it is if
+// the process is killed.
+func (k *keeper) checkpoint(demanded bool) error {
+	if !k.out.rewritable() {
+		if demanded {
+			k.warn(k.out.name + " can be written only once, so there are no checkpoints")
+		}
+		return nil
+	}
+	k.Lock()
+	defer k.Unlock()
+	if !k.unsaved {
+		return nil
+	}
+	return k.save(stream.EndInterrupted)
+}
+
+func (k *keeper) save(end stream.End) error {
+	err := k.out.write(func(w io.Writer) error { return k.content(w, end) })
+	k.unsaved = err != nil
+	return err
+}
+
+// finish writes the final file. If that fails and the input cannot be read again,
+// it tries other directories before giving the data up.
+func (k *keeper) finish(end stream.End, rescuePattern string, replayable bool) error {
+	err := k.save(end)
+	if err == nil || replayable {
+		return err
+	}
+	home, _ := os.UserHomeDir() // if it is unknown, the temporary directory is tried twice
+	for _, dir := range []string{".", os.TempDir(), home} {
+		if path, ok := k.rescue(dir, rescuePattern, end); ok {
+			return fmt.Errorf("%w; the data is safe in %s instead", err, path)
+		}
+	}
+	return fmt.Errorf("%w; no other directory could take it either", err)
+}
+
+func (k *keeper) rescue(dir, pattern string, end stream.End) (path string, ok bool) {
+	f, err := os.CreateTemp(dir, pattern)
+	if err != nil {
+		return "", false
+	}
+	_ = f.Close() // it only reserves the name
+	if err := atomicfile.Write(f.Name(), func(w io.Writer) error { return k.content(w, end) }); err != nil {
+		_ = os.Remove(f.Name())
+		return "", false
+	}
+	return f.Name(), true
+}

@@ -1,0 +1,149 @@
+package stream
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// The causes for which a text is refused until [Options] say more about it.
+var (
+	ErrLongLine  = text.ErrLongLine
+	ErrHeader    = text.ErrHeader
+	ErrDecimal   = text.ErrAmbiguous
+	ErrDelimiter = text.ErrDelimiter
+)
+
+// Header says whether the first line of a table of text names its columns.
+type Header int
+
+// The zero Header leaves it to the line's content.
+const (
+	WithHeader    = Header(text.Yes)
+	WithoutHeader = Header(text.No)
+)
+
+// textValues is the most numbers gathered from text into one batch.
+const textValues = 1 << 16
+
+// A gatherer fills batches with records that are read one at a time. It ends a
+// batch at a fault, and rather than wait for a producer.
+type gatherer struct {
+	ready func() bool
+	add   func(*batch) (line int, err error) // appends one record, or returns why not
+	ended error
+}
+
+func (g *gatherer) gather(b *batch) error {
+	b.divisible, b.a.scratch = true, b.a.scratch[:0]
+	for g.ended == nil && b.bad == nil && len(b.a.scratch) < textValues && (b.len == 0 || g.ready()) {
+		line, err := g.add(b)
+		if bad := text.RecordFault(err); bad != nil {
+			b.bad, line = &sketch.RecordError{Record: b.len, Err: bad.Err}, bad.Line
+		} else if g.ended = err; err != nil {
+			break
+		}
+		b.lines, b.len = append(b.lines, line), b.len+1
+	}
+	if b.a.values = b.a.scratch; b.len == 0 {
+		return g.ended
+	}
+	return nil
+}
+
+// delimitedDecoder reads CSV and its relatives. Their columns mean what they
+// would in an Arrow table.
+type delimitedDecoder struct {
+	gatherer
+	table *text.Table
+	plan  *plan
+}
+
+func (r *Reader) newDelimited(lines *text.Lines) (decoder, error) {
+	o := r.options
+	table, err := text.NewTable(lines, text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal), Header: text.Answer(o.Header)})
+	if err != nil {
+		return nil, err
+	}
+	if len(table.Titles) > 0 {
+		r.warn("line %d is taken for a title: %.40q", table.Titles[0].Number, table.Titles[0].Text)
+	}
+	var schema arrowipc.Schema
+	for j, c := range table.Columns {
+		field := &arrowipc.Field{Name: cmp.Or(c.Name, strconv.Itoa(j)), TypeName: "text"}
+		if lower := strings.ToLower(c.Name); o.Columns == nil && slices.Contains([]string{"i", "j", "value", "eta", "nu"}, lower) {
+			field.Name = lower
+		}
+		if c.Index {
+			field.Name = "the unnamed first column"
+		}
+		if c.Numeric && !c.Index {
+			field.Layout = arrowipc.Number
+		}
+		if !c.Empty {
+			schema.Fields = append(schema.Fields, field)
+		}
+	}
+	d := &delimitedDecoder{table: table}
+	d.gatherer = gatherer{ready: table.Ready, add: d.addRecord}
+	d.plan, err = r.plan(&schema)
+	return d, err
+}
+
+func (d *delimitedDecoder) describe() Description {
+	if d.plan.form == entriesForm {
+		return Description{Entries: true}
+	}
+	return describeBlock(d.plan.form, false, 0, []int{len(d.plan.data)})
+}
+
+func (d *delimitedDecoder) next(b *batch) error {
+	b.form, b.a.complex, b.a.width = d.plan.form, false, len(d.plan.data)
+	err := d.gather(b)
+	if errors.Is(err, io.EOF) {
+		return errUncounted
+	}
+	return err
+}
+
+func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
+	fields, line, err := d.table.Next()
+	number := func(c *column) (x float64) {
+		if err == nil {
+			if x, err = d.table.Mark.Parse(fields[c.at]); err != nil {
+				err = line.Errorf("%s: %w", d.table.Describe(c.at), err)
+			} else if math.IsNaN(x) && !c.nullAsNaN {
+				err = line.Errorf("%s: %w: %q is missing, or NaN", d.table.Describe(c.at), sketch.ErrNotFinite, fields[c.at])
+			}
+		}
+		return x
+	}
+	index := func(dst *optional[int], c *column) {
+		if c != nil {
+			x := number(c)
+			if dst.push(int(x)); err == nil && (x != math.Trunc(x) || math.Abs(x) > 1<<53) {
+				err = line.Errorf("%w: %s is not a whole number", sketch.ErrIndex, d.table.Describe(c.at))
+			}
+		}
+	}
+	for _, c := range d.plan.data {
+		b.a.scratch = append(b.a.scratch, number(c))
+	}
+	index(&b.index, d.plan.index)
+	index(&b.offset, d.plan.offset)
+	if d.plan.eta != nil {
+		b.eta.push(number(d.plan.eta))
+	}
+	if d.plan.nu != nil {
+		b.nu.push(number(d.plan.nu))
+	}
+	return line.Number, err
+}

@@ -1,0 +1,60 @@
+package stream
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/parallel"
+)
+
+// fortranDecoder reads an array whose first index varies fastest. Each snapshot
+// is spread over all its bytes, so they are mapped, or else held in memory.
+type fortranDecoder struct {
+	*arrayDecoder
+	data []byte
+}
+
+func (r *Reader) newFortran(d *arrayDecoder) (decoder, error) {
+	size := d.left * d.rowBytes()
+	data := d.src.Map(&r.whole, size)
+	if data == nil && size > r.limits.Batch {
+		return nil, fmt.Errorf("%w: an array in Fortran order is held whole unless it is a plain file, and this takes %v", ErrTooLarge, memory.Size(size))
+	}
+	var err error
+	if data == nil {
+		data, err = d.src.Take(&r.whole, size)
+	}
+	return &fortranDecoder{d, data}, err
+}
+
+func (d *fortranDecoder) next(b *batch) error {
+	b.form, b.divisible = d.form, true
+	if d.left == 0 {
+		return io.EOF
+	}
+	total, rows, parts := d.header.Shape[0], d.batchRows(), partsOf(d.header.Complex)
+	first, a := total-d.left, &b.a
+	a.scratch = memory.Resize(a.scratch, rows*d.width*parts)
+	a.values, a.complex, a.width, b.len, d.left = a.scratch, d.header.Complex, d.width, rows, d.left-rows
+	parallel.Ranges(d.width, 1024, func(from, to int) {
+		run := make([]float64, rows*parts)
+		for j := from; j < to; j++ {
+			d.header.Type.Convert(run, d.data[(reversed(j, d.header.Shape[1:])*total+first)*d.header.ItemSize():])
+			for r := range rows {
+				for p := range parts {
+					a.values[(r*d.width+j)*parts+p] = run[r*parts+p]
+				}
+			}
+		}
+	})
+	return nil
+}
+
+// reversed turns a flat index in C order into the same element's in Fortran order.
+func reversed(flat int, shape []int) (index int) {
+	for axis := len(shape) - 1; axis >= 0; axis-- {
+		index, flat = index*shape[axis]+flat%shape[axis], flat/shape[axis]
+	}
+	return index
+}

@@ -1,0 +1,82 @@
+package stream
+
+import (
+	"github.com/matsketch/matsketch/internal/mtx"
+	"github.com/matsketch/matsketch/internal/text"
+)
+
+// marketDecoder reads a MatrixMarket file: a dense general one as columns, and
+// any other as entries, with those that its symmetry implies.
+type marketDecoder struct {
+	gatherer
+	owner  *Reader
+	reader *mtx.Reader
+	mirror mtx.Entry
+	owed   bool // the mirror is the next record
+}
+
+func (r *Reader) newMatrixMarket(lines *text.Lines) (decoder, error) {
+	reader, err := mtx.NewReader(lines)
+	if err != nil {
+		return nil, err
+	}
+	d := &marketDecoder{owner: r, reader: reader}
+	d.gatherer = gatherer{ready: func() bool { return d.owed || reader.Ready() }, add: d.addEntry}
+	if d.byColumns() {
+		d.add = d.addColumn
+	}
+	return d, nil
+}
+
+func (d *marketDecoder) byColumns() bool { return d.reader.Dense && d.reader.Symmetry == mtx.General }
+
+func (d *marketDecoder) describe() Description {
+	return Description{Complex: d.reader.Complex, Rows: d.reader.Rows, Cols: d.reader.Cols, Entries: !d.byColumns()}
+}
+
+func (d *marketDecoder) next(b *batch) error {
+	if b.form, b.a.complex, b.a.width = entriesForm, d.reader.Complex, 1; d.byColumns() {
+		b.form, b.a.width = columnsForm, d.reader.Rows
+	}
+	return d.gather(b)
+}
+
+func (d *marketDecoder) push(b *batch, e mtx.Entry) {
+	if b.a.scratch = append(b.a.scratch, real(e.Value)); d.reader.Complex {
+		b.a.scratch = append(b.a.scratch, imag(e.Value))
+	}
+}
+
+func (d *marketDecoder) addEntry(b *batch) (line int, err error) {
+	e := d.mirror
+	if d.owed {
+		d.owed = false
+	} else if e, err = d.reader.Next(); err == nil {
+		d.mirror, d.owed = d.reader.Mirror(e)
+		if d.reader.Symmetry == mtx.Skew && e.Row == e.Col && e.Value != 0 {
+			d.owner.warn("the matrix is called skew-symmetric but has a diagonal, which is kept as it is")
+		}
+	}
+	d.push(b, e)
+	b.index.push(e.Row)
+	b.offset.push(e.Col)
+	return e.Line, err
+}
+
+// addColumn reads a whole column, and returns the first fault in it.
+func (d *marketDecoder) addColumn(b *batch) (line int, fault error) {
+	for row := range d.reader.Rows {
+		e, err := d.reader.Next()
+		if err != nil && text.RecordFault(err) == nil {
+			return 0, err
+		}
+		if d.push(b, e); row == 0 {
+			b.index.push(e.Col)
+			line = e.Line
+		}
+		if fault == nil {
+			fault = err
+		}
+	}
+	return line, fault
+}

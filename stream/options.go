@@ -1,0 +1,67 @@
+package stream
+
+import (
+	"cmp"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/text"
+)
+
+// The defaults of the limits in [Options].
+const (
+	DefaultMaxBatch = 2 << 30
+	DefaultMaxLine  = text.DefaultMaxLine
+	DefaultMaxDepth = 64
+)
+
+// The causes of the errors for input beyond [Options.MaxBatch] and [Options.MaxDepth].
+var (
+	ErrTooLarge = arrowipc.ErrTooLarge
+	ErrTooDeep  = arrowipc.ErrTooDeep
+)
+
+// Options say how inputs are read. The zero value finds their formats, and reads
+// snapshots as rows.
+type Options struct {
+	// AsColumns makes each snapshot of an array or a plain table a column of X.
+	AsColumns bool
+	// Columns names the columns of a table that hold the data, or the array of an .npz.
+	Columns []string
+	// NullAsNaN reads a null among the numbers as NaN, for a sketch that masks.
+	NullAsNaN bool
+
+	// Raw, if set, says that the inputs are bare snapshots of Width values each.
+	Raw   RawType
+	Width int
+
+	// Delimiter, Decimal (a point or a comma) and Header settle how a table of
+	// text is written. A Delimiter that is a space stands for any blanks.
+	Delimiter, Decimal byte
+	Header             Header
+
+	// MaxBatch is the most bytes in one batch, also once decompressed. It is
+	// lowered to a quarter of the machine's memory. MaxLine is the most in a line
+	// of text, and MaxDepth the deepest nesting of an Arrow type.
+	MaxBatch, MaxLine int64
+	MaxDepth          int
+
+	// Pass is a number of records at the start that are read and passed by,
+	// because the sketch holds them from an earlier run.
+	Pass int64
+	// Skip, if not nil, makes [Feed] go on after a bad batch. It is told the number
+	// of records and the cause, once the Sink has taken a [sketch.Gap] for them.
+	Skip func(records int, cause error)
+	// Warn, if not nil, is told of whatever else is passed over. It is called from
+	// the goroutine that reads.
+	Warn func(message string)
+}
+
+func (o *Options) limits() arrowipc.Limits {
+	const deepest = 10_000 // for the stack's sake
+	o.MaxLine = cmp.Or(o.MaxLine, DefaultMaxLine)
+	return arrowipc.Limits{
+		Batch: int(min(cmp.Or(o.MaxBatch, DefaultMaxBatch), int64(memory.Limit()/4))),
+		Depth: min(cmp.Or(o.MaxDepth, DefaultMaxDepth), deepest),
+	}
+}
