@@ -22,6 +22,7 @@ type suite struct {
 
 var suites = []suite{
 	{"standard", standard},
+	{"long", long},
 	{"rank-one", rankOne},
 	{"snapshots", snapshots},
 	{"thesis", thesis}, // last, because it makes this process large
