@@ -1,9 +1,12 @@
 package dense
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/matsketch/matsketch/internal/oracle"
 	"github.com/matsketch/matsketch/internal/parallel"
@@ -192,6 +195,22 @@ func BenchmarkProduct(b *testing.B) {
 			}
 			_, k := pair[0].dims()
 			b.ReportMetric(float64(2*c.Rows*c.Cols*k*b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
+		})
+	}
+}
+
+func BenchmarkSquareSVD(b *testing.B) {
+	for _, n := range []int{100, 500} {
+		a := Matrix[float64](oracle.Normal[float64](oracle.Rand(1), n, n))
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			for b.Loop() {
+				SVD(a.Clone())
+			}
+		})
+		b.Run(fmt.Sprint(n, "/gonum"), func(b *testing.B) {
+			for b.Loop() {
+				new(mat.SVD).Factorize(mat.NewDense(n, n, a.Data), mat.SVDThin)
+			}
 		})
 	}
 }

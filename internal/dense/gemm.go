@@ -41,7 +41,7 @@ func MulAdd[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 		panic(fmt.Sprintf("dense: %d×%d += %d×%d · %d×%d", c.Rows, c.Cols, m, k, rows, n))
 	}
 	if m*k*c.Cols < minThreads {
-		mulBlock(c, alpha, a, b)
+		MulAddSerial(c, alpha, a, b)
 		return
 	}
 	mulThreaded(c, alpha, a, b)
@@ -61,7 +61,7 @@ func mulThreaded[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 		i, j, segment := task%down*rows, task/down%across*cols, task/(down*across)
 		i1, j1 := min(i+rows, m), min(j+cols, n)
 		p, p1 := segment*k/len(sums), (segment+1)*k/len(sums)
-		mulBlock(sums[segment].Slice(i, i1, j, j1), alpha, a.slice(i, i1, p, p1), b.slice(p, p1, j, j1))
+		MulAddSerial(sums[segment].Slice(i, i1, j, j1), alpha, a.slice(i, i1, p, p1), b.slice(p, p1, j, j1))
 	})
 	for _, sum := range sums[1:] {
 		c.Add(1, sum)
@@ -79,11 +79,11 @@ var packings = sync.Pool{New: func() any {
 	return &packing{b: memory.Make[float64](blockDepth * lanes), ib: memory.Make[float64](blockDepth * lanes)}
 }}
 
-// mulBlock is MulAdd on one thread.
+// MulAddSerial is MulAdd on the calling thread alone.
 //
 // A complex product runs on the real kernel as Re(A)·B + Im(A)·(iB), with B and
 // C seen as real matrices of twice the width.
-func mulBlock[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
+func MulAddSerial[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 	m, k := a.dims()
 	if m == 0 {
 		return

@@ -1,9 +1,8 @@
 // Package dense is linear algebra on row-major matrices, written once for real
 // and complex numbers.
 //
-// gonum factorises the small real cores. The rest is written here because gonum
-// has no complex factorisations, and its real ones are several times slower on
-// tall matrices.
+// It is written here because gonum has no complex factorisations, and its real
+// ones are several times slower, on tall matrices and on small square ones.
 package dense
 
 import (

@@ -33,7 +33,7 @@ func factorTall[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 
 func factorTree[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 	m, n := a.Rows, a.Cols
-	count, p := max(1, m/max(768, 8*n)), min(m, n)
+	count, p := max(1, m/leafRows(n)), min(m, n)
 	q, stack := &tallQ[T]{leaves: make([]reflectors[T], count)}, New[T](count*p, n)
 	parallel.For(count, func(i int) {
 		q.leaves[i] = householder(a.RowRange(i*m/count, (i+1)*m/count), stack.RowRange(i*p, (i+1)*p))
@@ -56,3 +56,25 @@ func (q *tallQ[T]) expand(dst, c Matrix[T]) {
 		q.leaves[i].expand(dst.RowRange(i*m/count, (i+1)*m/count), c.RowRange(i*p, (i+1)*p))
 	})
 }
+
+// triangle returns the L of A = L·Q for a wide A, whose entries are safe to
+// square. It copies only a block of columns at a time.
+func triangle[T Scalar](a Matrix[T]) Matrix[T] {
+	m, n := a.Rows, a.Cols
+	count := max(1, n/leafRows(m))
+	stack := New[T](count*m, m)
+	parallel.For(count, func(i int) {
+		block := a.ColRange(i*n/count, (i+1)*n/count)
+		leaf, release := borrow[T](block.Cols, m)
+		defer release()
+		block.H().CopyTo(leaf)
+		householder(leaf, stack.RowRange(i*m, (i+1)*m))
+	})
+	if count > 1 {
+		_, stack = factorTree(stack)
+	}
+	return stack.H().Clone()
+}
+
+// leafRows returns the height of the blocks of a tall matrix of a width.
+func leafRows(width int) int { return max(768, 8*width) }

@@ -3,8 +3,6 @@ package dense
 import (
 	"cmp"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // SVD returns the thin factorisation A = U·diag(S)·Vᴴ, with S falling. It
@@ -19,32 +17,22 @@ func SVD[T Scalar](a Matrix[T]) (u Matrix[T], s []float64, v Matrix[T]) {
 		return a, nil, Matrix[T]{}
 	}
 	q, r := factorTall(a)
-	scale := Normaliser(r.SumAbs())
-	r.Scale(scale)
-	u, s, v = squareSVD(r)
-	for i := range s {
-		s[i] /= scale
-	}
+	u, s, v = squareSVD(r, true)
 	q.expand(a, u)
 	return a, s, v
 }
 
-func squareSVD[T Scalar](a Matrix[T]) (u Matrix[T], s []float64, v Matrix[T]) {
-	if r, ok := any(a).(Matrix[float64]); ok {
-		var svd mat.SVD
-		if svd.Factorize(mat.NewDense(r.Rows, r.Cols, r.Data), mat.SVDThin) {
-			var left, right mat.Dense
-			svd.UTo(&left)
-			svd.VTo(&right)
-			return fromGonum[T](&left), svd.Values(nil), fromGonum[T](&right)
-		}
+// LeftVectors returns the U and S of [SVD] alone, and leaves A as it is.
+func LeftVectors[T Scalar](a Matrix[T]) (u Matrix[T], s []float64) {
+	if a.Rows > a.Cols {
+		u, s, _ = SVD(a.Clone())
+		return u, s
 	}
-	return jacobiSVD(a)
-}
-
-func fromGonum[T Scalar](d *mat.Dense) Matrix[T] {
-	raw := d.RawMatrix()
-	return any(Matrix[float64]{raw.Rows, raw.Cols, raw.Data, raw.Stride}).(Matrix[T])
+	if a.Rows < a.Cols {
+		a = triangle(a)
+	}
+	u, s, _ = squareSVD(a.Clone(), false)
+	return u, s
 }
 
 // Eigen returns A = V·diag(values)·Vᴴ for the Hermitian part of a small matrix,
@@ -59,7 +47,7 @@ func Eigen[T Scalar](a Matrix[T]) (values []float64, v Matrix[T]) {
 	for i := range h.Rows {
 		shifted.Data[i*shifted.Stride+i] += shift
 	}
-	_, _, v = SVD(shifted)
+	v, _ = LeftVectors(shifted)
 
 	// Rayleigh quotients are free of the rounding of the shift.
 	quotients, hv := make([]float64, h.Rows), Product(h.N(), v.N())

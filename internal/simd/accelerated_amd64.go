@@ -11,7 +11,7 @@ func accelerated() []*Kernels {
 	avx2 := Kernels{
 		Name: "avx2", mul: mulAVX2, scatter: scatterAVX2,
 		pack: packAVX2, transpose: transposeAVX2, sumAbs: sumAbsAVX2, widen: widenAVX2,
-		shuffle: shuffleAVX2, passes: [...]passKernel{2: radix2AVX2, radix3AVX2, radix4AVX2, radix5AVX2},
+		rotate: rotateAVX2, shuffle: shuffleAVX2, passes: [...]passKernel{2: radix2AVX2, radix3AVX2, radix4AVX2, radix5AVX2},
 	}
 	if !cpu.X86.HasAVX512F {
 		return []*Kernels{&avx2}

@@ -2597,6 +2597,44 @@ values_done:
 	VZEROUPPER
 	RET
 
+// func rotateAVX2(x *float64, y *float64, n int, c float64, s float64)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VBROADCASTSD c+24(FP), Y4
+	VBROADCASTSD s+32(FP), Y5
+	MOVQ         n+16(FP), DX
+	CMPQ         DX, $0x08
+	JL           values_done
+
+values:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (CX), Y1
+	VMULPD       Y4, Y0, Y2
+	VMULPD       Y4, Y1, Y3
+	VFMADD231PD  Y5, Y1, Y2
+	VFNMADD231PD Y5, Y0, Y3
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(AX), Y0
+	VMOVUPD      32(CX), Y1
+	VMULPD       Y4, Y0, Y2
+	VMULPD       Y4, Y1, Y3
+	VFMADD231PD  Y5, Y1, Y2
+	VFNMADD231PD Y5, Y0, Y3
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 32(CX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x08, DX
+	CMPQ         DX, $0x08
+	JGE          values
+
+values_done:
+	VZEROUPPER
+	RET
+
 // func shuffleAVX2(dst *float64, src *float64, steps *int32, n int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·shuffleAVX2(SB), NOSPLIT, $0-32

@@ -14,6 +14,7 @@ var portable = Kernels{
 	transpose: transposeGo,
 	sumAbs:    func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
 	widen:     func(dst *float64, src *float32, n int) { widenInto(unsafe.Slice(dst, n), unsafe.Slice(src, n)) },
+	rotate:    func(x, y *float64, n int, c, s float64) { rotateEach(unsafe.Slice(x, n), unsafe.Slice(y, n), c, s) },
 	shuffle:   shuffleGo,
 	passes:    [...]passKernel{2: passGo(2), passGo(3), passGo(4), passGo(5)},
 }
@@ -80,6 +81,12 @@ func sumAbsOf(x []float64) float64 {
 		even += math.Abs(x[0])
 	}
 	return even + odd
+}
+
+func rotateEach(x, y []float64, c, s float64) {
+	for i, v := range x {
+		x[i], y[i] = c*v+s*y[i], c*y[i]-s*v
+	}
 }
 
 func widenInto(dst []float64, src []float32) {

@@ -24,6 +24,7 @@ type Kernels struct {
 	transpose func(dst, src *float64, ld, n int)
 	sumAbs    func(x *float64, n int) float64
 	widen     func(dst *float64, src *float32, n int)
+	rotate    func(x, y *float64, n int, c, s float64)
 	shuffle   func(dst, src *float64, steps *int32, n int)
 	passes    [MaxRadix + 1]passKernel
 }
@@ -135,6 +136,16 @@ func (s *Kernels) SumAbs(x []float64) float64 {
 		sum += s.sumAbs(&x[0], fast)
 	}
 	return sum
+}
+
+// Rotate sets (x, y) to (cos·x + sin·y, cos·y − sin·x).
+func (s *Kernels) Rotate(x, y []float64, cos, sin float64) {
+	y = y[:len(x)]
+	fast := len(x) &^ 7
+	if fast > 0 {
+		s.rotate(&x[0], &y[0], fast, cos, sin)
+	}
+	rotateEach(x[fast:], y[fast:], cos, sin)
 }
 
 // Widen converts src into the start of dst.

@@ -101,6 +101,22 @@ func TestPackAndTranspose(t *testing.T) {
 	})
 }
 
+func TestRotate(t *testing.T) {
+	eachSet(t, func(t *testing.T, s *Kernels, r *rand.Rand) {
+		for n := range 27 {
+			got := integers(r, 2*n+3*guard)
+			want := slices.Clone(got)
+			for i := guard; i < guard+n; i++ {
+				j := i + n + guard
+				want[i], want[j] = 2*got[i]+3*got[j], 2*got[j]-3*got[i]
+			}
+			if s.Rotate(got[guard:guard+n], got[2*guard+n:], 2, 3); !slices.Equal(got, want) {
+				t.Fatalf("Rotate of %d values is wrong", n)
+			}
+		}
+	})
+}
+
 func TestSumAbsAndWiden(t *testing.T) {
 	eachSet(t, func(t *testing.T, s *Kernels, r *rand.Rand) {
 		for n := range 70 {

@@ -29,6 +29,9 @@ func sumAbsAVX2(x *float64, n int) float64
 func widenAVX2(dst *float64, src *float32, n int)
 
 //go:noescape
+func rotateAVX2(x *float64, y *float64, n int, c float64, s float64)
+
+//go:noescape
 func shuffleAVX2(dst *float64, src *float64, steps *int32, n int)
 
 //go:noescape

@@ -56,6 +56,7 @@ func main() {
 	transpose()
 	sumAbs()
 	widen()
+	rotate()
 	shuffle()
 	for radix := 2; radix <= 5; radix++ {
 		pass(radix)

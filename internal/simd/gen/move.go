@@ -104,3 +104,31 @@ func widen() {
 	})
 	end()
 }
+
+// rotate emits (x, y) = (c·x + s·y, c·y − s·x) over n values, n a multiple of 8.
+func rotate() {
+	begin("rotateAVX2", "func(x, y *float64, n int, c, s float64)")
+	x, y, c, s := arg("x"), arg("y"), reg.Y4, reg.Y5
+	for _, p := range []struct {
+		name string
+		to   reg.VecPhysical
+	}{{"c", c}, {"s", s}} {
+		source, _ := build.Param(p.name).Resolve()
+		build.VBROADCASTSD(source.Addr, p.to)
+	}
+	repeat("values", arg("n"), 8, func() {
+		for offset := 0; offset < 64; offset += 32 {
+			build.VMOVUPD(at(x, offset), reg.Y0)
+			build.VMOVUPD(at(y, offset), reg.Y1)
+			build.VMULPD(c, reg.Y0, reg.Y2)
+			build.VMULPD(c, reg.Y1, reg.Y3)
+			build.VFMADD231PD(s, reg.Y1, reg.Y2)
+			build.VFNMADD231PD(s, reg.Y0, reg.Y3)
+			build.VMOVUPD(reg.Y2, at(x, offset))
+			build.VMOVUPD(reg.Y3, at(y, offset))
+		}
+		build.ADDQ(operand.U8(64), x)
+		build.ADDQ(operand.U8(64), y)
+	})
+	end()
+}
