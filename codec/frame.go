@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -55,14 +56,60 @@ func (w *frameWriter) frame(f frame) {
 	w.seal()
 }
 
+// sealed returns the bytes of something that stands alone, with no chain before it.
+func sealed(write func(*frameWriter)) []byte {
+	var out bytes.Buffer
+	w := frameWriter{Writer: bufio.NewWriter(&out)}
+	write(&w)
+	_ = w.Flush() // a buffer takes everything
+	return out.Bytes()
+}
+
+func sealedFrame(f frame) []byte { return sealed(func(w *frameWriter) { w.frame(f) }) }
+
+func sealedStart(magic string, version uint32) []byte {
+	return sealed(func(w *frameWriter) { w.start(magic, version) })
+}
+
+func (w *frameWriter) start(magic string, version uint32) {
+	w.put(binary.LittleEndian.AppendUint32([]byte(magic), version))
+	w.seal()
+}
+
+// A versionError is a format version from a later release.
+type versionError struct{ found, known uint32 }
+
+func (e versionError) Error() string {
+	return fmt.Sprintf("the file has format version %d, and this matsketch reads up to %d; upgrade it", e.found, e.known)
+}
+
+// start reads a file's magic and version. foreign is the error for another magic.
+func (r *frameReader) start(magic string, version uint32, foreign error) error {
+	if !r.src.HasPrefix(magic) {
+		if _, err := r.src.Peek(1); err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		return fmt.Errorf("%w, or one whose first bytes are damaged", foreign)
+	}
+	start, err := r.sealed(len(magic) + 4)
+	if err != nil {
+		return err
+	}
+	if found := binary.LittleEndian.Uint32(start[len(magic):]); found != version {
+		return versionError{found, version}
+	}
+	return nil
+}
+
 type frameReader struct {
+	base   int64 // where src starts in its file
 	src    *source.Reader
 	crc    uint32
 	buffer source.Buffer
 }
 
 func (r *frameReader) damaged(format string, args ...any) error {
-	return fmt.Errorf("%w: %s (at or before byte %d); use another copy", ErrDamaged, fmt.Sprintf(format, args...), r.src.Offset())
+	return fmt.Errorf("%w: %s (at or before byte %d); use another copy", ErrDamaged, fmt.Sprintf(format, args...), r.base+r.src.Offset())
 }
 
 // sealed reads n bytes and their checksum. They last until the next call.

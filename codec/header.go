@@ -8,7 +8,7 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
-// Notes are what a sketch file records of the stream that the sketch came from.
+// Notes are what a file records of the stream that it came from.
 type Notes struct {
 	// End tells how reading ended, as a stream.End does.
 	End string `json:"end,omitempty"`

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"bufio"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -43,8 +42,7 @@ func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes)
 		return err
 	}
 	out := frameWriter{Writer: bufio.NewWriterSize(w, 1<<18)}
-	out.put(binary.LittleEndian.AppendUint32([]byte(sketchMagic), sketchVersion))
-	out.seal()
+	out.start(sketchMagic, sketchVersion)
 	out.frame(frame{tag: headerTag, payload: header})
 	for axis, mask := range held.Masks {
 		if mask != nil {
@@ -85,19 +83,9 @@ func NewSketchReader(r io.Reader) (*SketchReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !src.HasPrefix(sketchMagic) {
-		if _, err := src.Peek(1); err != nil && !errors.Is(err, io.EOF) {
-			return nil, err
-		}
-		return nil, fmt.Errorf("%w, or one whose first bytes are damaged", ErrNotSketch)
-	}
 	s := &SketchReader{frames: frameReader{src: src}}
-	start, err := s.frames.sealed(len(sketchMagic) + 4)
-	if err != nil {
+	if err := s.frames.start(sketchMagic, sketchVersion, ErrNotSketch); err != nil {
 		return nil, err
-	}
-	if version := binary.LittleEndian.Uint32(start[len(sketchMagic):]); version != sketchVersion {
-		return nil, fmt.Errorf("the file has format version %d, and this matsketch reads up to %d; upgrade it", version, sketchVersion)
 	}
 	f, err := s.frames.frame(maxHeader)
 	if err != nil {

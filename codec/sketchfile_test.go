@@ -3,7 +3,6 @@ package codec
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"os"
 	"path/filepath"
@@ -124,8 +123,7 @@ func frames(file []byte) (all []frame) {
 func join(version uint32, all ...frame) []byte {
 	var file bytes.Buffer
 	w := frameWriter{Writer: bufio.NewWriter(&file)}
-	w.put(binary.LittleEndian.AppendUint32([]byte(sketchMagic), version))
-	w.seal()
+	w.start(sketchMagic, version)
 	for _, f := range all {
 		w.frame(f)
 	}

@@ -23,7 +23,7 @@ func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 
 	// X̂ᴴ·conj(Θ) = P·V·diag(S)·Gᴴ, with G = Θᵀ·Q·U.
 	g := dense.Product(e.Test.Project(x.q).N(), x.u.N())
-	g.ScaleColumns(asScalars[T](x.s))
+	g.ScaleColumns(dense.Scalars[T](x.s))
 	d := v.dense(state.Cols, e)
 	d.Conjugate()
 	dense.MulAdd(d, -1, x.p.N(), dense.Product(x.v.N(), g.H()).N())
@@ -44,12 +44,4 @@ func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 		errs[r] = math.Sqrt(max(0, estimated+known, (estimated+probed)/4))
 	}
 	return errs
-}
-
-func asScalars[T sketch.Scalar](x []float64) []T {
-	y := make([]T, len(x))
-	for i, v := range x {
-		y[i] = dense.FromReal[T](v)
-	}
-	return y
 }

@@ -25,32 +25,11 @@ func diagonalise[T sketch.Scalar](q, c, p dense.Matrix[T]) spectral[T] {
 // leading returns the factors of the best approximation of X̂ of a rank (thesis 6.16).
 func (x spectral[T]) leading(rank int) (u, v sketch.Matrix[T]) {
 	right := dense.Product(x.p.N(), x.v.ColRange(0, rank).N())
-	turns := fixPhases(right)
+	turns := dense.FixPhases(right)
 	if x.hermitian {
 		return sketch.Matrix[T](right.Clone()), sketch.Matrix[T](right)
 	}
 	small := x.u.ColRange(0, rank).Clone()
 	small.ScaleColumns(turns)
 	return sketch.Matrix[T](dense.Product(x.q.N(), small.N())), sketch.Matrix[T](right)
-}
-
-// fixPhases turns each column of v so that its largest entry is real and
-// positive, and returns the unit factors that did it.
-func fixPhases[T sketch.Scalar](v dense.Matrix[T]) []T {
-	at, largest, turns := make([]int, v.Cols), make([]float64, v.Cols), make([]T, v.Cols)
-	for i := range v.Rows {
-		for j, x := range v.Row(i) {
-			if size := dense.Abs2(x); size > largest[j] {
-				at[j], largest[j] = i, size
-			}
-		}
-	}
-	for j, i := range at {
-		turns[j] = dense.Conj(dense.Phase(v.At(i, j)))
-	}
-	v.ScaleColumns(turns)
-	for j, i := range at {
-		v.Set(i, j, dense.FromReal[T](dense.Real(v.At(i, j))))
-	}
-	return turns
 }

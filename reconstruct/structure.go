@@ -16,7 +16,7 @@ func symmetrise[T sketch.Scalar](x spectral[T], clip bool) spectral[T] {
 	dense.MulAdd(both.ColRange(0, k), 1, x.q.N(), x.u.N())
 	dense.MulAdd(both.ColRange(k, 2*k), 1, x.p.N(), x.v.N())
 	q, t := dense.QR(both)
-	t.ColRange(0, k).ScaleColumns(asScalars[T](x.s))
+	t.ColRange(0, k).ScaleColumns(dense.Scalars[T](x.s))
 	values, vectors := dense.Eigen(dense.Product(t.ColRange(0, k).N(), t.ColRange(k, 2*k).H()))
 
 	sizes := make([]float64, len(values))

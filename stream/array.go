@@ -10,6 +10,7 @@ import (
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/sketch"
 )
 
 // A file is taken in batches of whole panels of the sketch, which it then need
@@ -33,6 +34,7 @@ type arrayDecoder struct {
 	header npy.Header
 	form   form
 	width  int // numbers in a snapshot
+	layout *sketch.Layout
 	left   int // snapshots
 }
 
@@ -56,6 +58,7 @@ func (r *Reader) newNPY() (decoder, error) {
 
 func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 	d := &arrayDecoder{src: r.src, header: h, form: r.options.snapshotForm(), width: product(h.Shape[1:]), left: h.Shape[0]}
+	d.layout = plainLayout(d.form, h.Type.Name(h.Complex), h.Shape[1:])
 	if d.width == 0 {
 		return nil, fmt.Errorf("the array has the shape %v, so its snapshots hold no numbers", h.Shape)
 	}
@@ -87,7 +90,7 @@ func (d *arrayDecoder) batchRows() int {
 }
 
 func (d *arrayDecoder) next(b *batch) error {
-	b.form, b.divisible = d.form, true
+	b.form, b.layout, b.divisible = d.form, d.layout, true
 	if d.left == 0 {
 		return io.EOF
 	}

@@ -63,7 +63,7 @@ func (d *arrowDecoder) next(b *batch) error {
 			return err
 		}
 	}
-	if b.form, b.len = d.plan.form, b.arrow.Length; b.len == 0 {
+	if b.form, b.layout, b.len = d.plan.form, d.plan.layout, b.arrow.Length; b.len == 0 {
 		return nil
 	}
 	if b.len > d.owner.limits.Batch {
@@ -90,7 +90,7 @@ func (p *plan) decode(b *batch) error {
 	errs[2], errs[3] = p.index.decodeIntegers(&b.index, b), p.offset.decodeIntegers(&b.offset, b)
 	b.lostIndex = errs[2] != nil
 	errs[4], errs[5] = p.eta.decodeFloats(&b.eta, b), p.nu.decodeFloats(&b.nu, b)
-	return cmp.Or(errs[:]...)
+	return cmp.Or(cmp.Or(errs[:]...), p.decodeRest(b))
 }
 
 // sideBySide makes each record's vector of several columns.

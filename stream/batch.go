@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"errors"
 	"hash/crc32"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
@@ -84,6 +83,11 @@ type batch struct {
 	index, offset optional[int] // or i and j
 	eta, nu       optional[float64]
 
+	// For snapshots: the variables after a, and the attributes.
+	layout *sketch.Layout
+	more   []vectors
+	cells  [][][]byte
+
 	// divisible says that the records came one by one and were only gathered
 	// here, so a bad one does not spoil the others.
 	divisible bool
@@ -118,79 +122,6 @@ func (b *batch) release() {
 	b.buffer.Release()
 }
 
-// ErrField is the cause when complex data follows real data.
-var ErrField = errors.New("complex values cannot go into a real sketch")
-
-// An updater presents batches as updates, without allocating.
-type updater[T sketch.Scalar] struct {
-	updates  []sketch.Update[T]
-	blocks   []sketch.Rows[T]
-	rankOnes []sketch.RankOne[T]
-	entries  sketch.Entries[T]
-}
-
-// admit brings a batch's vectors into the field of T.
-func (*updater[T]) admit(b *batch) error {
-	_, wantComplex := any(T(0)).(complex128)
-	for _, v := range []*vectors{&b.a, &b.b} {
-		if v == &b.b && !b.hasV || v.complex == wantComplex {
-			continue
-		}
-		if v.complex {
-			return ErrField
-		}
-		v.promoted = memory.Resize(v.promoted, 2*len(v.values))
-		for i, x := range v.values {
-			v.promoted[2*i], v.promoted[2*i+1] = x, 0
-		}
-		v.values, v.complex = v.promoted, true
-	}
-	return nil
-}
-
-// of returns records from to to−1, as one update for each run of vectors of one length.
-func (u *updater[T]) of(b *batch, from, to int) []sketch.Update[T] {
-	u.updates, u.blocks, u.rankOnes = u.updates[:0], u.blocks[:0], u.rankOnes[:0]
-	if b.form == entriesForm {
-		u.entries = sketch.Entries[T]{
-			I: b.index.slice(from, to), J: b.offset.slice(from, to), Value: matrixOf[T](&b.a, from, to).Data,
-			Eta: b.eta.slice(from, to), Nu: b.nu.slice(from, to),
-		}
-		u.updates = append(u.updates, &u.entries)
-		return u.updates
-	}
-	var end int
-	for ; from < to; from = end {
-		end = b.a.runEnd(from, to)
-		if b.hasV {
-			end = b.b.runEnd(from, end)
-		}
-		a, eta, nu := matrixOf[T](&b.a, from, end), b.eta.slice(from, end), b.nu.slice(from, end)
-		if b.form != rankOneForm {
-			u.blocks = append(u.blocks, sketch.Rows[T]{
-				Vectors: a, Index: b.index.slice(from, end), Offset: b.offset.slice(from, end), Eta: eta, Nu: nu,
-			})
-			continue
-		}
-		term := sketch.RankOne[T]{U: a, Eta: eta, Nu: nu}
-		if b.hasV {
-			term.V = matrixOf[T](&b.b, from, end)
-		}
-		u.rankOnes = append(u.rankOnes, term)
-	}
-	for i := range u.rankOnes {
-		u.updates = append(u.updates, &u.rankOnes[i])
-	}
-	for i := range u.blocks {
-		if b.form == columnsForm {
-			u.updates = append(u.updates, (*sketch.Columns[T])(&u.blocks[i]))
-		} else {
-			u.updates = append(u.updates, &u.blocks[i])
-		}
-	}
-	return u.updates
-}
-
 // runEnd returns the first record after from whose vector has another length.
 func (v *vectors) runEnd(from, to int) int {
 	for r := from + 1; r < to && len(v.bounds) > 0; r++ {
@@ -199,8 +130,4 @@ func (v *vectors) runEnd(from, to int) int {
 		}
 	}
 	return to
-}
-
-func matrixOf[T sketch.Scalar](v *vectors, from, to int) sketch.Matrix[T] {
-	return sketch.NewMatrix(to-from, v.length(from), memory.View[T](v.values)[v.start(from):v.start(to)])
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/sketch"
 )
 
 // A column is a field of an Arrow schema, seen as numbers.
@@ -82,6 +83,10 @@ type plan struct {
 	data                   []*column // side by side, they make the vector or u
 	v                      *column
 	index, offset, eta, nu *column
+
+	// For snapshots: the variables after the first, and the attributes.
+	more, kept []*column
+	layout     *sketch.Layout
 }
 
 // planner hands out the columns of a schema, and remembers which are left.
@@ -99,14 +104,19 @@ func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
 	}
 	isIndex := pandasIndex(schema)
 	p.left = slices.DeleteFunc(slices.Clone(p.all), isIndex)
-	result := p.update(options.Columns)
-	if result == nil {
+	var result *plan
+	if options.Snapshots {
+		result = p.snapshots(schema, options)
+	} else if result = p.update(options.Columns); result == nil {
 		result = &plan{form: options.snapshotForm(), data: p.table(options.Columns)}
 	}
-	for _, c := range append(slices.Clone(result.data), result.v) {
+	for _, c := range slices.Concat(result.data, result.more, result.kept, []*column{result.v}) {
 		if c != nil && p.err == nil {
 			c.nullAsNaN, p.err = options.NullAsNaN, c.readTensorShape()
 		}
+	}
+	if options.Snapshots && p.err == nil {
+		result.describeVariables()
 	}
 	if options.Columns == nil && p.err == nil && len(p.left) > 0 {
 		r.warn("columns left out: %s", quoted(names(p.left)))

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"io"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/numeric"
 	"github.com/matsketch/matsketch/internal/text"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -78,7 +80,7 @@ func (r *Reader) newDelimited(lines *text.Lines) (decoder, error) {
 	}
 	var schema arrowipc.Schema
 	for j, c := range table.Columns {
-		field := &arrowipc.Field{Name: cmp.Or(c.Name, strconv.Itoa(j)), TypeName: "text"}
+		field := &arrowipc.Field{Name: cmp.Or(c.Name, strconv.Itoa(j)), TypeName: "text", Format: "u"}
 		if lower := strings.ToLower(c.Name); o.Columns == nil && slices.Contains([]string{"i", "j", "value", "eta", "nu"}, lower) {
 			field.Name = lower
 		}
@@ -86,7 +88,7 @@ func (r *Reader) newDelimited(lines *text.Lines) (decoder, error) {
 			field.Name = "the unnamed first column"
 		}
 		if c.Numeric && !c.Index {
-			field.Layout = arrowipc.Number
+			field.Layout, field.Type, field.Format = arrowipc.Number, numeric.Float64, "g"
 		}
 		if !c.Empty {
 			schema.Fields = append(schema.Fields, field)
@@ -106,7 +108,7 @@ func (d *delimitedDecoder) describe() Description {
 }
 
 func (d *delimitedDecoder) next(b *batch) error {
-	b.form, b.a.complex, b.a.width = d.plan.form, false, len(d.plan.data)
+	b.form, b.layout, b.a.complex, b.a.width = d.plan.form, d.plan.layout, false, len(d.plan.data)
 	err := d.gather(b)
 	if errors.Is(err, io.EOF) {
 		return errUncounted
@@ -144,6 +146,18 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 	}
 	if d.plan.nu != nil {
 		b.nu.push(number(d.plan.nu))
+	}
+	for i, c := range d.plan.kept {
+		if len(b.cells) == i {
+			b.cells = append(b.cells, nil)
+		}
+		var cell []byte
+		if c.numeric {
+			cell = binary.LittleEndian.AppendUint64(nil, math.Float64bits(number(c)))
+		} else if err == nil {
+			cell = append([]byte{}, fields[c.at]...)
+		}
+		b.cells[i] = append(b.cells[i][:b.len], cell)
 	}
 	return line.Number, err
 }

@@ -42,10 +42,21 @@ type Sink[T sketch.Scalar] interface {
 // When ctx ends, Feed still passes on the batches that it has read. It does not
 // wait for a read that is blocked.
 func Feed[T sketch.Scalar](ctx context.Context, dst Sink[T], r *Reader) (End, error) {
+	return feed(ctx, &updater[T]{dst: dst}, r)
+}
+
+// A target takes some records of a batch, all or none.
+type target interface {
+	add(b *batch, from, to int) error
+	// skip counts bad records as zeros, and reports whether it could.
+	skip(b *batch, from, to int, cause error) bool
+}
+
+func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	ahead := startReadAhead(r)
 	defer ahead.stop()
 	defer context.AfterFunc(ctx, func() { r.control.Stopped.Store(true) })()
-	f := feeder[T]{dst: dst, pass: r.options.Pass, skip: r.options.Skip}
+	f := feeder{dst: dst, pass: r.options.Pass, skip: r.options.Skip}
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
@@ -84,14 +95,13 @@ func guarded(input string, do func() error) (err error) {
 	return do()
 }
 
-type feeder[T sketch.Scalar] struct {
-	dst  Sink[T]
+type feeder struct {
+	dst  target
 	pass int64
 	skip func(int, error)
-	updater[T]
 }
 
-func (f *feeder[T]) feed(b *batch) error {
+func (f *feeder) feed(b *batch) error {
 	from := int(min(f.pass, int64(b.len)))
 	if f.pass -= int64(from); from == b.len {
 		return nil
@@ -117,7 +127,7 @@ func (f *feeder[T]) feed(b *batch) error {
 }
 
 // refuse returns the error for records from to to−1, unless they are good or can be skipped.
-func (f *feeder[T]) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
+func (f *feeder) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
 	if bad == nil {
 		return nil
 	}
@@ -125,23 +135,16 @@ func (f *feeder[T]) refuse(b *batch, from, to int, bad *sketch.RecordError) erro
 	if f.skip == nil || bad.Record < 0 || errors.Is(cause, sketch.ErrShape) || errors.Is(cause, ErrDecimal) {
 		return cause // what follows would be no better
 	}
-	gap := sketch.Gap[T]{Records: to - from}
-	if suspect := errors.Is(cause, sketch.ErrIndex) || errors.Is(cause, sketch.ErrMemory); !b.lostIndex && (!suspect || !b.index.present) {
-		gap.Side, gap.Index = map[form]sketch.Side{rowsForm: sketch.RowSide, columnsForm: sketch.ColumnSide}[b.form], b.index.slice(from, to)
-	}
-	if f.dst.Add(gap) != nil {
+	if !f.dst.skip(b, from, to, cause) {
 		return cause
 	}
-	f.skip(gap.Records, cause)
+	f.skip(to-from, cause)
 	return nil
 }
 
 // add passes on records from to to−1. A fault of no one record has Record −1.
-func (f *feeder[T]) add(b *batch, from, to int) *sketch.RecordError {
-	err := f.admit(b)
-	if err == nil {
-		err = f.dst.Add(f.of(b, from, to)...)
-	}
+func (f *feeder) add(b *batch, from, to int) *sketch.RecordError {
+	err := f.dst.add(b, from, to)
 	if err == nil {
 		return nil
 	}

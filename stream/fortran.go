@@ -29,7 +29,7 @@ func (r *Reader) newFortran(d *arrayDecoder) (decoder, error) {
 }
 
 func (d *fortranDecoder) next(b *batch) error {
-	b.form, b.divisible = d.form, true
+	b.form, b.layout, b.divisible = d.form, d.layout, true
 	if d.left == 0 {
 		return io.EOF
 	}

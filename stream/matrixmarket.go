@@ -1,8 +1,12 @@
 package stream
 
 import (
+	"fmt"
+
 	"github.com/matsketch/matsketch/internal/mtx"
+	"github.com/matsketch/matsketch/internal/numeric"
 	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/sketch"
 )
 
 // marketDecoder reads a MatrixMarket file: a dense general one as columns, and
@@ -11,6 +15,7 @@ type marketDecoder struct {
 	gatherer
 	owner  *Reader
 	reader *mtx.Reader
+	layout *sketch.Layout
 	mirror mtx.Entry
 	owed   bool // the mirror is the next record
 }
@@ -24,6 +29,9 @@ func (r *Reader) newMatrixMarket(lines *text.Lines) (decoder, error) {
 	d.gatherer = gatherer{ready: func() bool { return d.owed || reader.Ready() }, add: d.addEntry}
 	if d.byColumns() {
 		d.add = d.addColumn
+		d.layout = plainLayout(columnsForm, numeric.Float64.Name(reader.Complex), []int{reader.Rows})
+	} else if r.options.Snapshots {
+		return nil, fmt.Errorf("%w, but the file lists single entries", ErrNotSnapshots)
 	}
 	return d, nil
 }
@@ -36,7 +44,7 @@ func (d *marketDecoder) describe() Description {
 
 func (d *marketDecoder) next(b *batch) error {
 	if b.form, b.a.complex, b.a.width = entriesForm, d.reader.Complex, 1; d.byColumns() {
-		b.form, b.a.width = columnsForm, d.reader.Rows
+		b.form, b.layout, b.a.width = columnsForm, d.layout, d.reader.Rows
 	}
 	return d.gather(b)
 }

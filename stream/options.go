@@ -28,6 +28,11 @@ type Options struct {
 	AsColumns bool
 	// Columns names the columns of a table that hold the data, or the array of an .npz.
 	Columns []string
+	// Snapshots prepares for [FeedSnapshots]: each vector column of a table is a
+	// variable, and the other columns are kept beside them. Held is the index of the
+	// first snapshot that is not passed by.
+	Snapshots bool
+	Held      int64
 	// NullAsNaN reads a null among the numbers as NaN, for a sketch that masks.
 	NullAsNaN bool
 

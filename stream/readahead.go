@@ -54,7 +54,11 @@ func (a *readAhead) run() error {
 			b.release()
 			return err
 		}
-		size := max(1, b.size, int64(8*(len(b.a.values)+len(b.b.values))))
+		values := len(b.a.values) + len(b.b.values)
+		for i := range b.more {
+			values += len(b.more[i].values)
+		}
+		size := max(1, b.size, int64(8*values))
 		allowed = int(min(max(bytesWaiting/size, 2), mostWaiting))
 		a.full <- b
 	}

@@ -33,6 +33,7 @@ var foreign = []struct{ magic, advice string }{
 	{"FEA1", "Feather version 1; save it as version 2"},
 	{"MATLAB ", "a MATLAB file; write the snapshots with fwrite, and read them with --raw"},
 	{"\x89SKETCH", "a sketch already; reconstruct or merge it"},
+	{"\x89MSKARC", "an archive already; decompress it"},
 	{"\xfd7zXZ", "compressed with xz; pipe it through xz -d"},
 	{"BZh9", "compressed with bzip2; pipe it through bzip2 -d"},
 	{"\x04\x22\x4d\x18", "compressed with lz4; pipe it through lz4 -d"},

@@ -15,6 +15,7 @@ import (
 
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/numeric"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -116,7 +117,7 @@ func (w *Writer[T]) tabulate(t *table, update sketch.Update[T]) error {
 }
 
 func (w *Writer[T]) write(t *table, records int) (err error) {
-	if schema := arrow.NewSchema(t.fields, nil); w.schema == nil || !schema.Equal(w.schema) {
+	if schema := arrow.NewSchema(t.fields, &t.metadata); w.schema == nil || !schema.Equal(w.schema) {
 		if w.options.File && w.schema != nil {
 			return errors.New("an Arrow file holds updates of one kind and width; write a stream instead")
 		}
@@ -147,13 +148,14 @@ func (w *Writer[T]) Close() error {
 
 // A table is the columns of one batch. They share the update's memory where they can.
 type table struct {
-	fields  []arrow.Field
-	columns []arrow.Array
-	err     error
+	fields   []arrow.Field
+	columns  []arrow.Array
+	metadata arrow.Metadata
+	err      error
 }
 
 func (t *table) add(name string, data *array.Data, metadata arrow.Metadata) {
-	t.fields = append(t.fields, arrow.Field{Name: name, Type: data.DataType(), Metadata: metadata})
+	t.fields = append(t.fields, arrow.Field{Name: name, Type: data.DataType(), Nullable: true, Metadata: metadata})
 	t.columns = append(t.columns, array.MakeFromData(data))
 }
 
@@ -171,21 +173,18 @@ func nested(kind arrow.DataType, length int, children ...arrow.ArrayData) *array
 
 // scalars returns float64 as they are, and complex numbers as struct<re, im>.
 func scalars[T sketch.Scalar](values []T) *array.Data {
-	if dense.Parts[T]() == 1 {
-		return numbers(dense.Floats(values))
-	}
-	re, im := make([]float64, len(values)), make([]float64, len(values))
-	for i, x := range values {
-		re[i], im[i] = dense.Real(x), dense.Imag(x)
-	}
-	part := arrow.PrimitiveTypes.Float64
-	return nested(arrow.StructOf(arrow.Field{Name: "re", Type: part}, arrow.Field{Name: "im", Type: part}), len(values), numbers(re), numbers(im))
+	return valuesOf(sketch.Variable{Type: numeric.Float64.Name(dense.Parts[T]() == 2)}, dense.Floats(values), 0, len(values), 1)
 }
 
 func addScalars[E int | float64](t *table, name string, values []E) {
 	if values != nil {
 		t.add(name, numbers(values), arrow.Metadata{})
 	}
+}
+
+func tensorMetadata(shape []int) arrow.Metadata {
+	text, _ := json.Marshal(map[string][]int{"shape": shape}) // integers always marshal
+	return arrow.NewMetadata([]string{extensionName, extensionMetadata}, []string{tensorExtension, string(text)})
 }
 
 func addVectors[T sketch.Scalar](t *table, name string, vectors sketch.Matrix[T], shape []int) {
@@ -199,8 +198,7 @@ func addVectors[T sketch.Scalar](t *table, name string, vectors sketch.Matrix[T]
 	}
 	var metadata arrow.Metadata
 	if shape != nil {
-		text, _ := json.Marshal(map[string][]int{"shape": shape}) // integers always marshal
-		metadata = arrow.NewMetadata([]string{extensionName, extensionMetadata}, []string{tensorExtension, string(text)})
+		metadata = tensorMetadata(shape)
 	}
 	values := scalars(m.Data[:m.Rows*m.Cols])
 	t.add(name, nested(arrow.FixedSizeListOf(int32(m.Cols), values.DataType()), m.Rows, values), metadata)

@@ -47,7 +47,7 @@ var remedies = []struct {
 	cause  error
 	remedy string
 }{
-	{sketch.ErrNotFinite, "use --nan mask for NaN in fixed places, or --on-bad skip"},
+	{sketch.ErrNotFinite, "use --on-bad skip, or --nan mask if it is NaN in a mask"},
 	{sketch.ErrMask, "a sketch takes only a fixed mask, so fill the gaps or use --on-bad skip"},
 	{stream.ErrNull, "fill it in, or use --nan mask or --on-bad skip"},
 	{stream.ErrLongLine, "raise --max-line"},
@@ -66,6 +66,8 @@ var remedies = []struct {
 	{stream.ErrWhichColumn, "choose with --columns"},
 	{stream.ErrField, "start with --field complex"},
 	{reconstruct.ErrIndefinite, "sketch it with --kind three, and reconstruct with --structure symmetric"},
+	{stream.ErrNotSnapshots, "matsketch sketch takes any update"},
+	{codec.ErrMemory, "raise --memory"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }
 

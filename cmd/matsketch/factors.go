@@ -13,29 +13,9 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-type factorFormat int
-
-const (
-	npzArchive factorFormat = iota
-	arrowStream
-	arrowFile
-)
-
-func factorFormatOf(out *output) (factorFormat, error) {
-	switch extension := out.extension(); {
-	case out.target == nil || extension == ".arrows":
-		return arrowStream, nil
-	case extension == ".arrow" || extension == ".feather":
-		return arrowFile, nil
-	case extension == ".npz" || extension == "":
-		return npzArchive, nil
-	}
-	return 0, usagef("%s: factors are written as .npz, .arrows or .arrow", out.name)
-}
-
 // writeFactors writes U, S and V, and the mean row or column if there is one.
-func writeFactors[T sketch.Scalar](w io.Writer, format factorFormat, f *reconstruct.Factors[T], meanIsColumn bool) error {
-	if format == npzArchive {
+func writeFactors[T sketch.Scalar](w io.Writer, format outputFormat, f *reconstruct.Factors[T], meanIsColumn bool) error {
+	if format == numpyFormat {
 		arrays := []npy.Array{
 			npy.NewArray("U", f.U.Data, f.U.Rows, f.U.Cols), npy.NewArray("S", f.S, len(f.S)), npy.NewArray("V", f.V.Data, f.V.Rows, f.V.Cols),
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -38,15 +39,12 @@ type sketchReport struct {
 }
 
 func newSketchReport(h codec.SketchHeader) sketchReport {
-	o, field := h.Options, "real"
-	if h.Complex {
-		field = "complex"
-	}
+	o, field := h.Options, pick(h.Complex, "complex", "real")
 	return sketchReport{
 		Rows: h.Rows, Cols: h.Cols, Records: h.Records, Kind: o.Kind, Map: o.Map, Field: field,
 		Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed, End: h.Notes.End, SnapshotShape: h.Notes.SnapshotShape,
 		Center: o.Center, Scaled: h.Scaled, RowOffset: o.RowOffset, ColOffset: o.ColOffset,
-		NaN: map[bool]string{false: "error", true: "mask"}[o.MaskNaN], SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
+		NaN: pick(o.MaskNaN, "mask", "error"), SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
 	}
 }
 
@@ -62,62 +60,80 @@ var endings = map[string]string{
 	"error":       "the run stopped at bad input",
 }
 
-// text lays the report out for people.
-func (r sketchReport) text() string {
-	var b strings.Builder
-	line := func(name string, value any) { fmt.Fprintf(&b, "%-9s %v\n", name, value) }
-	line("matrix", r.matrix())
-	if len(r.SnapshotShape) > 1 {
-		line("snapshot", strings.ReplaceAll(strings.Trim(fmt.Sprint(r.SnapshotShape), "[]"), " ", " × "))
+// A listing lays a report out for people.
+type listing struct{ strings.Builder }
+
+func (l *listing) line(name string, value any) { fmt.Fprintf(l, "%-9s %v\n", name, value) }
+
+func (l *listing) ending(skipped int64, end string) {
+	if skipped > 0 {
+		l.line("skipped", counted(skipped, "record")+" of bad batches, which --json lists")
 	}
-	line("records", grouped(r.Records))
-	line("kind", r.Kind)
-	line("map", r.Map)
-	line("sizes", strings.TrimSuffix(fmt.Sprintf("rank %d, k = %d, s = %d", r.Rank, r.K, r.S), ", s = 0"))
-	line("seed", r.Seed)
+	if meaning, ok := endings[end]; ok {
+		l.line("end", end+": "+meaning)
+	}
+}
+
+func sides(shape []int) string {
+	return cmp.Or(strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × "), "1")
+}
+
+func (r sketchReport) text() string {
+	var t listing
+	t.line("matrix", r.matrix())
+	if len(r.SnapshotShape) > 1 {
+		t.line("snapshot", sides(r.SnapshotShape))
+	}
+	t.line("records", grouped(r.Records))
+	t.line("kind", r.Kind)
+	t.line("map", r.Map)
+	t.line("sizes", strings.TrimSuffix(fmt.Sprintf("rank %d, k = %d, s = %d", r.Rank, r.K, r.S), ", s = 0"))
+	t.line("seed", r.Seed)
 	if r.RowOffset > 0 || r.ColOffset > 0 {
-		line("slab", fmt.Sprintf("from row %s, column %s", grouped(r.RowOffset), grouped(r.ColOffset)))
+		t.line("slab", fmt.Sprintf("from row %s, column %s", grouped(r.RowOffset), grouped(r.ColOffset)))
 	}
 	if r.Center {
-		line("center", "the mean snapshot is kept apart")
+		t.line("center", "the mean snapshot is kept apart")
 	}
 	if r.NaN == "mask" {
-		line("nan", "a fixed mask")
-	}
-	if r.SkippedRecords > 0 {
-		line("skipped", counted(r.SkippedRecords, "record")+" of bad batches, which --json lists")
+		t.line("nan", "a fixed mask")
 	}
 	if r.Scaled {
-		line("scaled", "an eta other than 1 was applied")
+		t.line("scaled", "an eta other than 1 was applied")
 	}
-	if meaning, ok := endings[r.End]; ok {
-		line("end", r.End+": "+meaning)
-	}
-	return b.String()
+	t.ending(r.SkippedRecords, r.End)
+	return t.String()
 }
 
 func (a *app) infoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "info FILE",
-		Short: "Check a sketch file and describe it",
+		Short: "Check a sketch or an archive, and describe it",
 		Example: `  matsketch info run.sketch
-  matsketch info run.sketch --json`,
+  matsketch info run.msk --json`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			f, err := openSketch(args)
-			if err != nil {
-				return err
-			}
-			defer f.close()
-			if err := f.Verify(); err != nil {
-				return placed(f.name, err)
-			}
-			report := newSketchReport(f.Header())
-			if a.json {
-				return a.report(report)
-			}
-			_, err = os.Stdout.WriteString(report.text())
-			return err
-		},
+		RunE: a.info,
 	}
+}
+
+func (a *app) info(_ *cobra.Command, args []string) error {
+	f, err := openStored(args)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	var report interface{ text() string }
+	if f.sketch != nil {
+		report, err = newSketchReport(f.sketch.Header()), f.sketch.Verify()
+	} else {
+		report, err = newArchiveReport(f.archive.Header(), f.size), f.archive.Verify()
+	}
+	if err != nil {
+		return placed(f.name, err)
+	}
+	if a.json {
+		return a.report(report)
+	}
+	_, err = os.Stdout.WriteString(report.text())
+	return err
 }

@@ -6,8 +6,6 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
@@ -53,48 +51,3 @@ func placed(name string, err error) error {
 	}
 	return fmt.Errorf("%s: %w", name, err)
 }
-
-// A sketchFile is an open sketch whose header has been read.
-type sketchFile struct {
-	*codec.SketchReader
-	name string
-	file *os.File
-}
-
-// openSketch opens the one path among args, or standard input.
-func openSketch(args []string) (*sketchFile, error) {
-	f := &sketchFile{name: standardInput, file: os.Stdin}
-	var err error
-	if len(args) > 0 && args[0] != "-" {
-		f.name = args[0]
-		f.file, err = os.Open(f.name)
-	} else if isTerminal(os.Stdin) {
-		return nil, usagef("name a sketch file")
-	}
-	if err == nil {
-		if f.SketchReader, err = codec.NewSketchReader(f.file); err != nil {
-			f.close()
-		}
-	}
-	if err != nil {
-		return nil, placed(f.name, err)
-	}
-	return f, nil
-}
-
-// readSketch reads the rest of a file, and warns if its stream did not end well.
-func readSketch[T sketch.Scalar](a *app, f *sketchFile) (*sketch.Sketch[T], error) {
-	s, err := codec.ReadSketch[T](f.SketchReader)
-	if err != nil {
-		return nil, placed(f.name, err)
-	}
-	if end := f.Header().Notes.End; endings[end] != "" && end != string(stream.EndMarker) && end != string(stream.EndEOF) {
-		a.warn(fmt.Sprintf("%s holds only the first %s: %s", f.name, counted(s.Records(), "record"), endings[end]))
-	}
-	if skipped := f.Header().Notes.SkippedRecords; skipped > 0 {
-		a.warn(fmt.Sprintf("%s lacks %s from bad batches, which count as zeros", f.name, counted(skipped, "record")))
-	}
-	return s, nil
-}
-
-func (f *sketchFile) close() { _ = f.file.Close() } // it was only read

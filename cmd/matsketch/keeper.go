@@ -11,14 +11,18 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-// retryAfter is the longest wait after a checkpoint has failed.
-const retryAfter = 5 * time.Second
+const (
+	// retryAfter is the longest wait after a checkpoint has failed.
+	retryAfter = 5 * time.Second
+	// A slow checkpoint is followed by at least this many times as long for reading.
+	idleShare = 4
+)
 
 // A keeper saves what a stream has given: at intervals, on demand, and at the end.
 type keeper struct {
 	*console
 	out     *output
-	content func(w io.Writer, end stream.End) error
+	content func(w io.Writer, end stream.End, final bool) error
 
 	sync.Mutex      // held while the content changes or is written
 	unsaved    bool // it has changed since it was last written
@@ -26,7 +30,7 @@ type keeper struct {
 
 // watch writes checkpoints until the returned function is called. It has its own
 // goroutine, so it goes on while the producer is idle. An interval counts from the
-// end of the last checkpoint, so slow ones cannot starve the reading.
+// end of the last checkpoint.
 func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop func()) {
 	return background(func(stopped <-chan struct{}) {
 		for wait, failing := interval, false; ; {
@@ -42,8 +46,12 @@ func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop f
 				demanded = true
 			case <-due:
 			}
+			start := time.Now()
 			err := k.checkpoint(demanded)
-			switch wait = interval; {
+			if wait = interval; interval > 0 {
+				wait = max(interval, idleShare*(time.Since(start)-time.Second))
+			}
+			switch {
 			case err != nil && (!failing || demanded):
 				k.warn(fmt.Sprintf("a checkpoint failed: %v; the last good file is untouched, and the run goes on and will try again", err))
 			case err == nil && failing:
@@ -70,11 +78,11 @@ func (k *keeper) checkpoint(demanded bool) error {
 	if !k.unsaved {
 		return nil
 	}
-	return k.save(stream.EndInterrupted)
+	return k.save(stream.EndInterrupted, false)
 }
 
-func (k *keeper) save(end stream.End) error {
-	err := k.out.write(func(w io.Writer) error { return k.content(w, end) })
+func (k *keeper) save(end stream.End, final bool) error {
+	err := k.out.write(func(w io.Writer) error { return k.content(w, end, final) })
 	k.unsaved = err != nil
 	return err
 }
@@ -82,7 +90,7 @@ func (k *keeper) save(end stream.End) error {
 // finish writes the final file. If that fails and the input cannot be read again,
 // it tries other directories before giving the data up.
 func (k *keeper) finish(end stream.End, rescuePattern string, replayable bool) error {
-	err := k.save(end)
+	err := k.save(end, true)
 	if err == nil || replayable {
 		return err
 	}
@@ -101,7 +109,7 @@ func (k *keeper) rescue(dir, pattern string, end stream.End) (path string, ok bo
 		return "", false
 	}
 	_ = f.Close() // it only reserves the name
-	if err := atomicfile.Write(f.Name(), func(w io.Writer) error { return k.content(w, end) }); err != nil {
+	if err := atomicfile.Write(f.Name(), func(w io.Writer) error { return k.content(w, end, true) }); err != nil {
 		_ = os.Remove(f.Name())
 		return "", false
 	}

@@ -57,7 +57,7 @@ func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
 	}
 	defer first.close()
 	j.warnOfRepeats(paths)
-	if first.Header().Complex {
+	if first.sketch.Header().Complex {
 		return runMerge[complex128](j, first, paths[1:])
 	}
 	return runMerge[float64](j, first, paths[1:])
@@ -76,12 +76,12 @@ func (j *mergeJob) warnOfRepeats(paths []string) {
 }
 
 // runMerge holds the sum and one shard at a time.
-func runMerge[T sketch.Scalar](j *mergeJob, first *sketchFile, paths []string) error {
+func runMerge[T sketch.Scalar](j *mergeJob, first *storedFile, paths []string) error {
 	sum, err := readSketch[T](j.app, first)
 	if err != nil {
 		return err
 	}
-	notes, scaled := first.Header().Notes, first.name
+	notes, scaled := first.sketch.Header().Notes, first.name
 	for _, path := range paths {
 		f, err := openSketch([]string{path})
 		if err != nil {
@@ -98,7 +98,7 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *sketchFile, paths []string) e
 		} else if err != nil {
 			return err
 		}
-		notes = mergedNotes(notes, f.Header().Notes)
+		notes = mergedNotes(notes, f.sketch.Header().Notes)
 	}
 	if rows, cols := sum.Dims(); !hasSize(notes.SnapshotShape, map[bool]int{false: cols, true: rows}[sum.Options().ByColumns]) {
 		notes.SnapshotShape = nil // it was that of a slab
@@ -115,8 +115,8 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *sketchFile, paths []string) e
 	return j.report(report)
 }
 
-func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *sketchFile) error {
-	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.Header()).Field
+func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *storedFile) error {
+	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.sketch.Header()).Field
 	if mine != theirs {
 		return fmt.Errorf("%w: one has field %s, the other field %s", sketch.ErrMismatch, mine, theirs)
 	}

@@ -24,7 +24,7 @@ type output struct {
 
 func (a *app) outputFlags(command *cobra.Command, path *string, usage string) {
 	command.Flags().StringVarP(path, "output", "o", "", usage)
-	command.Flags().BoolVar(&a.force, "force", false, "replace an existing sketch, which may be the only copy of its data")
+	command.Flags().BoolVar(&a.force, "force", false, "replace an existing sketch or archive, which may be the only copy of its data")
 	_ = command.MarkFlagRequired("output") // the flag exists
 }
 
@@ -48,13 +48,13 @@ func (a *app) claimOutput(path string) (*output, error) {
 }
 
 // protect refuses to replace what may be the only copy of a stream. Unless
-// everything is protected, that is a file named or made as a sketch.
+// everything is protected, that is a file named or made as a sketch or an archive.
 func (a *app) protect(out *output, everything bool) error {
 	if a.force || !out.exists() {
 		return nil
 	}
 	if !everything && out.extension() != ".sketch" && out.extension() != ".msk" {
-		f, err := openSketch([]string{out.name})
+		f, err := openStored([]string{out.name})
 		if err == nil {
 			f.close()
 		} else if !errors.Is(err, codec.ErrDamaged) {
@@ -84,6 +84,28 @@ func (o *output) release() {
 	if o.target != nil {
 		o.target.Release()
 	}
+}
+
+// An outputFormat is that of factors or snapshots.
+type outputFormat int
+
+const (
+	numpyFormat outputFormat = iota
+	arrowStream
+	arrowFile
+)
+
+// formatOf returns the format that an output's name asks for, given NumPy's extension for it.
+func formatOf(out *output, numpy string) (outputFormat, error) {
+	switch extension := out.extension(); {
+	case out.target == nil || extension == ".arrows":
+		return arrowStream, nil
+	case extension == ".arrow" || extension == ".feather":
+		return arrowFile, nil
+	case extension == numpy || extension == "":
+		return numpyFormat, nil
+	}
+	return 0, usagef("%s: the output is written as %s, .arrows or .arrow", out.name, numpy)
 }
 
 type countingWriter struct {

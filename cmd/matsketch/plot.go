@@ -18,6 +18,7 @@ import (
 // plotJob is one run of the plot command.
 type plotJob struct {
 	*app
+	variable string
 	path     string
 	mode     int // −1 for the spectrum
 	snapshot []int
@@ -43,6 +44,7 @@ complex mode the real part is drawn.`,
 	a.outputFlags(command, &j.path, "write the picture to `FILE` (.png or .svg), or as PNG to standard output for -")
 	command.Flags().IntVar(&j.mode, "mode", 0, "draw mode `N`, counted from 0, instead of the spectrum")
 	command.Flags().IntSliceVar(&j.snapshot, "snapshot-shape", nil, "the shape `H,W` of a snapshot, if the input did not give it")
+	command.Flags().StringVar(&j.variable, "columns", "", "the variable `NAME` of an archive that holds several")
 	return command
 }
 
@@ -63,14 +65,14 @@ func (j *plotJob) run(command *cobra.Command, args []string) error {
 	if err := j.protect(out, false); err != nil {
 		return err
 	}
-	f, err := openSketch(args)
+	f, err := openMatrix(args, j.variable)
 	if err != nil {
 		return err
 	}
 	defer f.close()
-	draw := drawSketch[float64]
-	if f.Header().Complex {
-		draw = drawSketch[complex128]
+	draw := drawMatrix[float64]
+	if f.complex {
+		draw = drawMatrix[complex128]
 	}
 	figure, err := draw(command.Context(), j, f)
 	if err == nil {
@@ -83,9 +85,8 @@ func (j *plotJob) run(command *cobra.Command, args []string) error {
 	return j.report(map[string]int64{"output_bytes": out.size})
 }
 
-func drawSketch[T sketch.Scalar](ctx context.Context, j *plotJob, f *sketchFile) (*chart.Figure, error) {
-	h := f.Header()
-	if modes := min(h.Rows, h.Cols, h.Options.K); modes == 0 {
+func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*chart.Figure, error) {
+	if modes := f.mostRank; modes == 0 {
 		return nil, fmt.Errorf("%s holds no records, so there is nothing to draw", f.name)
 	} else if j.mode >= modes {
 		return nil, usagef("%s has modes 0 to %d", f.name, modes-1)
@@ -99,14 +100,14 @@ func drawSketch[T sketch.Scalar](ctx context.Context, j *plotJob, f *sketchFile)
 		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
 	}
 	mode, weights := realColumn(factors.V, j.mode, 1), realColumn(factors.U, j.mode, factors.S[j.mode])
-	if h.Options.ByColumns {
+	if f.byColumns {
 		mode, weights = realColumn(factors.U, j.mode, 1), realColumn(factors.V, j.mode, factors.S[j.mode])
 	}
 	title := fmt.Sprintf("Mode %d of %s, singular value %.4g", j.mode, name, factors.S[j.mode])
-	if h.Complex {
+	if f.complex {
 		title += ", real part"
 	}
-	return j.drawMode(title, mode, weights, h.Notes.SnapshotShape)
+	return j.drawMode(title, mode, weights, f.snapshotShape)
 }
 
 func (j *plotJob) drawMode(title string, mode, weights []float64, shape []int) (*chart.Figure, error) {

@@ -48,9 +48,18 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags.IntVar(&f.options.MaxDepth, "max-depth", stream.DefaultMaxDepth, "refuse an Arrow type nested more than `N` deep")
 }
 
-// read completes the options. A raw width that is not given is the fallback.
-func (f *readingFlags) read(command *cobra.Command, a *app, width int) error {
+// sides returns the number of snapshots in a shape, and of values in each.
+func (f *readingFlags) sides(s shape) (count, width int) {
+	if f.as.value == "columns" {
+		return s[1], s[0]
+	}
+	return s[0], s[1]
+}
+
+// read completes the options. A raw width that is not given is taken from the shape.
+func (f *readingFlags) read(command *cobra.Command, a *app, whole shape) error {
 	o := &f.options
+	_, width := f.sides(whole)
 	o.AsColumns, o.NullAsNaN, o.Raw, o.Warn = f.as.value == "columns", f.nan.value == "mask", stream.RawType(f.raw.value), a.warn
 	o.Delimiter, o.Decimal, o.Header = delimiters[f.delimiter.value], decimals[f.decimal.value], headers[f.header.value]
 	o.MaxBatch, o.MaxLine = int64(f.maxBatch), min(int64(f.maxLine), math.MaxInt32)

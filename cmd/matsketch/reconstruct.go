@@ -17,12 +17,13 @@ import (
 // reconstructJob is one run of the reconstruct command.
 type reconstructJob struct {
 	*app
+	variable  string
 	path      string
 	options   reconstruct.Options
 	structure *choice
 
 	out    *output
-	format factorFormat
+	format outputFormat
 }
 
 type reconstructReport struct {
@@ -38,10 +39,10 @@ type reconstructReport struct {
 func (a *app) reconstructCommand() *cobra.Command {
 	j := &reconstructJob{app: a}
 	command := &cobra.Command{
-		Use:   "reconstruct X.sketch -o F.npz",
-		Short: "Turn a sketch into low-rank factors",
-		Long: `Turn a sketch into factors X ≈ U·diag(S)·Vᴴ, and estimate their relative error in
-the Frobenius norm. The sketch is left as it is.
+		Use:   "reconstruct X.sketch|X.msk -o F.npz",
+		Short: "Turn a sketch or an archive into low-rank factors",
+		Long: `Turn a sketch or an archive into factors X ≈ U·diag(S)·Vᴴ, and estimate their
+relative error in the Frobenius norm. The file is left as it is.
 
 An .npz output holds the arrays U, S and V, and mean if the sketch is centred. An
 Arrow output (.arrows or - for a stream, .arrow for a file) holds the same as
@@ -54,9 +55,10 @@ rank-one updates.`,
 	}
 	command.Flags().SortFlags = false
 	a.outputFlags(command, &j.path, "write the factors to `FILE` (.npz, .arrows, .arrow), or to standard output for -")
-	command.Flags().IntVarP(&j.options.Rank, "rank", "r", 0, "rank `R` of the factors, up to k (default: what the sketch was sized for)")
+	command.Flags().IntVarP(&j.options.Rank, "rank", "r", 0, "rank `R` of the factors, up to k (default: what the file was made for)")
 	command.Flags().Float64Var(&j.options.Tol, "tol", 0, "choose the least rank whose estimated relative error is at most `E`")
 	j.structure = addChoice(command, "structure", "", "make the factors of a square matrix symmetric or positive semidefinite", "symmetric", "psd")
+	command.Flags().StringVar(&j.variable, "columns", "", "the variable `NAME` of an archive that holds several")
 	command.MarkFlagsMutuallyExclusive("rank", "tol")
 	return command
 }
@@ -73,63 +75,49 @@ func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer j.out.release()
-	if j.format, err = factorFormatOf(j.out); err != nil {
+	if j.format, err = formatOf(j.out, ".npz"); err != nil {
 		return err
 	}
 	if err := j.protect(j.out, false); err != nil {
 		return err
 	}
-	f, err := openSketch(args)
+	m, err := openMatrix(args, j.variable)
 	if err != nil {
 		return err
 	}
-	defer f.close()
-	if f.Header().Complex {
-		return runReconstruct[complex128](command.Context(), j, f)
+	defer m.close()
+	if m.complex {
+		return runReconstruct[complex128](command.Context(), j, m)
 	}
-	return runReconstruct[float64](command.Context(), j, f)
+	return runReconstruct[float64](command.Context(), j, m)
 }
 
-// factorsOf reads the rest of a sketch file and reconstructs from it.
-func factorsOf[T sketch.Scalar](ctx context.Context, a *app, f *sketchFile, options reconstruct.Options) (*reconstruct.Factors[T], error) {
-	s, err := readSketch[T](a, f)
-	if err != nil {
-		return nil, err
-	}
-	if o := s.Options(); o.RowOffset > 0 || o.ColOffset > 0 {
-		a.warn(fmt.Sprintf("%s is a shard from row %d and column %d, and the rest of the matrix counts as zero; merge the shards first", f.name, o.RowOffset, o.ColOffset))
-	}
-	factors, err := reconstruct.FromSketch(ctx, s, options)
-	if err != nil {
-		return nil, placed(f.name, err)
-	}
-	return factors, nil
-}
-
-func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, f *sketchFile) error {
-	factors, err := factorsOf[T](ctx, j.app, f, j.options)
+func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, m *matrix) error {
+	factors, err := factorsOf[T](ctx, j.app, m, j.options)
 	if err != nil {
 		return err
 	}
-	if err := j.out.write(func(w io.Writer) error { return writeFactors(w, j.format, factors, f.Header().Options.ByColumns) }); err != nil {
+	if err := j.out.write(func(w io.Writer) error { return writeFactors(w, j.format, factors, m.byColumns) }); err != nil {
 		return err
 	}
-	h, rank := f.Header(), len(factors.S)
-	if asked := cmp.Or(j.options.Rank, h.Options.Rank); rank < asked && j.options.Tol == 0 {
-		j.say("A %d × %d matrix has no rank %d, so the factors have rank %d.", h.Rows, h.Cols, asked, rank)
+	rank := len(factors.S)
+	if asked := cmp.Or(j.options.Rank, m.rank); rank < asked && j.options.Tol == 0 {
+		j.say("A %d × %d matrix has no rank %d, so the factors have rank %d.", m.rows, m.cols, asked, rank)
 	}
-	j.say("%s: rank %d factors of %s, in %v", j.out.name, rank, newSketchReport(h).matrix(), memory.Size(j.out.size))
+	j.say("%s: rank %d factors of %s × %s, in %v", j.out.name, rank, grouped(m.rows), grouped(m.cols), memory.Size(j.out.size))
 	j.say("relative error (estimated): %.3g", factors.RelativeError)
 	j.say("singular values: %s", listed(factors.S))
-	err = j.report(reconstructReport{rank, factors.S, factors.RelativeError, h.Rows, h.Cols, j.out.size, factors.SuggestedRank})
-	if err != nil || factors.SuggestedRank == 0 {
-		return err
-	}
+	report := reconstructReport{rank, factors.S, factors.RelativeError, m.rows, m.cols, j.out.size, factors.SuggestedRank}
 	remedy := fmt.Sprintf("next time sketch with --rank %d or more", factors.SuggestedRank)
-	if factors.RelativeError < 1e-13 {
+	if m.archive != nil {
+		report.SuggestedRank, remedy = 0, "next time compress with a lower --tol"
+	} else if factors.RelativeError < 1e-13 {
 		remedy = "that is rounding error, so raise --tol"
 	}
-	return shortf("%s is too small for --tol %g: its best error is %.3g, at rank %d; %s", f.name, j.options.Tol, factors.RelativeError, rank, remedy)
+	if err := j.report(report); err != nil || factors.SuggestedRank == 0 {
+		return err
+	}
+	return shortf("%s is too small for --tol %g: its best error is %.3g, at rank %d; %s", m.name, j.options.Tol, factors.RelativeError, rank, remedy)
 }
 
 // listed writes the first and last of many values.

@@ -5,44 +5,24 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
-	"sync/atomic"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
-// The most bad batches that the file lists, and that get a warning each.
-const (
-	mostListed = 1000
-	mostWarned = 20
-)
-
 // sketchJob is one run of the sketch command.
 type sketchJob struct {
-	*app
-	path    string
+	ingest
 	sizing  sizingFlags
-	reading readingFlags
-
-	keeper  keeper
-	demands <-chan os.Signal
-	earlier *sketchFile // the output, if it is resumed
-	inputs  []stream.Input
-	total   int64 // bytes of input, if all are plain files
-	start   time.Time
-
-	notes   codec.Notes // under the keeper's lock
-	records atomic.Int64
-	warned  int
+	earlier *storedFile // the output, if it is resumed
 }
 
 func (a *app) sketchCommand() *cobra.Command {
-	j := &sketchJob{app: a}
+	j := &sketchJob{ingest: ingest{app: a}}
 	command := &cobra.Command{
 		Use:   "sketch [INPUT…] -o X.sketch --rank R",
 		Short: "Read a matrix once and keep a sketch of it",
@@ -68,145 +48,89 @@ before that are saved. SIGUSR1 writes a checkpoint at once.`,
 }
 
 func (j *sketchJob) run(command *cobra.Command, args []string) error {
-	ctx, demands := catchSignals(command.Context())
-	out, err := j.claimOutput(j.path)
+	ctx, err := j.claim(command.Context())
 	if err != nil {
 		return err
 	}
-	defer out.release()
-	j.keeper.console, j.keeper.out, j.demands = &j.console, out, demands
-	if j.reading.resume && out.exists() {
-		if j.earlier, err = openSketch([]string{out.name}); err != nil {
+	defer j.keeper.out.release()
+	if j.resumed {
+		if j.earlier, err = openSketch([]string{j.path}); err != nil {
 			return err
 		}
 		defer j.earlier.close()
+		h := j.earlier.sketch.Header()
+		j.held, j.notes, err = h.Records, h.Notes, adoptSketch(command.Flags(), j.path, h)
+	} else {
+		err = j.sizing.read(command, j.seed, &j.reading)
 	}
-	if err := j.readFlags(command); err != nil {
-		return err
-	}
-	if j.inputs, j.total, err = findInputs(args, out); err != nil {
-		return err
-	}
-	if j.earlier == nil {
-		if err := j.protect(out, true); err != nil {
-			return fmt.Errorf("%w, or continue it with --resume", err)
-		}
-	}
-	j.start = time.Now()
-	reader, err := stream.Open(ctx, j.reading.options, j.inputs...)
-	if err != nil && ctx.Err() != nil {
-		return shortf("interrupted before any record came, so nothing was written")
-	} else if err != nil {
-		return err
-	}
-	if j.sizing.isComplex(reader.Describe()) {
-		return runSketch[complex128](ctx, j, reader)
-	}
-	return runSketch[float64](ctx, j, reader)
-}
-
-// readFlags refuses what it can before any input is read.
-func (j *sketchJob) readFlags(command *cobra.Command) error {
-	if j.reading.resume && !j.keeper.out.rewritable() {
-		return usagef("--resume needs a file as the output")
-	}
-	if j.reading.onBad.value == "skip" {
-		j.reading.options.Skip = j.skipped
-	}
-	var err error
-	if j.earlier != nil {
-		h := j.earlier.Header()
-		if j.notes, err = h.Notes, adopt(command.Flags(), j.earlier.name, h); j.reading.replay {
-			j.reading.options.Pass = h.Records
-		}
-	} else if err = j.sizing.read(command, j.seed, &j.reading); err == nil && j.reading.resume {
-		j.say("%s does not exist yet, so it is begun", j.path)
-	}
-	width := j.sizing.shape[1]
-	if j.reading.as.value == "columns" {
-		width = j.sizing.shape[0]
-	}
+	whole := j.sizing.shape
 	if command.Flags().Changed("row-offset") || command.Flags().Changed("col-offset") {
-		width = 0 // the shape is not that of the slab
+		whole = shape{} // it is not that of the slab
 	}
-	return cmp.Or(err, j.reading.read(command, j.app, width))
+	if err = cmp.Or(err, j.reading.read(command, j.app, whole)); err != nil {
+		return err
+	}
+	if err := j.open(ctx, args); err != nil {
+		return err
+	}
+	if j.sizing.isComplex(j.reader.Describe()) {
+		return runSketch[complex128](ctx, j)
+	}
+	return runSketch[float64](ctx, j)
 }
 
-// skipped notes a bad batch that the sketch has just counted.
-func (j *sketchJob) skipped(records int, cause error) {
-	j.keeper.Lock()
-	defer j.keeper.Unlock()
-	if j.notes.SkippedRecords += int64(records); len(j.notes.Skipped) < mostListed {
-		j.notes.Skipped = append(j.notes.Skipped, codec.Skipped{First: j.records.Load() - int64(records), Records: records, Cause: cause.Error()})
+func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob) (err error) {
+	k, d := &keptSketch[T]{job: j}, j.reader.Describe()
+	switch options := j.sizing.forInput(d, len(j.inputs)); {
+	case j.resumed:
+		if k.sketch, err = codec.ReadSketch[T](j.earlier.sketch); err != nil {
+			err = placed(j.path, err)
+		}
+		j.earlier.close()
+	case d.Entries && min(options.Rows, options.Cols) == 0:
+		err = usagef("%s: %w for single entries", j.inputs[0].Name, sketch.ErrShape)
+	default:
+		j.notes.SnapshotShape = d.SnapshotShape
+		k.sketch, err = sketch.New[T](options)
 	}
-	if j.warned++; j.warned <= mostWarned {
-		j.warn(fmt.Sprintf("skipped %s: %v", counted(records, "record"), cause))
+	if err != nil {
+		return err
 	}
+	return j.pump(ctx, k, ".sketch")
 }
 
-// keptSketch is a sketch that can be saved between any two batches.
+// keptSketch is the product of the sketch command.
 type keptSketch[T sketch.Scalar] struct {
 	job    *sketchJob
 	sketch *sketch.Sketch[T]
 }
 
-func (k keptSketch[T]) Add(updates ...sketch.Update[T]) error {
-	k.job.keeper.Lock()
-	defer k.job.keeper.Unlock()
-	err := k.sketch.Add(updates...)
-	k.job.keeper.unsaved = k.job.keeper.unsaved || err == nil
-	k.job.records.Store(k.sketch.Records())
-	return err
+func (k *keptSketch[T]) Add(updates ...sketch.Update[T]) error {
+	return k.job.take(func() (int64, error) {
+		err := k.sketch.Add(updates...)
+		return k.sketch.Records(), err
+	})
 }
 
-func startSketch[T sketch.Scalar](j *sketchJob, d stream.Description) (*sketch.Sketch[T], error) {
-	if j.earlier != nil {
-		s, err := codec.ReadSketch[T](j.earlier.SketchReader)
-		if j.earlier.close(); err != nil {
-			return nil, placed(j.earlier.name, err)
-		}
-		j.say("%s: resuming after %s", j.path, counted(s.Records(), "record"))
-		return s, nil
-	}
-	options := j.sizing.forInput(d, len(j.inputs))
-	if j.notes.SnapshotShape = d.SnapshotShape; d.Entries && min(options.Rows, options.Cols) == 0 {
-		return nil, usagef("%s: %w for single entries", j.inputs[0].Name, sketch.ErrShape)
-	}
-	return sketch.New[T](options)
+func (k *keptSketch[T]) feed(ctx context.Context) (stream.End, error) {
+	return stream.Feed(ctx, k, k.job.reader)
 }
 
-func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob, reader *stream.Reader) error {
-	s, err := startSketch[T](j, reader.Describe())
-	if err != nil {
-		return err
-	}
-	held := s.Records()
-	j.records.Store(held)
-	j.keeper.content = func(w io.Writer, end stream.End) error {
-		if j.notes.End = string(end); held == 0 {
-			j.notes.Fingerprint = reader.Fingerprint()
-		}
-		return codec.WriteSketch(w, s, j.notes)
-	}
-	stopDrawing := j.progress(j.total, func() (int64, int64) { return j.records.Load(), reader.Bytes() })
-	stopWatching := j.keeper.watch(j.reading.checkpointEvery, j.demands)
-	end, cause := stream.Feed(ctx, keptSketch[T]{j, s}, reader)
-	stopWatching()
-	stopDrawing()
-	j.checkReplay(reader)
+func (k *keptSketch[T]) write(w io.Writer, _ bool) error {
+	return codec.WriteSketch(w, k.sketch, k.job.notes)
+}
 
-	// A run that failed and added nothing leaves what was there.
-	if failed := cause != nil; failed && s.Records() == held && (end == stream.EndError || j.keeper.out.exists()) {
-		return j.verdict(end, cause, "nothing was written")
+func (k *keptSketch[T]) describe() (any, string) {
+	report := newSketchReport(codec.Describe(k.sketch, k.job.notes))
+	report.InputBytes, report.OutputBytes = k.job.reader.Bytes(), k.job.keeper.out.size
+	return report, fmt.Sprintf("%s, %v kept in %v", report.matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes))
+}
+
+func (k *keptSketch[T]) expected() int64 {
+	o := k.sketch.Options()
+	if k.job.reader.Describe().SnapshotShape == nil || o.RowSlab || o.ColSlab {
+		return 0
 	}
-	if err := j.keeper.finish(end, "rescued-*.sketch", j.total > 0); err != nil {
-		return err
-	}
-	report := newSketchReport(codec.Describe(s, j.notes))
-	report.InputBytes, report.OutputBytes = reader.Bytes(), j.keeper.out.size
-	saved := fmt.Sprintf("%s holds %s", j.keeper.out.name, counted(s.Records(), "record"))
-	if err := j.report(report); err != nil || cause != nil {
-		return cmp.Or(j.verdict(end, cause, saved), err)
-	}
-	return j.conclude(report, reader, s.Options(), saved)
+	snapshots, _ := k.job.reading.sides(shape{o.Rows, o.Cols})
+	return int64(snapshots)
 }

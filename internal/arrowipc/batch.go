@@ -8,8 +8,9 @@ type Array struct {
 	Length, Nulls int
 	Children      []Array
 
-	batch  *Batch
-	buffer int // the first of its own
+	batch    *Batch
+	buffer   int // the first of its own
+	variadic int // how many more it has than its type
 }
 
 // A Batch is one record batch. It can be filled again and again, reusing its memory.
@@ -76,6 +77,7 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 		if f.variadic {
 			more := l.integer(l.counts, 8)
 			l.broken = l.broken || more < 0 || more > len(b.buffers)
+			a.variadic = more
 			l.counts, l.countsLeft, l.buffer = l.counts+8, l.countsLeft-1, l.buffer+more
 		}
 		if l.broken = l.broken || min(l.nodesLeft, l.countsLeft, a.Length) < 0; l.broken {

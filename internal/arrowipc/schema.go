@@ -32,6 +32,10 @@ type Field struct {
 	Children []*Field
 	Metadata map[string]string
 
+	// Format is set if [Array.Cells] can give the values.
+	Format string
+
+	cellSize int
 	buffers  int  // that a batch holds for it, its children's aside
 	variadic bool // and as many more as the batch says
 }
@@ -163,5 +167,7 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 	isList := f.Layout == List || f.Layout == FixedList
 	if f.Layout == Number && !f.Type.Valid() || isList && len(f.Children) != 1 || f.Length < 0 {
 		p.err = damaged("column %q has an impossible %s type", f.Name, f.TypeName)
+	} else if format := formatOf(f, t); p.spend(len(format)) && CellSize(format) != 0 {
+		f.Format, f.cellSize = format, CellSize(format)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"unsafe"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/matsketch/matsketch/internal/memory"
 )
 
@@ -73,4 +75,15 @@ func Phase[T Scalar](x T) T {
 func Normaliser(magnitude float64) float64 {
 	_, exponent := math.Frexp(magnitude)
 	return math.Ldexp(1, min(max(-exponent, -1000), 1000))
+}
+
+// SumSquares returns Σx², with no care for overflow.
+func SumSquares(x []float64) float64 { return floats.Dot(x, x) }
+
+// Scalars returns a copy of x in the field of T.
+func Scalars[T Scalar](x []float64) (y []T) {
+	for _, v := range x {
+		y = append(y, FromReal[T](v))
+	}
+	return y
 }

@@ -83,3 +83,24 @@ func (m Matrix[T]) Columns(which []int) Matrix[T] {
 	}
 	return c
 }
+
+// FixPhases turns each column of v so that its largest entry is real and
+// positive, and returns the unit factors that did it.
+func FixPhases[T Scalar](v Matrix[T]) []T {
+	at, largest, turns := make([]int, v.Cols), make([]float64, v.Cols), make([]T, v.Cols)
+	for i := range v.Rows {
+		for j, x := range v.Row(i) {
+			if size := Abs2(x); size > largest[j] {
+				at[j], largest[j] = i, size
+			}
+		}
+	}
+	for j, i := range at {
+		turns[j] = Conj(Phase(v.At(i, j)))
+	}
+	v.ScaleColumns(turns)
+	for j, i := range at {
+		v.Set(i, j, FromReal[T](Real(v.At(i, j))))
+	}
+	return turns
+}

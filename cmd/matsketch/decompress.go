@@ -1,0 +1,157 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// decompressJob is one run of the decompress command.
+type decompressJob struct {
+	*app
+	path, rows string
+	onBad      *choice
+	options    codec.ReadOptions
+	lost       []string
+}
+
+func (a *app) decompressCommand() *cobra.Command {
+	j := &decompressJob{app: a}
+	command := &cobra.Command{
+		Use:   "decompress X.msk -o OUT.npy",
+		Short: "Give back the snapshots of an archive",
+		Long: `Give back the snapshots of an archive, in the shape and type that they came in.
+
+A .npy output holds one variable. An Arrow output (.arrows or - for a stream, .arrow
+for a file) holds every column, with its name and metadata.`,
+		Example: `  matsketch decompress run.msk -o run.npy
+  matsketch decompress run.msk --rows 100:110 --columns pressure -o part.npy
+  matsketch decompress run.msk -o - | viewer`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: j.run,
+	}
+	command.Flags().SortFlags = false
+	a.outputFlags(command, &j.path, "write to `FILE` (.npy, .arrows, .arrow), or to standard output for -")
+	command.Flags().StringVar(&j.rows, "rows", ":", "give snapshots `A:B`, from A to B−1 as in Python, reading only their segments")
+	command.Flags().StringSliceVar(&j.options.Names, "columns", nil, "give only the columns `a,b`")
+	j.onBad = addChoice(command, "on-bad", "stop", "at a damaged segment, stop, or give NaN for its rows and exit 3", "stop", "skip")
+	return command
+}
+
+func (j *decompressJob) run(command *cobra.Command, args []string) error {
+	out, err := j.claimOutput(j.path)
+	if err != nil {
+		return err
+	}
+	defer out.release()
+	format, err := formatOf(out, ".npy")
+	if err = cmp.Or(err, j.protect(out, false)); err != nil {
+		return err
+	}
+	f, err := openArchive(args)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	h := f.archive.Header()
+	layout, err := f.archive.Select(j.options.Names)
+	if err = cmp.Or(err, j.readRange(h.Rows())); err != nil {
+		return placed(f.name, err)
+	}
+	if format == numpyFormat && len(layout.Variables) > 1 {
+		return usagef("%s holds %q, and a .npy takes one; choose with --columns, or write .arrows", f.name, layout.Names())
+	}
+	if j.warnOfNotes(f.name, h.Notes, int64(h.Rows())); f.archive.Flaw() != nil {
+		j.warn(placed(f.name, f.archive.Flaw()).Error())
+	}
+	if j.onBad.value == "skip" {
+		j.options.Lost = func(e *codec.SegmentError) {
+			j.lost = append(j.lost, fmt.Sprintf("%d to %d", e.First, e.First+e.Rows-1))
+		}
+	}
+	var readErr error
+	err = out.write(func(w io.Writer) (err error) {
+		readErr, err = j.copySnapshots(command.Context(), w, format, f.archive, layout)
+		return cmp.Or(readErr, err)
+	})
+	if _, damaged := errors.AsType[*codec.SegmentError](readErr); damaged {
+		return fmt.Errorf("%s: %w; get the others with --rows or --on-bad skip", f.name, readErr)
+	} else if readErr != nil {
+		return placed(f.name, readErr)
+	} else if err != nil {
+		return err
+	}
+	count := j.options.To - j.options.From
+	j.say("%s: %s, in %v", out.name, counted(count, "snapshot"), memory.Size(out.size))
+	if err := j.report(map[string]int64{"rows": int64(count), "output_bytes": out.size}); err != nil {
+		return err
+	}
+	if j.lost != nil {
+		return shortf("%s is damaged: rows %s are lost, and come as NaN, or 0 in integers", f.name, strings.Join(j.lost, ", "))
+	}
+	if f.archive.Flaw() != nil && h.Notes.End == string(stream.EndTruncated) && strings.HasSuffix(j.rows, ":") {
+		return shortf("%s has lost its index, so there may have been more rows than these %d", f.name, h.Rows())
+	}
+	return nil
+}
+
+// readRange reads A:B, where either may be left out or count from the end.
+func (j *decompressJob) readRange(rows int) error {
+	first, last, ok := strings.Cut(j.rows, ":")
+	ends := [2]int{0, rows}
+	for i, text := range []string{first, last} {
+		if n, err := strconv.Atoi(text); err == nil && n < 0 {
+			ends[i] = rows + n
+		} else if err == nil {
+			ends[i] = n
+		} else if text != "" {
+			ok = false
+		}
+	}
+	if j.options.From, j.options.To = ends[0], ends[1]; !ok || ends[0] < 0 || ends[0] >= ends[1] || ends[1] > rows {
+		return usagef("--rows %s is not a range A:B within its %s", j.rows, counted(rows, "snapshot"))
+	}
+	return nil
+}
+
+// A snapshotWriter is a format that snapshots are written in.
+type snapshotWriter interface {
+	stream.SnapshotSink
+	io.Closer
+}
+
+// copySnapshots writes each batch while the next is computed.
+func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format outputFormat, a *codec.Archive, layout *sketch.Layout) (readErr, writeErr error) {
+	var dst snapshotWriter = stream.NewSnapshotWriter(w, format == arrowFile)
+	if format == numpyFormat {
+		if dst, readErr = newNPYWriter(w, layout, j.options.To-j.options.From); readErr != nil {
+			return readErr, nil
+		}
+	}
+	written := make(chan error, 1)
+	written <- nil
+	readErr = a.Read(ctx, j.options, func(s sketch.Snapshots) error {
+		if writeErr = <-written; writeErr == nil {
+			go func() { written <- dst.Append(s) }()
+		}
+		return writeErr
+	})
+	if writeErr != nil {
+		return nil, writeErr
+	}
+	if writeErr = <-written; readErr != nil || writeErr != nil {
+		return readErr, writeErr
+	}
+	return nil, dst.Close()
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"io"
+	"math"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/numeric"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// npyWriter writes one variable, or one attribute that is a number.
+type npyWriter struct {
+	w       io.Writer
+	header  npy.Header
+	pending []byte
+}
+
+func newNPYWriter(w io.Writer, layout *sketch.Layout, rows int) (*npyWriter, error) {
+	h := npy.Header{Shape: []int{rows}}
+	if len(layout.Variables) > 0 {
+		h.Type, h.Complex = numeric.Named(layout.Variables[0].Type)
+		h.Shape = append(h.Shape, layout.Variables[0].Shape...)
+	} else if h.Type = arrowipc.NumberType(layout.Attributes[0].Format); len(layout.Attributes) > 1 || !h.Type.Valid() {
+		return nil, usagef("a .npy takes one column of numbers; write .arrows")
+	}
+	return &npyWriter{w, h, h.Bytes()}, nil
+}
+
+func (n *npyWriter) Append(s sketch.Snapshots) error {
+	t, start := n.header.Type, len(n.pending)
+	switch {
+	case len(s.Values) == 0:
+		for _, cell := range s.Cells[0] {
+			if cell == nil {
+				cell = make([]byte, t.Size)
+				t.Store(cell, []float64{math.NaN()})
+			}
+			n.pending = append(n.pending, cell...)
+		}
+	case t == numeric.Float64 && start == 0:
+		_, err := n.w.Write(memory.View[byte](s.Values[0]))
+		return err
+	default:
+		n.pending = slices.Grow(n.pending, len(s.Values[0])*t.Size)[:start+len(s.Values[0])*t.Size]
+		t.Store(n.pending[start:], s.Values[0])
+	}
+	_, err := n.w.Write(n.pending)
+	n.pending = n.pending[:0]
+	return err
+}
+
+func (n *npyWriter) Close() error { return nil }

@@ -1,0 +1,62 @@
+package codec
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/entropy"
+	"github.com/matsketch/matsketch/internal/memory"
+)
+
+// A cellColumn holds the values of an attribute, exactly, until their segment closes.
+type cellColumn struct {
+	size    int   // of a value, or −1 if that varies
+	lengths []int // −1 for a null
+	data    []byte
+}
+
+func (c *cellColumn) add(cells [][]byte) {
+	for _, cell := range cells {
+		if c.lengths, c.data = append(c.lengths, len(cell)), append(c.data, cell...); cell == nil {
+			c.lengths[len(c.lengths)-1] = -1
+		}
+	}
+}
+
+func (c *cellColumn) memory() memory.Size { return memory.Size(3 * (8*len(c.lengths) + len(c.data))) }
+
+// take appends the first values to dst, packed, and returns the column of the rest.
+func (c cellColumn) take(dst []byte, rows int) ([]byte, cellColumn) {
+	var lengths []byte
+	used := 0
+	for _, n := range c.lengths[:rows] {
+		lengths, used = binary.AppendUvarint(lengths, uint64(n+1)), used+max(n, 0)
+	}
+	dst = entropy.AppendPart(dst, entropy.Pack(lengths, 1, 0))
+	dst = entropy.AppendPart(dst, entropy.Pack(c.data[:used], max(c.size, 1), max(c.size, 0)))
+	return dst, cellColumn{c.size, slices.Clone(c.lengths[rows:]), slices.Clone(c.data[used:])}
+}
+
+func readCells(parts *entropy.Parts, rows, size int) (cells [][]byte, err error) {
+	limit := int(memory.Limit() / 32)
+	packed, lengthErr := entropy.Unpack(parts.Next(), 1, 0, limit)
+	data, dataErr := entropy.Unpack(parts.Next(), max(size, 1), max(size, 0), 4*limit)
+	lengths := entropy.Parts{Data: packed, Broken: parts.Broken || lengthErr != nil || dataErr != nil}
+	for len(cells) < rows && !lengths.Broken {
+		switch n := lengths.Number(len(data)+1) - 1; {
+		case n < 0:
+			cells = append(cells, nil)
+		case size > 0 && n != size:
+			lengths.Broken = true
+		case n == 0:
+			cells = append(cells, []byte{})
+		default:
+			cells, data = append(cells, data[:n]), data[n:]
+		}
+	}
+	if lengths.Broken {
+		return nil, errors.New("an attribute does not fit its rows")
+	}
+	return cells, nil
+}
