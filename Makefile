@@ -10,8 +10,8 @@ build:
 
 demo: build
 	@mkdir -p out
-	bin/wake | bin/matsketch sketch --rank 20 -o out/wake.sketch --force
-	bin/matsketch reconstruct out/wake.sketch -o out/wake.npz
+	bin/wake | bin/matsketch compress --tol 1e-3 -o out/wake.msk --force
+	bin/matsketch reconstruct out/wake.msk --rank 20 -o out/wake.npz
 
 test: build $(VENV)/ready
 	go test ./...
@@ -35,6 +35,7 @@ generate:
 
 # For example: make bench ARGS='-runs 5 standard'
 bench: build $(VENV)/ready
+	$(PYTHON) -m pip install --quiet -r bench/requirements.txt
 	go run ./bench $(ARGS)
 
 $(VENV)/ready: requirements.txt

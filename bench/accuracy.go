@@ -24,12 +24,15 @@ const (
 var storages = []int{24, 48, 96}
 
 // snapshots prints how near the best rank 10 each map comes on public data.
-func snapshots(b *bench) {
+func snapshots(b *bench) { b.onPublicData("snapshots.py") }
+
+// onPublicData prints the table of a script that runs matsketch itself.
+func (b *bench) onPublicData(script string) {
 	if b.data == "" {
 		fmt.Println("skipped: MATSKETCH_DATA is not set")
 		return
 	}
-	command := b.peer("snapshots.py")
+	command := b.peer(script)
 	command.args = append(command.args, b.binary, b.data, b.dir)
 	_, table := command.once()
 	_, err := os.Stdout.Write(table)

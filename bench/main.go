@@ -24,6 +24,8 @@ var suites = []suite{
 	{"standard", standard},
 	{"long", long},
 	{"rank-one", rankOne},
+	{"compress", compress},
+	{"ratios", ratios},
 	{"snapshots", snapshots},
 	{"thesis", thesis}, // last, because it makes this process large
 }

@@ -79,7 +79,7 @@ func (a *Archive) Read(ctx context.Context, o ReadOptions, take func(sketch.Snap
 			total += widths[len(widths)-1]
 		}
 	}
-	step := max(batchValues/total, min(12, 1+16*batchValues/total))
+	step := max(batchValues/total, min(36, 1+8*batchValues/total))
 	if need := 16 * memory.Size(step) * memory.Size(total); need > memory.Limit() {
 		return fmt.Errorf("%w: its snapshots take %v", ErrMemory, need)
 	}

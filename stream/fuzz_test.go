@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"compress/gzip"
 	"errors"
+	"io"
 	"runtime/metrics"
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/klauspost/compress/zstd"
 
@@ -28,6 +30,16 @@ func (discard) Add(updates ...sketch.Update[complex128]) error {
 	return nil
 }
 
+// A rewriter writes snapshots again, unless they are many.
+type rewriter struct{ *SnapshotWriter }
+
+func (w rewriter) Append(s sketch.Snapshots) error {
+	if s.Count > 1<<12 {
+		return errors.New("enough")
+	}
+	return w.SnapshotWriter.Append(s)
+}
+
 func allocated() uint64 {
 	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	metrics.Read(sample)
@@ -39,7 +51,9 @@ func allocated() uint64 {
 func survive(t *testing.T, data []byte, options Options) {
 	before := allocated()
 	r, err := Open(t.Context(), options, Input{"in", bytes.NewReader(data)})
-	if err == nil {
+	if err == nil && options.Snapshots {
+		_, err = FeedSnapshots(t.Context(), &rewriter{NewSnapshotWriter(io.Discard, false)}, r)
+	} else if err == nil {
 		_, err = Feed[complex128](t.Context(), discard{}, r)
 	}
 	if err != nil && strings.Contains(err.Error(), "\n") {
@@ -56,6 +70,16 @@ func FuzzArrow(f *testing.F) {
 	}
 	f.Add(append([]byte("ARROW1\x00\x00"), arrowBytes(f, tables[0].fields, nil, tables[0].json)[8:]...))
 	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{NullAsNaN: len(data)%16 == 0}) })
+}
+
+func FuzzSnapshots(f *testing.F) {
+	for _, c := range tables {
+		f.Add(arrowBytes(f, c.fields, nil, c.json))
+	}
+	beside := fields("p", pair, "q", list, "s", str, "v", arrow.BinaryTypes.StringView, "b", arrow.FixedWidthTypes.Boolean, "t", arrow.FixedWidthTypes.Timestamp_ms)
+	f.Add(arrowBytes(f, beside, nil, `[{"p":[1,2],"q":[3],"s":"x","v":"more than twelve bytes","b":true,"t":1}]`))
+	f.Add([]byte("name,a,b\nx,1,2\n"))
+	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{Snapshots: true, NullAsNaN: true}) })
 }
 
 func FuzzTable(f *testing.F) {

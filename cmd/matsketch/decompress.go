@@ -50,13 +50,13 @@ for a file) holds every column, with its name and metadata.`,
 }
 
 func (j *decompressJob) run(command *cobra.Command, args []string) error {
-	out, err := j.claimOutput(j.path)
+	out, err := j.claimDerived(j.path)
 	if err != nil {
 		return err
 	}
 	defer out.release()
 	format, err := formatOf(out, ".npy")
-	if err = cmp.Or(err, j.protect(out, false)); err != nil {
+	if err != nil {
 		return err
 	}
 	f, err := openArchive(args)

@@ -47,6 +47,23 @@ func (a *app) claimOutput(path string) (*output, error) {
 	return &output{name: path, target: target}, nil
 }
 
+// claimDerived is claimOutput for what is computed from a sketch or an archive,
+// and must not replace one.
+func (a *app) claimDerived(path string) (*output, error) {
+	out, err := a.claimOutput(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.protect(out, false); err != nil {
+		out.release()
+		return nil, err
+	}
+	if out.target != nil {
+		out.target.Derived = true
+	}
+	return out, nil
+}
+
 // protect refuses to replace what may be the only copy of a stream. Unless
 // everything is protected, that is a file named or made as a sketch or an archive.
 func (a *app) protect(out *output, everything bool) error {

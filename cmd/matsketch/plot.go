@@ -54,16 +54,13 @@ func (j *plotJob) run(command *cobra.Command, args []string) error {
 	} else if !command.Flags().Changed("mode") {
 		j.mode = -1
 	}
-	out, err := j.claimOutput(j.path)
+	out, err := j.claimDerived(j.path)
 	if err != nil {
 		return err
 	}
 	defer out.release()
 	if !slices.Contains([]string{".png", ".svg", ""}, out.extension()) {
 		return usagef("%s: pictures are written as .png or .svg", out.name)
-	}
-	if err := j.protect(out, false); err != nil {
-		return err
 	}
 	f, err := openMatrix(args, j.variable)
 	if err != nil {

@@ -71,14 +71,11 @@ func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) 
 		return usagef("--tol must be above 0, such as 1e-3")
 	}
 	j.options.Structure = map[string]reconstruct.Structure{"symmetric": reconstruct.Symmetric, "psd": reconstruct.PSD}[j.structure.value]
-	if j.out, err = j.claimOutput(j.path); err != nil {
+	if j.out, err = j.claimDerived(j.path); err != nil {
 		return err
 	}
 	defer j.out.release()
 	if j.format, err = formatOf(j.out, ".npz"); err != nil {
-		return err
-	}
-	if err := j.protect(j.out, false); err != nil {
 		return err
 	}
 	m, err := openMatrix(args, j.variable)

@@ -29,7 +29,7 @@ func main() {
 	command := &cobra.Command{
 		Use:   "wake",
 		Short: "Simulate flow past a cylinder, and write snapshots of its vorticity as Arrow to standard output",
-		Example: `  wake | matsketch sketch --rank 20 -o wake.sketch
+		Example: `  wake | matsketch compress --tol 1e-3 -o wake.msk
   wake --width 600 --height 200 --snapshots 2000 > wake.arrows`,
 		Args:          cobra.NoArgs,
 		SilenceErrors: true,

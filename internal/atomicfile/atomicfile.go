@@ -20,6 +20,10 @@ var ErrBusy = errors.New("another process is writing it")
 
 // A Target is a path that this process alone may replace.
 type Target struct {
+	// Derived says that the content can be made again, so Replace need not wait
+	// for the disk. A power cut may then lose it.
+	Derived bool
+
 	path, temporary string
 	lock            *flock.Flock // nil for a device, or if the file system has no locks
 	device          bool         // such as /dev/null or a named pipe: written in place
@@ -152,10 +156,15 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 	if old, err := os.Stat(t.path); err == nil {
 		_ = f.Chmod(old.Mode().Perm()) // not every file system has permissions
 	}
-	if err = write(&eagerFile{file: f}); err == nil {
+	if t.Derived {
+		err = write(f)
+	} else if err = write(&eagerFile{file: f}); err == nil {
 		err = f.Sync()
 	}
 	if err = cmp.Or(err, f.Close()); err == nil {
+		if info, err := os.Stat(t.temporary); err == nil && t.Derived && info.Size() > 64<<20 {
+			_ = os.Remove(t.path) // ext4 waits for the disk when a rename replaces a file
+		}
 		err = os.Rename(t.temporary, t.path)
 	}
 	if err != nil {
@@ -163,7 +172,10 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 		return bare(err)
 	}
 	if dir, err := os.Open(filepath.Dir(t.path)); err == nil {
-		_, _ = dir.Sync(), dir.Close() // not every system syncs a directory
+		if !t.Derived {
+			_ = dir.Sync() // not every system syncs a directory
+		}
+		_ = dir.Close()
 	}
 	return nil
 }

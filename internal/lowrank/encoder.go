@@ -180,7 +180,7 @@ func (e *Encoder[T]) Fits() bool {
 	}
 	all := e.plus(b.sizes)
 	if e.goal.Rank > 0 || all.plain == 0 {
-		return true
+		return all.reference > 0 || all.plain == 0 // no error is small beside no fluctuation
 	}
 	allowed, rounding := e.allowedFor(all), e.svd.Rounding()*all.plain
 	return 4*rounding <= allowed && allowed >= tiniest && e.discarded()+rounding <= 0.95*allowed
@@ -198,7 +198,7 @@ func (e *Encoder[T]) discarded() float64 {
 func (e *Encoder[T]) Absorb() (open bool) {
 	b, x := e.measure(), e.svd.Staged()
 	e.exact = !e.Fits() // the segment is empty then
-	if e.rawDropped = e.rawDropped || e.goal.Rank > 0; !e.rawDropped {
+	if e.rawDropped = e.rawDropped || e.goal.Rank > 0 && !e.exact; !e.rawDropped {
 		e.raw = slices.Grow(e.raw, x.Rows*e.field.RowBytes())[:len(e.raw)+x.Rows*e.field.RowBytes()]
 		e.field.Type.Store(e.raw[e.rows*e.field.RowBytes():], dense.Floats(x.Data))
 	}

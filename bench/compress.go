@@ -1,0 +1,21 @@
+package main
+
+import "os"
+
+// compress keeps the standard workload at rank 20, and gives it back.
+func compress(b *bench) {
+	b.standardInput()
+	ours := b.ours("compress @standard.arrows --rank 20 -o @standard.msk --force")
+	back := b.ours("decompress @standard.msk -o @standard.npy")
+	pca := b.peer("incremental_pca.py @standard.arrows 20 @peer.npz")
+	pca.slow = true
+	b.race(ours, back, pca)
+	check(os.Remove(b.path("standard.npy")))
+	printMatches(
+		match{"`compress --rank 20`, against IncrementalPCA", ours, pca, 20, 400e6},
+		match{"`decompress` to a file, against that `compress`", back, ours, 1, 0},
+	)
+}
+
+// ratios prints the sizes of archives of public data, beside zfp's and SZ3's.
+func ratios(b *bench) { b.onPublicData("ratios.py") }
