@@ -57,7 +57,8 @@ func NewArchiveWriter(layout *sketch.Layout, o ArchiveOptions) (*ArchiveWriter, 
 	}
 	if w.block = w.blockRows(); w.block == 0 {
 		given := w.memory
-		for ; w.blockRows() == 0 && w.memory < 1e30; w.memory *= 1.25 { //nolint:revive // it finds the least that does
+		for w.blockRows() == 0 && w.memory < 1e30 {
+			w.memory = 1.25*w.memory + 1
 		}
 		return nil, fmt.Errorf("%w: compressing such snapshots takes %v, and %v is allowed", ErrMemory, w.memory, given)
 	}

@@ -14,5 +14,8 @@
 // chapter 6 of Yurtsever's thesis, "Scalable Convex Optimization Methods for
 // Semidefinite Programming" (2019).
 //
+// A [Thin] is the alternative for rows that only append: a truncated SVD that
+// knows its error exactly.
+//
 // Work is spread over GOMAXPROCS threads, whose number never changes a result.
 package sketch

@@ -74,7 +74,7 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 			j.writer.Close()
 		}
 	}()
-	if j.options.Memory = int64(j.memory); j.keeper.out.rewritable() {
+	if j.options.Memory = j.segmentMemory(); j.keeper.out.rewritable() {
 		j.options.Dir = filepath.Dir(j.path)
 	}
 	if j.weights != "" {
@@ -97,10 +97,13 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(int64(j.memory), 64<<20))
+		debug.SetMemoryLimit(max(j.segmentMemory(), 32<<20))
 	}
 	return j.pump(ctx, j, ".msk")
 }
+
+// segmentMemory leaves some of --memory for the program and the input's batches.
+func (j *compressJob) segmentMemory() int64 { return max(1, int64(j.memory-min(j.memory/2, 128<<20))) }
 
 func (j *compressJob) resume(command *cobra.Command) error {
 	f, err := openArchive([]string{j.path})

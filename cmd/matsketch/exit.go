@@ -67,7 +67,7 @@ var remedies = []struct {
 	{stream.ErrField, "start with --field complex"},
 	{reconstruct.ErrIndefinite, "sketch it with --kind three, and reconstruct with --structure symmetric"},
 	{stream.ErrNotSnapshots, "matsketch sketch takes any update"},
-	{codec.ErrMemory, "raise --memory"},
+	{codec.ErrMemory, "raise --memory, of which up to half is kept for reading"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }
 

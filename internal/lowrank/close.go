@@ -37,19 +37,19 @@ func (e *Encoder[T]) Close() (data []byte, summary Summary) {
 	return data, summary
 }
 
-// bound returns the error of the segment before the cast, in the SVD's units,
-// and how many times what is allowed that is at worst.
+// bound returns the error of the segment after the cast, and how many times what
+// is allowed the error before it is at worst.
 //
 // E is orthogonal to the span of U, so it can add to the part of D outside it only.
 func (e *Encoder[T]) bound(q *quantiser[T], d change) (total, excess float64) {
 	if !e.goal.PerRow {
 		discarded := e.svd.Discarded
 		total = math.Sqrt(discarded+floats.Sum(d.squares)+2*math.Sqrt(discarded)*math.Sqrt(d.outside)) + e.svd.Rounding()*tail(q.s, 0)
-		return total, total / (e.allowedFor(e.sizes) * e.scale)
+		return e.budget.after(total/e.scale, e.plain, e.rows), total / (e.allowedFor(e.sizes) * e.scale)
 	}
 	for i, square := range d.squares {
 		row := e.spent[i] + math.Sqrt(square) + 2*e.svd.Rounding()*e.each[i].plain/max(sizeOf(e.codes[i]), 0x1p-1000)
-		total, excess = math.Hypot(total, row*sizeOf(e.codes[i])), max(excess, row/e.allowed[i])
+		total, excess = math.Hypot(total, e.budget.after(row*sizeOf(e.codes[i]), e.each[i].plain, 1)), max(excess, row/e.allowed[i])
 	}
 	return total, excess
 }
@@ -71,7 +71,7 @@ func (e *Encoder[T]) settle(q *quantiser[T]) float64 {
 	for shrink := 0.98; ; shrink *= shrink {
 		total, excess := e.bound(q, q.exact(e.goal.PerRow))
 		if e.goal.Rank > 0 || excess <= 1 {
-			return e.budget.after(total/e.scale, e.plain, e.rows)
+			return total
 		}
 		if q.step <= finest {
 			panic("lowrank: no step meets the tolerance") // Fits has left room for a fine one
