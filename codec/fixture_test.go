@@ -18,7 +18,7 @@ var addFixtures = flag.Bool("add-fixtures", false, "write the fixtures of the cu
 
 // fixtures returns the file of a name from every format version. A fixture is
 // never written twice: it stands for files that users hold.
-func fixtures(t *testing.T, name string, version int, write func() []byte) (all [][]byte) {
+func fixtures(name string, version int, write func() []byte) (all [][]byte) {
 	for v := 1; v <= version; v++ {
 		path := filepath.Join("testdata", fmt.Sprint("v", v), name)
 		data, err := os.ReadFile(path)
@@ -45,7 +45,7 @@ func testOldSketches[T sketch.Scalar](t *testing.T) {
 	} {
 		o.Seed, o.Rows, o.Cols, o.Rank = 7, x.Rows, x.Cols, 1
 		name := fmt.Sprintf("%v-%v-%s.sketch", o.Kind, o.Map, fieldName[T]())
-		for _, file := range fixtures(t, name, sketchVersion, func() []byte { return encode(sketchOf(x, o), Notes{End: "marker"}) }) {
+		for _, file := range fixtures(name, sketchVersion, func() []byte { return encode(sketchOf(x, o), Notes{End: "marker"}) }) {
 			s := must(decode[T](file))
 			if err := s.Add(sketch.Columns[T]{Vectors: oracle.Transpose(x)}); err != nil {
 				t.Fatal(err)
@@ -76,7 +76,7 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 		if name == "images" {
 			c.layout.Variables[0].Shape = []int{5, 48}
 		}
-		for _, file := range fixtures(t, name+".msk", archiveVersion, func() []byte { return c.compress(t, c.ArchiveOptions, 7, nil) }) {
+		for _, file := range fixtures(name+".msk", archiveVersion, func() []byte { return c.compress(t, c.ArchiveOptions, 7, nil) }) {
 			if a := must(open(file)); a.Verify() != nil || a.Header().Rows() != c.rows {
 				t.Errorf("%s: %d rows, %v", name, a.Header().Rows(), a.Verify())
 			}
@@ -87,7 +87,7 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 
 func TestAttributesOfEveryVersionOpen(t *testing.T) {
 	cells := [][][]byte{{[]byte("first"), nil, {}}, {{1, 0}, {2, 0}, nil}}
-	for _, file := range fixtures(t, "attributes.msk", archiveVersion, func() []byte {
+	for _, file := range fixtures("attributes.msk", archiveVersion, func() []byte {
 		x := newRun("float64", 3, 2, wave)
 		x.layout.Attributes = []sketch.Attribute{{Name: "label", Format: "u"}, {Name: "step", Format: "s"}}
 		w, snapshots, file := must(NewArchiveWriter(x.layout, ArchiveOptions{Rank: 1})), x.part(0, 3), new(bytes.Buffer)

@@ -15,7 +15,7 @@ func catchSignals(parent context.Context) (ctx context.Context, demands <-chan o
 	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
 		stops = append(stops, syscall.SIGHUP)
 	}
-	ctx, _ = signal.NotifyContext(parent, stops...) //nolint:govet // they are caught until the process ends
+	ctx, _ = signal.NotifyContext(parent, stops...) // they are caught until the process ends
 	checkpoints := make(chan os.Signal, 1)
 	for _, s := range checkpointSignals {
 		signal.Notify(checkpoints, s)

@@ -54,3 +54,13 @@ func TestNoiseTakesItsEntropy(t *testing.T) {
 		}
 	}
 }
+
+// The predictors are part of the archive format. The values are worked out by hand.
+func TestPredictors(t *testing.T) {
+	x := []int64{0, 0, 0, 0, 3, 5, 11, 17, 29, 47, 0} // lines of 4; the last value is to be guessed
+	for kind, want := range []int64{0, 47, 65, 71, 29, 53, 41, 69} {
+		if got := predict(kind, x, 10, 4); got != want {
+			t.Errorf("predictor %d gives %d, want %d", kind, got, want)
+		}
+	}
+}
