@@ -142,6 +142,7 @@ func hostile(seed uint64) map[string]func(i, j int) float64 {
 		"constant":   func(_, j int) float64 { return float64(j) / 3 },
 		"spikes":     func(i, j int) float64 { return wave(i, j) + when(r.IntN(2000) == 0, 1e4, 0) },
 		"gaps":       func(i, j int) float64 { return when((i/5+j/8)%3 == 0 || i == 70, math.NaN(), wave(i, j)) },
+		"lost peak":  func(i, j int) float64 { return when(j < 8 && i > 0, math.NaN(), wave(i, j)*when(i == 0, 1e3, 1e-3)) },
 		"zero":       func(_, _ int) float64 { return 0 },
 	}
 }
@@ -193,6 +194,13 @@ func TestCheckpointsAndBatchingChangeNoByte(t *testing.T) {
 		if !bytes.Equal(checked, x.compress(t, o, x.rows, nil)) {
 			t.Errorf("%+v: checkpoints changed the archive", o)
 		}
+	}
+}
+
+func TestARankIsKeptEvenOfNoise(t *testing.T) {
+	file := newRun("float64", 2000, 700, hostile(0)["noise"]).compress(t, ArchiveOptions{Rank: 1}, 500, nil)
+	if rank := must(open(file)).Header().Accuracy(0).Rank; rank != 1 {
+		t.Errorf("rank %d", rank)
 	}
 }
 

@@ -39,8 +39,8 @@ type Sink[T sketch.Scalar] interface {
 // a later one. The error is nil for [EndMarker] and [EndEOF]. Otherwise it names
 // the input, the batch and the record.
 //
-// When ctx ends, Feed still passes on the batches that it has read. It does not
-// wait for a read that is blocked.
+// When ctx ends, Feed still passes on the batches that it has read or that wait
+// in a pipe. It does not wait for a read that is blocked.
 func Feed[T sketch.Scalar](ctx context.Context, dst Sink[T], r *Reader) (End, error) {
 	return feed(ctx, &updater[T]{dst: dst}, r)
 }
@@ -60,13 +60,13 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
-			err = guarded(b.place.input, func() error { return f.feed(b) })
+			err = guarded(func() error { return f.feed(b) })
 			ahead.recycle(b)
 		}
 		switch {
 		case err == nil:
-		case ctx.Err() != nil && (errors.Is(err, source.ErrStopped) || errors.Is(err, ErrTruncated) || errors.Is(err, io.EOF) && r.unsure):
-			return EndInterrupted, ctx.Err() // the same signal may have ended the producer
+		case ctx.Err() != nil && (errors.Is(err, source.ErrStopped) || errors.Is(err, ErrTruncated) || errors.Is(err, io.EOF)):
+			return EndInterrupted, ctx.Err() // the same signal may have ended the producer, even with a marker
 		case errors.Is(err, io.EOF) && f.pass > 0:
 			return EndError, fmt.Errorf("the input has only %d records, and %d were to be passed by", r.options.Pass-f.pass, r.options.Pass)
 		case errors.Is(err, io.EOF) && r.unsure:
@@ -81,15 +81,19 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	}
 }
 
-// guarded turns a fault on a mapped file into an error.
-func guarded(input string, do func() error) (err error) {
+// errInternal is wrapped by the error that stands for a panic.
+var errInternal = errors.New("internal error")
+
+// guarded turns a fault on a mapped file into an error, and any other panic too,
+// so that the caller can still save what it has.
+func guarded(do func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if p := recover(); p != nil {
-			if _, fault := p.(interface{ Addr() uintptr }); !fault {
-				panic(p)
+			err = fmt.Errorf("%w: %v", errInternal, p)
+			if _, fault := p.(interface{ Addr() uintptr }); fault {
+				err = errors.New("an input file shrank or failed while it was being read")
 			}
-			err = fmt.Errorf("%s: the file shrank or failed while it was being read", input)
 		}
 	}()
 	return do()

@@ -56,8 +56,8 @@ func survive(t *testing.T, data []byte, options Options) {
 	} else if err == nil {
 		_, err = Feed[complex128](t.Context(), discard{}, r)
 	}
-	if err != nil && strings.Contains(err.Error(), "\n") {
-		t.Errorf("an error of several lines: %v", err)
+	if errors.Is(err, errInternal) || err != nil && strings.Contains(err.Error(), "\n") {
+		t.Errorf("a panic, or an error of several lines: %v", err)
 	}
 	if used := allocated() - before; used > 400<<20+1000*uint64(len(data)) {
 		t.Errorf("%d bytes of input allocated %d", len(data), used)

@@ -29,7 +29,7 @@ func startReadAhead(r *Reader) *readAhead {
 	go func() {
 		defer close(a.full)
 		defer r.Close()
-		a.err = guarded(r.name, a.run)
+		a.err = guarded(a.run)
 	}()
 	return a
 }

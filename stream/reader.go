@@ -87,7 +87,7 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	r.limits = r.options.limits()
 	opened := make(chan error, 1)
 	go func() {
-		err := r.advance()
+		err := guarded(r.advance)
 		if err != nil {
 			err = r.located(r.position, err)
 			r.Close()

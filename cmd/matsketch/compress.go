@@ -99,7 +99,13 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(max(j.segmentMemory(), 32<<20))
 	}
-	return j.pump(ctx, j, ".msk")
+	if err := j.pump(ctx, j, ".msk"); err != nil {
+		return err
+	}
+	if r := newArchiveReport(j.written, 0); r.Tol > 0 && r.RelativeError > r.Tol {
+		return shortf("%s has an error of up to %g, above --tol %g; please report this", j.path, r.RelativeError, r.Tol)
+	}
+	return nil
 }
 
 // segmentMemory leaves some of --memory for the program and the input's batches.

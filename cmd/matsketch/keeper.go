@@ -66,7 +66,12 @@ func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop f
 
 // checkpoint writes the file as an interrupted run would, which is what it is if
 // the process is killed.
-func (k *keeper) checkpoint(demanded bool) error {
+func (k *keeper) checkpoint(demanded bool) (err error) {
+	defer func() {
+		if p := recover(); p != nil { // a fault here must not take the run with it
+			err = fmt.Errorf("internal error: %v", p)
+		}
+	}()
 	if !k.out.rewritable() {
 		if demanded {
 			k.warn(k.out.name + " can be written only once, so there are no checkpoints")

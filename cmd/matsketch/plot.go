@@ -97,7 +97,7 @@ func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*c
 		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
 	}
 	mode, weights := realColumn(factors.V, j.mode, 1), realColumn(factors.U, j.mode, factors.S[j.mode])
-	if f.byColumns {
+	if f.byColumns || hasSize(f.snapshotShape, f.rows) && !hasSize(f.snapshotShape, f.cols) && j.snapshot == nil {
 		mode, weights = realColumn(factors.U, j.mode, 1), realColumn(factors.V, j.mode, factors.S[j.mode])
 	}
 	title := fmt.Sprintf("Mode %d of %s, singular value %.4g", j.mode, name, factors.S[j.mode])

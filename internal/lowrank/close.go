@@ -62,22 +62,28 @@ func (e *Encoder[T]) settle(q *quantiser[T]) float64 {
 	count := float64(dense.Parts[T]() * (q.u.Rows + q.w.Cols) * max(1, len(q.s)))
 	finest := 0x1p-62 * max(tail(q.s, 0), 0x1p-500) // the integers must fit 64 bits
 	if e.goal.Rank > 0 {
-		// Rounding adds about a quarter of a percent to the error of the truncation.
-		noise := max(0.1*math.Hypot(tail(q.s, e.finalRank()), math.Sqrt(e.svd.Discarded)), max(e.budget.relative/4, 1e-15)*tail(q.s, 0))
-		q.choose(max(finest, noise*math.Sqrt(12/count)), e.finalRank())
+		q.choose(max(finest, e.noiseForRank(q.s)*math.Sqrt(12/count)), e.finalRank())
 	} else {
 		q.choose(max(finest, e.search(q, count)), len(q.s))
 	}
 	for shrink := 0.98; ; shrink *= shrink {
 		total, excess := e.bound(q, q.exact(e.goal.PerRow))
-		if e.goal.Rank > 0 || excess <= 1 {
+		if e.goal.Rank > 0 || excess <= 1 || q.step <= finest { // Fits has left room for a step above the finest
 			return total
-		}
-		if q.step <= finest {
-			panic("lowrank: no step meets the tolerance") // Fits has left room for a fine one
 		}
 		q.choose(max(finest, q.step*shrink), len(q.s))
 	}
+}
+
+// noiseForRank returns the error that quantising all of some components may add. It
+// is a tenth of the truncation's, and blurs the weakest mode by at most 3%, but is
+// no finer than the input's own type.
+func (e *Encoder[T]) noiseForRank(s []float64) float64 {
+	noise := 0.1 * math.Hypot(tail(s, e.finalRank()), math.Sqrt(e.svd.Discarded))
+	if len(s) > 0 {
+		noise = min(noise, 0.03*s[min(e.finalRank(), len(s))-1]*math.Sqrt(float64(len(s))))
+	}
+	return max(noise, max(e.budget.relative/4, 1e-15)*tail(s, 0))
 }
 
 // search returns nearly the largest step at which the model of the error is

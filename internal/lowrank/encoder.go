@@ -182,16 +182,25 @@ func (e *Encoder[T]) Fits() bool {
 	if e.goal.Rank > 0 || all.plain == 0 {
 		return all.reference > 0 || all.plain == 0 // no error is small beside no fluctuation
 	}
-	allowed, rounding := e.allowedFor(all), e.svd.Rounding()*all.plain
-	return 4*rounding <= allowed && allowed >= tiniest && e.discarded()+rounding <= 0.95*allowed
+	allowed, rounding := e.allowedFor(all), e.svd.Rounding()*math.Hypot(e.unscaled(tail(e.svd.S, 0)), e.filledNorm(b))
+	return 4*rounding <= allowed && allowed >= tiniest && e.unscaled(math.Sqrt(e.svd.Discarded))+rounding <= usableShare*allowed
 }
 
-// discarded returns ‖E‖ in the rows' own units.
-func (e *Encoder[T]) discarded() float64 {
+// filledNorm bounds the norm of a block once its NaNs have been filled from above.
+func (e *Encoder[T]) filledNorm(b *block) float64 {
+	if !slices.ContainsFunc(b.runs, func(runs []byte) bool { return runs != nil }) {
+		return b.plain
+	}
+	last := dense.Matrix[T]{Rows: 1, Cols: len(e.last), Data: e.last, Stride: len(e.last)}
+	return math.Sqrt(float64(b.rows)) * math.Hypot(b.plain, e.unscaled(last.Norm()))
+}
+
+// unscaled turns a norm of the SVD's into the rows' own units.
+func (e *Encoder[T]) unscaled(norm float64) float64 {
 	if e.scale == 0 {
 		return 0
 	}
-	return math.Sqrt(e.svd.Discarded) / e.scale
+	return norm / e.scale
 }
 
 // Absorb implements Compressor.

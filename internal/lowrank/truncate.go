@@ -13,6 +13,7 @@ import (
 const (
 	streamShare    = 0.9
 	streamRowShare = 0.5
+	usableShare    = 0.95 // by the discard and the rounding together
 )
 
 // truncate absorbs a prepared block of some rows, and discards what the closing of
@@ -35,7 +36,7 @@ func (e *Encoder[T]) truncate(rows int) {
 	default:
 		allowed := e.allowedFor(e.sizes) * e.scale
 		e.svd.Absorb(allowed*allowed/100, func(s []float64, _ dense.Matrix[T]) int {
-			return e.worthKeeping(s, min(allowed, (allowed-e.svd.Rounding()*e.plain*e.scale)/streamShare), rows)
+			return e.worthKeeping(s, min(allowed, (usableShare*allowed-e.svd.Rounding()*tail(s, 0))/streamShare), rows)
 		})
 	}
 }

@@ -18,6 +18,8 @@ const (
 	MaxPeek = 1 << 16
 	// minMapped is the least that is cheaper to map than to copy.
 	minMapped = 1 << 19
+	// pipeSize is the most that a pipe is asked to hold.
+	pipeSize = 1 << 20
 	// firstTrust is the most that is allocated on the word of a length field.
 	firstTrust = 1 << 20
 )
@@ -44,6 +46,7 @@ type counter struct {
 	io.Reader
 	control *Control
 	offset  int64
+	grace   int   // bytes that are read after a stop, because a pipe may hold them already
 	err     error // kept, because bufio reports an error only once
 }
 
@@ -51,11 +54,15 @@ func (c *counter) Read(p []byte) (int, error) {
 	if c.err != nil {
 		return 0, c.err
 	}
-	if c.control.Stopped.Load() {
+	stopped := c.control.Stopped.Load()
+	if stopped && c.grace <= 0 {
 		return 0, ErrStopped
 	}
 	c.control.Waiting.Store(true)
 	n, err := c.Reader.Read(p)
+	if stopped {
+		c.grace -= n
+	}
 	c.control.Waiting.Store(false)
 	c.advance(n)
 	c.err = err
@@ -79,6 +86,7 @@ func New(r io.Reader, control *Control) *Reader {
 			s.file = f
 		} else {
 			enlargePipe(f)
+			s.raw.grace = pipeSize
 		}
 	}
 	return s

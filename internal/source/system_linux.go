@@ -20,6 +20,6 @@ func populate(mapping []byte) {
 func enlargePipe(f *os.File) {
 	if raw, err := f.SyscallConn(); err == nil {
 		// If this fails the pipe is slower, or it is no pipe.
-		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, 1<<20) })
+		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, pipeSize) })
 	}
 }

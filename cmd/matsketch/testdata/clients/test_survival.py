@@ -62,6 +62,25 @@ def test_signals(stop):
     assert os.listdir() == ["x.sketch"]
 
 
+def test_an_interrupt_takes_what_waits_in_the_pipe():
+    with running("-o", "x.sketch") as process:
+        process.stdin.write(arrow({"row": vectors(np.ones((2000, 5000)))}, batch=500)[:-8])
+        process.terminate()
+        assert process.wait(30) == 3
+    assert holds(2000)
+
+
+def test_compress_checkpoints_and_stops_alike():
+    command = [BINARY, "compress", "--tol", "1e-6", "-o", "x.msk", "--checkpoint-every", "20ms"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as process:
+        process.stdin.write(OPEN_STREAM)
+        wait_for(lambda: os.path.exists("x.msk") and report("info", "x.msk")["rows"] == 40)
+        process.kill()
+    run("compress", "-o", "x.msk", "--resume", stdin=arrow({"row": vectors(2 * X)}))
+    run("decompress", "x.msk", "-o", "y.npy")
+    assert_same(np.load("y.npy"), np.vstack([X, 2 * X]), 1e-6)
+
+
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="it needs Linux")
 def test_a_full_disk_keeps_the_last_file_and_the_run():
     with running("-o", "x.sketch", "--checkpoint-every", "20ms") as process:
