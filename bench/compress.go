@@ -1,9 +1,6 @@
 package main
 
-import (
-	"errors"
-	"os"
-)
+import "os"
 
 // compress keeps the standard workload at rank 20, and gives it back.
 func compress(b *bench) {
@@ -11,15 +8,13 @@ func compress(b *bench) {
 	ours := b.ours("compress @standard.arrows --rank 20 -o @standard.msk --force")
 	back := b.ours("decompress @standard.msk -o @standard.npy")
 	discarded := b.ours("decompress @standard.msk -o " + os.DevNull)
-	copied := &command{args: b.words("dd if=/dev/zero of=" + b.path("zeros") + " bs=800000 count=2048 status=none")}
 	pca := b.peer("incremental_pca.py @standard.arrows 20 @peer.npz")
 	pca.slow = true
-	b.race(ours, back, discarded, copied, pca)
-	check(errors.Join(os.Remove(b.path("standard.npy")), os.Remove(b.path("zeros"))))
+	back.scratch = b.path("standard.npy")
+	b.race(ours, back, discarded, pca)
 	printMatches(
 		match{"`compress --rank 20`, against IncrementalPCA", ours, pca, 20, 400e6},
-		match{"`decompress` to a file, against that `compress`", back, ours, 1, 0},
-		match{"the same, against `dd` writing as many zeros", back, copied, 0, 0},
+		match{"`decompress` to a new file, against that `compress`", back, ours, 1, 0},
 		match{"`decompress` to the null device, against that `compress`", discarded, ours, 1, 0},
 	)
 }

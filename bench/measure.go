@@ -23,6 +23,7 @@ type command struct {
 	args    []string
 	piped   string // a file that cat sends to its standard input
 	slow    bool   // it takes so long that it is run once
+	scratch string // a large output, removed after each run so that it is not written back during the next
 	seconds []float64
 	peak    memory.Size
 }
@@ -75,8 +76,11 @@ func (c *command) once() (seconds float64, output []byte) {
 	if err := process.Run(); err != nil {
 		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
 	}
-	c.peak = max(c.peak, peakMemory(process.ProcessState))
-	return time.Since(start).Seconds(), stdout.Bytes()
+	seconds, c.peak = time.Since(start).Seconds(), max(c.peak, peakMemory(process.ProcessState))
+	if c.scratch != "" {
+		check(os.Remove(c.scratch))
+	}
+	return seconds, stdout.Bytes()
 }
 
 // race runs commands in turn, so that all meet the same drift of the machine.
