@@ -10,6 +10,9 @@ import (
 // At Re = 100 a free cylinder sheds at a Strouhal number of 0.164 (Williamson,
 // 1989). Filling a fifth of the channel, it speeds the flow past it by up to a quarter.
 func TestSheddingFrequency(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes thousands of steps")
+	}
 	const width, height, steps = 150, 50, 4000
 	l := newLattice(width, height, 100)
 	var crossings []int
