@@ -55,8 +55,10 @@ func (r *Reader) newNPZ() (decoder, error) {
 func (r *Reader) openArchive() (*zip.Reader, error) {
 	file, size := r.src.File()
 	if file == nil {
-		data, err := r.src.Take(&r.whole, r.limits.Batch+1)
+		var held source.Buffer // not r.whole, which an array in Fortran order is read into
+		data, err := r.src.Take(&held, r.limits.Batch+1)
 		if err == nil {
+			held.Release()
 			return nil, fmt.Errorf("%w: an .npz on a pipe is held whole, so name the file instead", ErrTooLarge)
 		} else if !errors.Is(err, io.ErrUnexpectedEOF) {
 			return nil, err

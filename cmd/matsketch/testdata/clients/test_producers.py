@@ -116,6 +116,11 @@ def test_a_large_array_in_fortran_order():
     assert_same(approximate("x.npy", "--as", "columns"), x.T)
 
 
+def test_a_compressed_fortran_array_in_an_archive_on_a_pipe():
+    x = np.asfortranarray(np.round(low_rank(400, 1)) @ np.round(low_rank(1, 3000, seed=1)))
+    assert_same(approximate(stdin=saved(lambda f: np.savez_compressed(f, x=x))), x)
+
+
 def test_every_float16():
     x = np.arange(1 << 16, dtype=np.uint16).view(np.float16)
     for part in x[np.isfinite(x)], x[:1024]:
