@@ -108,7 +108,7 @@ func diagnose[T Scalar](b *batch[T], r int, masking bool) error {
 	}
 	for which, vectors := range []dense.Matrix[T]{b.a, b.b} {
 		for j := 0; j < vectors.Cols; j++ {
-			if x := vectors.At(r, j); (bad(dense.Real(x)) || bad(dense.Imag(x))) && (!masking || !isNaN(x)) {
+			if x := vectors.At(r, j); (bad(dense.Real(x)) || bad(dense.Imag(x))) && (!masking || !dense.IsNaN(x)) {
 				name := fmt.Sprint("value ", j)
 				switch b.form {
 				case rankOneForm:

@@ -35,7 +35,7 @@ func (s *Sketch[T]) sumMasked(t *state.Tally, b *batch[T], which int, sums []flo
 		}
 		union, conflict := t.Masks[axis].Union(maskOf(x, first))
 		if conflict >= 0 {
-			was := map[bool]string{false: "NaN", true: "a number"}[isNaN(x[conflict-first])]
+			was := map[bool]string{false: "NaN", true: "a number"}[dense.IsNaN(x[conflict-first])]
 			return r, fmt.Errorf("%w: value %d is %v, where earlier records had %s", ErrMask, conflict-first, x[conflict-first], was)
 		}
 		t.Masks[axis] = union
@@ -43,8 +43,6 @@ func (s *Sketch[T]) sumMasked(t *state.Tally, b *batch[T], which int, sums []flo
 	}
 	return 0, nil
 }
-
-func isNaN[T Scalar](x T) bool { return math.IsNaN(dense.Real(x)) || math.IsNaN(dense.Imag(x)) }
 
 // sumUnder returns Σ|x| outside a mask, and whether the mask knows every
 // coordinate of x and has its NaNs exactly.
@@ -54,7 +52,7 @@ func sumUnder[T Scalar](mask state.Mask, x []T, first int) (sum float64, fits bo
 		part := partIn(run, x, first)
 		if seen += len(part); !run.Masked {
 			sum += simd.Active.SumAbs(dense.Floats(part))
-		} else if slices.ContainsFunc(part, func(v T) bool { return !isNaN(v) }) {
+		} else if slices.ContainsFunc(part, func(v T) bool { return !dense.IsNaN(v) }) {
 			return 0, false
 		}
 	}
@@ -68,8 +66,8 @@ func partIn[T Scalar](run state.Run, x []T, first int) []T {
 
 func maskOf[T Scalar](x []T, first int) (mask state.Mask) {
 	for j, v := range x {
-		if j == 0 || isNaN(v) != isNaN(x[j-1]) {
-			mask = append(mask, state.Run{From: first + j, To: first + j, Masked: isNaN(v)})
+		if j == 0 || dense.IsNaN(v) != dense.IsNaN(x[j-1]) {
+			mask = append(mask, state.Run{From: first + j, To: first + j, Masked: dense.IsNaN(v)})
 		}
 		mask[len(mask)-1].To++
 	}

@@ -25,7 +25,7 @@ func testMask[T Scalar](t *testing.T) {
 	}
 	o := Options{Rank: 1, MaskNaN: true}
 	mustBeSketchOf(t, mustSketch[T](t, o, rowsOf[T](x, 0, x.Rows)), zeroed)
-	if !isNaN(x.At(0, 0)) {
+	if !dense.IsNaN(x.At(0, 0)) {
 		t.Error("the caller's values were changed")
 	}
 

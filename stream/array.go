@@ -68,13 +68,7 @@ func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 	return d, nil
 }
 
-func product(shape []int) int {
-	n := 1
-	for _, size := range shape {
-		n *= size
-	}
-	return n
-}
+func product(shape []int) int { return sketch.Variable{Shape: shape}.Width() }
 
 func (d *arrayDecoder) rowBytes() int { return d.width * d.header.ItemSize() }
 

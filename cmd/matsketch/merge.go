@@ -100,7 +100,11 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *storedFile, paths []string) e
 		}
 		notes = mergedNotes(notes, f.sketch.Header().Notes)
 	}
-	if rows, cols := sum.Dims(); !hasSize(notes.SnapshotShape, map[bool]int{false: cols, true: rows}[sum.Options().ByColumns]) {
+	rows, width := sum.Dims()
+	if sum.Options().ByColumns {
+		width = rows
+	}
+	if !hasSize(notes.SnapshotShape, width) {
 		notes.SnapshotShape = nil // it was that of a slab
 	}
 	if err := j.out.write(func(w io.Writer) error { return codec.WriteSketch(w, sum, notes) }); err != nil {

@@ -50,6 +50,9 @@ func Conj[T Scalar](x T) T {
 	return x
 }
 
+// IsNaN reports whether either part of x is NaN.
+func IsNaN[T Scalar](x T) bool { return math.IsNaN(Real(x)) || math.IsNaN(Imag(x)) }
+
 // Abs2 returns |x|².
 func Abs2[T Scalar](x T) float64 { return Real(x)*Real(x) + Imag(x)*Imag(x) }
 

@@ -3,20 +3,17 @@ package lowrank
 import (
 	"bytes"
 	"encoding/binary"
-	"math"
 
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/entropy"
 )
-
-func isNaN[T dense.Scalar](x T) bool { return math.IsNaN(dense.Real(x)) || math.IsNaN(dense.Imag(x)) }
 
 // runsOf returns the lengths of a row's runs as varints: numbers, NaN, numbers,
 // and so on. The last run of numbers is left out, so a row without NaN has none.
 func runsOf[T dense.Scalar](row []T) (runs []byte) {
 	start, inNaN := 0, false
 	for j, x := range row {
-		if isNaN(x) != inNaN {
+		if dense.IsNaN(x) != inNaN {
 			runs, start, inNaN = binary.AppendUvarint(runs, uint64(j-start)), j, !inNaN
 		}
 	}

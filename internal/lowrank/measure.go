@@ -58,7 +58,7 @@ func (e *Encoder[T]) measureRow(row []T) (size sizes, runs []byte) {
 	if math.IsNaN(sum) {
 		runs, sum = runsOf(row), 0
 		for _, x := range row {
-			if !isNaN(x) {
+			if !dense.IsNaN(x) {
 				sum += math.Abs(dense.Real(x)) + math.Abs(dense.Imag(x))
 			}
 		}
@@ -100,7 +100,7 @@ func (m *runningMean[T]) add(x dense.Matrix[T], weights []float64) (norm float64
 		for r := range x.Rows {
 			clear(steps.Data)
 			for j := from; j < to; j++ {
-				if value := x.At(r, j); !isNaN(value) {
+				if value := x.At(r, j); !dense.IsNaN(value) {
 					m.counts[j]++
 					share, away := (m.counts[j]-1)/m.counts[j], value-m.means[j]
 					if m.means[j] += away * dense.FromReal[T](1/m.counts[j]); weights != nil {

@@ -5,9 +5,6 @@ package oracle
 import (
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
-	"testing"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -178,14 +175,4 @@ func Tail(s []float64, rank int) (tail float64) {
 		tail = math.Hypot(tail, sigma)
 	}
 	return tail
-}
-
-// Data returns the path of public test data, or skips the test without it.
-func Data(t testing.TB, elements ...string) string {
-	t.Helper()
-	dir := os.Getenv("MATSKETCH_DATA")
-	if dir == "" {
-		t.Skip("MATSKETCH_DATA is not set, so there is no public test data")
-	}
-	return filepath.Join(append([]string{dir}, elements...)...)
 }
