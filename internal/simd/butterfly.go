@@ -22,8 +22,15 @@ func (s *Kernels) Butterflies(x []Cell, radix, m int, twiddles []complex128) {
 	s.passes[radix](&x[0][0], len(x)/(radix*m), m, (*float64)(unsafe.Pointer(&twiddles[0])))
 }
 
+// TransposedButterflies applies the transpose of the matrix that [Kernels.Butterflies]
+// applies: the twiddle factors come first.
+func (s *Kernels) TransposedButterflies(x []Cell, radix, m int, twiddles []complex128) {
+	_ = twiddles[m*(radix-1)-1]
+	s.returns[radix](&x[0][0], len(x)/(radix*m), m, (*float64)(unsafe.Pointer(&twiddles[0])))
+}
+
 // passGo returns the plain twin of a pass.
-func passGo(radix int) passKernel {
+func passGo(radix int, transposed bool) passKernel {
 	var roots [MaxRadix]complex128
 	for p := range radix {
 		sin, cos := math.Sincos(-2 * math.Pi * float64(p) / float64(radix))
@@ -37,10 +44,13 @@ func passGo(radix int) passKernel {
 				var y [MaxRadix]complex128
 				for p := range radix {
 					y[p] = complex(x[j+p*m][lane], x[j+p*m][4+lane])
+					if p > 0 && transposed {
+						y[p] *= twiddles[j*(radix-1)+p-1]
+					}
 				}
 				smallDFT(&y, radix, &roots)
 				for q := range radix {
-					if q > 0 {
+					if q > 0 && !transposed {
 						y[q] *= twiddles[j*(radix-1)+q-1]
 					}
 					x[j+q*m][lane], x[j+q*m][4+lane] = real(y[q]), imag(y[q])

@@ -2563,7 +2563,8 @@ values_done:
 	VADDPD       Y3, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
-	VHADDPD      X0, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
 	VZEROUPPER
 	MOVSD        X0, ret+16(FP)
 	RET
@@ -2777,38 +2778,94 @@ block_done:
 	VZEROUPPER
 	RET
 
-DATA roots3<>+0(SB)/8, $0x3ff0000000000000
-DATA roots3<>+8(SB)/8, $0x3ff0000000000000
-DATA roots3<>+16(SB)/8, $0x3ff0000000000000
-DATA roots3<>+24(SB)/8, $0x3ff0000000000000
-DATA roots3<>+32(SB)/8, $0x0000000000000000
-DATA roots3<>+40(SB)/8, $0x0000000000000000
-DATA roots3<>+48(SB)/8, $0x0000000000000000
-DATA roots3<>+56(SB)/8, $0x0000000000000000
-DATA roots3<>+64(SB)/8, $0xbfdffffffffffffc
-DATA roots3<>+72(SB)/8, $0xbfdffffffffffffc
-DATA roots3<>+80(SB)/8, $0xbfdffffffffffffc
-DATA roots3<>+88(SB)/8, $0xbfdffffffffffffc
-DATA roots3<>+96(SB)/8, $0x3febb67ae8584cac
-DATA roots3<>+104(SB)/8, $0x3febb67ae8584cac
-DATA roots3<>+112(SB)/8, $0x3febb67ae8584cac
-DATA roots3<>+120(SB)/8, $0x3febb67ae8584cac
-DATA roots3<>+128(SB)/8, $0xbfe0000000000004
-DATA roots3<>+136(SB)/8, $0xbfe0000000000004
-DATA roots3<>+144(SB)/8, $0xbfe0000000000004
-DATA roots3<>+152(SB)/8, $0xbfe0000000000004
-DATA roots3<>+160(SB)/8, $0xbfebb67ae8584ca8
-DATA roots3<>+168(SB)/8, $0xbfebb67ae8584ca8
-DATA roots3<>+176(SB)/8, $0xbfebb67ae8584ca8
-DATA roots3<>+184(SB)/8, $0xbfebb67ae8584ca8
-GLOBL roots3<>(SB), RODATA|NOPTR, $192
+// func radix2TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix2TransposedAVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), AX
+	MOVQ m+16(FP), CX
+	SHLQ $0x06, CX
+	MOVQ blocks+8(FP), DX
+	CMPQ DX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), BX
+	MOVQ AX, SI
+	ADDQ CX, AX
+	MOVQ AX, DI
+	ADDQ CX, AX
+	MOVQ m+16(FP), R8
+	CMPQ R8, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (DI), Y2
+	VMOVUPD      32(DI), Y3
+	VBROADCASTSD 8(BX), Y4
+	VMULPD       Y3, Y4, Y5
+	VBROADCASTSD (BX), Y4
+	VFMSUB231PD  Y2, Y4, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 8(BX), Y4
+	VFMADD231PD  Y2, Y4, Y3
+	VADDPD       Y5, Y0, Y6
+	VSUBPD       Y5, Y0, Y0
+	VADDPD       Y3, Y1, Y7
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y7, 32(SI)
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x10, BX
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+DATA radix3Roots<>+0(SB)/8, $0x3ff0000000000000
+DATA radix3Roots<>+8(SB)/8, $0x3ff0000000000000
+DATA radix3Roots<>+16(SB)/8, $0x3ff0000000000000
+DATA radix3Roots<>+24(SB)/8, $0x3ff0000000000000
+DATA radix3Roots<>+32(SB)/8, $0x0000000000000000
+DATA radix3Roots<>+40(SB)/8, $0x0000000000000000
+DATA radix3Roots<>+48(SB)/8, $0x0000000000000000
+DATA radix3Roots<>+56(SB)/8, $0x0000000000000000
+DATA radix3Roots<>+64(SB)/8, $0xbfdffffffffffffc
+DATA radix3Roots<>+72(SB)/8, $0xbfdffffffffffffc
+DATA radix3Roots<>+80(SB)/8, $0xbfdffffffffffffc
+DATA radix3Roots<>+88(SB)/8, $0xbfdffffffffffffc
+DATA radix3Roots<>+96(SB)/8, $0x3febb67ae8584cac
+DATA radix3Roots<>+104(SB)/8, $0x3febb67ae8584cac
+DATA radix3Roots<>+112(SB)/8, $0x3febb67ae8584cac
+DATA radix3Roots<>+120(SB)/8, $0x3febb67ae8584cac
+DATA radix3Roots<>+128(SB)/8, $0xbfe0000000000004
+DATA radix3Roots<>+136(SB)/8, $0xbfe0000000000004
+DATA radix3Roots<>+144(SB)/8, $0xbfe0000000000004
+DATA radix3Roots<>+152(SB)/8, $0xbfe0000000000004
+DATA radix3Roots<>+160(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3Roots<>+168(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3Roots<>+176(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3Roots<>+184(SB)/8, $0xbfebb67ae8584ca8
+GLOBL radix3Roots<>(SB), RODATA|NOPTR, $192
 
 // func radix3AVX2(x *float64, blocks int, m int, twiddles *float64)
 // Requires: AVX, FMA3
 TEXT ·radix3AVX2(SB), NOSPLIT, $0-32
 	MOVQ x+0(FP), CX
 	MOVQ m+16(FP), DX
-	LEAQ roots3<>+0(SB), AX
+	LEAQ radix3Roots<>+0(SB), AX
 	SHLQ $0x06, DX
 	MOVQ blocks+8(FP), BX
 	CMPQ BX, $0x01
@@ -2867,6 +2924,115 @@ butterfly:
 	VMOVUPD      Y13, 32(R9)
 	VADDPD       Y6, Y0, Y0
 	VADDPD       Y7, Y1, Y1
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x20, SI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+DATA radix3TransposedRoots<>+0(SB)/8, $0x3ff0000000000000
+DATA radix3TransposedRoots<>+8(SB)/8, $0x3ff0000000000000
+DATA radix3TransposedRoots<>+16(SB)/8, $0x3ff0000000000000
+DATA radix3TransposedRoots<>+24(SB)/8, $0x3ff0000000000000
+DATA radix3TransposedRoots<>+32(SB)/8, $0x0000000000000000
+DATA radix3TransposedRoots<>+40(SB)/8, $0x0000000000000000
+DATA radix3TransposedRoots<>+48(SB)/8, $0x0000000000000000
+DATA radix3TransposedRoots<>+56(SB)/8, $0x0000000000000000
+DATA radix3TransposedRoots<>+64(SB)/8, $0xbfdffffffffffffc
+DATA radix3TransposedRoots<>+72(SB)/8, $0xbfdffffffffffffc
+DATA radix3TransposedRoots<>+80(SB)/8, $0xbfdffffffffffffc
+DATA radix3TransposedRoots<>+88(SB)/8, $0xbfdffffffffffffc
+DATA radix3TransposedRoots<>+96(SB)/8, $0x3febb67ae8584cac
+DATA radix3TransposedRoots<>+104(SB)/8, $0x3febb67ae8584cac
+DATA radix3TransposedRoots<>+112(SB)/8, $0x3febb67ae8584cac
+DATA radix3TransposedRoots<>+120(SB)/8, $0x3febb67ae8584cac
+DATA radix3TransposedRoots<>+128(SB)/8, $0xbfe0000000000004
+DATA radix3TransposedRoots<>+136(SB)/8, $0xbfe0000000000004
+DATA radix3TransposedRoots<>+144(SB)/8, $0xbfe0000000000004
+DATA radix3TransposedRoots<>+152(SB)/8, $0xbfe0000000000004
+DATA radix3TransposedRoots<>+160(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3TransposedRoots<>+168(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3TransposedRoots<>+176(SB)/8, $0xbfebb67ae8584ca8
+DATA radix3TransposedRoots<>+184(SB)/8, $0xbfebb67ae8584ca8
+GLOBL radix3TransposedRoots<>(SB), RODATA|NOPTR, $192
+
+// func radix3TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix3TransposedAVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), CX
+	MOVQ m+16(FP), DX
+	LEAQ radix3TransposedRoots<>+0(SB), AX
+	SHLQ $0x06, DX
+	MOVQ blocks+8(FP), BX
+	CMPQ BX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), SI
+	MOVQ CX, DI
+	ADDQ DX, CX
+	MOVQ CX, R8
+	ADDQ DX, CX
+	MOVQ CX, R9
+	ADDQ DX, CX
+	MOVQ m+16(FP), R10
+	CMPQ R10, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      32(DI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 8(SI), Y4
+	VMULPD       Y3, Y4, Y5
+	VBROADCASTSD (SI), Y4
+	VFMSUB231PD  Y2, Y4, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 8(SI), Y4
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VBROADCASTSD 24(SI), Y8
+	VMULPD       Y7, Y8, Y9
+	VBROADCASTSD 16(SI), Y8
+	VFMSUB231PD  Y6, Y8, Y9
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD 24(SI), Y8
+	VFMADD231PD  Y6, Y8, Y7
+	VADDPD       Y9, Y5, Y10
+	VSUBPD       Y9, Y5, Y5
+	VADDPD       Y7, Y3, Y11
+	VSUBPD       Y7, Y3, Y3
+	VMOVAPD      Y0, Y12
+	VMOVAPD      Y1, Y13
+	VFMADD231PD  64(AX), Y10, Y12
+	VFMADD231PD  64(AX), Y11, Y13
+	VMULPD       96(AX), Y5, Y14
+	VMULPD       96(AX), Y3, Y15
+	VADDPD       Y15, Y12, Y4
+	VSUBPD       Y15, Y12, Y12
+	VADDPD       Y14, Y13, Y2
+	VSUBPD       Y14, Y13, Y13
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y13, 32(R8)
+	VMOVUPD      Y12, (R9)
+	VMOVUPD      Y2, 32(R9)
+	VADDPD       Y10, Y0, Y0
+	VADDPD       Y11, Y1, Y1
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $0x40, DI
@@ -2982,54 +3148,150 @@ block_done:
 	VZEROUPPER
 	RET
 
-DATA roots5<>+0(SB)/8, $0x3ff0000000000000
-DATA roots5<>+8(SB)/8, $0x3ff0000000000000
-DATA roots5<>+16(SB)/8, $0x3ff0000000000000
-DATA roots5<>+24(SB)/8, $0x3ff0000000000000
-DATA roots5<>+32(SB)/8, $0x0000000000000000
-DATA roots5<>+40(SB)/8, $0x0000000000000000
-DATA roots5<>+48(SB)/8, $0x0000000000000000
-DATA roots5<>+56(SB)/8, $0x0000000000000000
-DATA roots5<>+64(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+72(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+80(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+88(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+96(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+104(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+112(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+120(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+128(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+136(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+144(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+152(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+160(SB)/8, $0x3fe2cf2304755a5f
-DATA roots5<>+168(SB)/8, $0x3fe2cf2304755a5f
-DATA roots5<>+176(SB)/8, $0x3fe2cf2304755a5f
-DATA roots5<>+184(SB)/8, $0x3fe2cf2304755a5f
-DATA roots5<>+192(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+200(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+208(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+216(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+224(SB)/8, $0xbfe2cf2304755a5d
-DATA roots5<>+232(SB)/8, $0xbfe2cf2304755a5d
-DATA roots5<>+240(SB)/8, $0xbfe2cf2304755a5d
-DATA roots5<>+248(SB)/8, $0xbfe2cf2304755a5d
-DATA roots5<>+256(SB)/8, $0x3fd3c6ef372fe94c
-DATA roots5<>+264(SB)/8, $0x3fd3c6ef372fe94c
-DATA roots5<>+272(SB)/8, $0x3fd3c6ef372fe94c
-DATA roots5<>+280(SB)/8, $0x3fd3c6ef372fe94c
-DATA roots5<>+288(SB)/8, $0xbfee6f0e13445500
-DATA roots5<>+296(SB)/8, $0xbfee6f0e13445500
-DATA roots5<>+304(SB)/8, $0xbfee6f0e13445500
-DATA roots5<>+312(SB)/8, $0xbfee6f0e13445500
-GLOBL roots5<>(SB), RODATA|NOPTR, $320
+// func radix4TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix4TransposedAVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), AX
+	MOVQ m+16(FP), CX
+	SHLQ $0x06, CX
+	MOVQ blocks+8(FP), DX
+	CMPQ DX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), BX
+	MOVQ AX, SI
+	ADDQ CX, AX
+	MOVQ AX, DI
+	ADDQ CX, AX
+	MOVQ AX, R8
+	ADDQ CX, AX
+	MOVQ AX, R9
+	ADDQ CX, AX
+	MOVQ m+16(FP), R10
+	CMPQ R10, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 24(BX), Y4
+	VMULPD       Y3, Y4, Y5
+	VBROADCASTSD 16(BX), Y4
+	VFMSUB231PD  Y2, Y4, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 24(BX), Y4
+	VFMADD231PD  Y2, Y4, Y3
+	VADDPD       Y5, Y0, Y6
+	VSUBPD       Y5, Y0, Y0
+	VADDPD       Y3, Y1, Y7
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      (DI), Y8
+	VMOVUPD      32(DI), Y9
+	VBROADCASTSD 8(BX), Y10
+	VMULPD       Y9, Y10, Y11
+	VBROADCASTSD (BX), Y10
+	VFMSUB231PD  Y8, Y10, Y11
+	VMULPD       Y9, Y10, Y9
+	VBROADCASTSD 8(BX), Y10
+	VFMADD231PD  Y8, Y10, Y9
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VBROADCASTSD 40(BX), Y14
+	VMULPD       Y13, Y14, Y15
+	VBROADCASTSD 32(BX), Y14
+	VFMSUB231PD  Y12, Y14, Y15
+	VMULPD       Y13, Y14, Y13
+	VBROADCASTSD 40(BX), Y14
+	VFMADD231PD  Y12, Y14, Y13
+	VADDPD       Y15, Y11, Y4
+	VSUBPD       Y15, Y11, Y11
+	VADDPD       Y13, Y9, Y2
+	VSUBPD       Y13, Y9, Y9
+	VADDPD       Y4, Y6, Y5
+	VSUBPD       Y4, Y6, Y6
+	VADDPD       Y2, Y7, Y3
+	VSUBPD       Y2, Y7, Y7
+	VADDPD       Y9, Y0, Y10
+	VSUBPD       Y9, Y0, Y0
+	VADDPD       Y11, Y1, Y8
+	VSUBPD       Y11, Y1, Y1
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y7, 32(R8)
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y8, 32(R9)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x30, BX
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+DATA radix5Roots<>+0(SB)/8, $0x3ff0000000000000
+DATA radix5Roots<>+8(SB)/8, $0x3ff0000000000000
+DATA radix5Roots<>+16(SB)/8, $0x3ff0000000000000
+DATA radix5Roots<>+24(SB)/8, $0x3ff0000000000000
+DATA radix5Roots<>+32(SB)/8, $0x0000000000000000
+DATA radix5Roots<>+40(SB)/8, $0x0000000000000000
+DATA radix5Roots<>+48(SB)/8, $0x0000000000000000
+DATA radix5Roots<>+56(SB)/8, $0x0000000000000000
+DATA radix5Roots<>+64(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5Roots<>+72(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5Roots<>+80(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5Roots<>+88(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5Roots<>+96(SB)/8, $0x3fee6f0e134454ff
+DATA radix5Roots<>+104(SB)/8, $0x3fee6f0e134454ff
+DATA radix5Roots<>+112(SB)/8, $0x3fee6f0e134454ff
+DATA radix5Roots<>+120(SB)/8, $0x3fee6f0e134454ff
+DATA radix5Roots<>+128(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+136(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+144(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+152(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+160(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5Roots<>+168(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5Roots<>+176(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5Roots<>+184(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5Roots<>+192(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+200(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+208(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+216(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5Roots<>+224(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5Roots<>+232(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5Roots<>+240(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5Roots<>+248(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5Roots<>+256(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5Roots<>+264(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5Roots<>+272(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5Roots<>+280(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5Roots<>+288(SB)/8, $0xbfee6f0e13445500
+DATA radix5Roots<>+296(SB)/8, $0xbfee6f0e13445500
+DATA radix5Roots<>+304(SB)/8, $0xbfee6f0e13445500
+DATA radix5Roots<>+312(SB)/8, $0xbfee6f0e13445500
+GLOBL radix5Roots<>(SB), RODATA|NOPTR, $320
 
 // func radix5AVX2(x *float64, blocks int, m int, twiddles *float64)
 // Requires: AVX, FMA3
 TEXT ·radix5AVX2(SB), NOSPLIT, $0-32
 	MOVQ x+0(FP), CX
 	MOVQ m+16(FP), DX
-	LEAQ roots5<>+0(SB), AX
+	LEAQ radix5Roots<>+0(SB), AX
 	SHLQ $0x06, DX
 	MOVQ blocks+8(FP), BX
 	CMPQ BX, $0x01
@@ -3156,5 +3418,1690 @@ butterfly_done:
 	JGE  block
 
 block_done:
+	VZEROUPPER
+	RET
+
+DATA radix5TransposedRoots<>+0(SB)/8, $0x3ff0000000000000
+DATA radix5TransposedRoots<>+8(SB)/8, $0x3ff0000000000000
+DATA radix5TransposedRoots<>+16(SB)/8, $0x3ff0000000000000
+DATA radix5TransposedRoots<>+24(SB)/8, $0x3ff0000000000000
+DATA radix5TransposedRoots<>+32(SB)/8, $0x0000000000000000
+DATA radix5TransposedRoots<>+40(SB)/8, $0x0000000000000000
+DATA radix5TransposedRoots<>+48(SB)/8, $0x0000000000000000
+DATA radix5TransposedRoots<>+56(SB)/8, $0x0000000000000000
+DATA radix5TransposedRoots<>+64(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5TransposedRoots<>+72(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5TransposedRoots<>+80(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5TransposedRoots<>+88(SB)/8, $0x3fd3c6ef372fe950
+DATA radix5TransposedRoots<>+96(SB)/8, $0x3fee6f0e134454ff
+DATA radix5TransposedRoots<>+104(SB)/8, $0x3fee6f0e134454ff
+DATA radix5TransposedRoots<>+112(SB)/8, $0x3fee6f0e134454ff
+DATA radix5TransposedRoots<>+120(SB)/8, $0x3fee6f0e134454ff
+DATA radix5TransposedRoots<>+128(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+136(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+144(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+152(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+160(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5TransposedRoots<>+168(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5TransposedRoots<>+176(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5TransposedRoots<>+184(SB)/8, $0x3fe2cf2304755a5f
+DATA radix5TransposedRoots<>+192(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+200(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+208(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+216(SB)/8, $0xbfe9e3779b97f4a8
+DATA radix5TransposedRoots<>+224(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5TransposedRoots<>+232(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5TransposedRoots<>+240(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5TransposedRoots<>+248(SB)/8, $0xbfe2cf2304755a5d
+DATA radix5TransposedRoots<>+256(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5TransposedRoots<>+264(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5TransposedRoots<>+272(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5TransposedRoots<>+280(SB)/8, $0x3fd3c6ef372fe94c
+DATA radix5TransposedRoots<>+288(SB)/8, $0xbfee6f0e13445500
+DATA radix5TransposedRoots<>+296(SB)/8, $0xbfee6f0e13445500
+DATA radix5TransposedRoots<>+304(SB)/8, $0xbfee6f0e13445500
+DATA radix5TransposedRoots<>+312(SB)/8, $0xbfee6f0e13445500
+GLOBL radix5TransposedRoots<>(SB), RODATA|NOPTR, $320
+
+// func radix5TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+// Requires: AVX, FMA3
+TEXT ·radix5TransposedAVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), CX
+	MOVQ m+16(FP), DX
+	LEAQ radix5TransposedRoots<>+0(SB), AX
+	SHLQ $0x06, DX
+	MOVQ blocks+8(FP), BX
+	CMPQ BX, $0x01
+	JL   block_done
+
+block:
+	MOVQ twiddles+24(FP), SI
+	MOVQ CX, DI
+	ADDQ DX, CX
+	MOVQ CX, R8
+	ADDQ DX, CX
+	MOVQ CX, R9
+	ADDQ DX, CX
+	MOVQ CX, R10
+	ADDQ DX, CX
+	MOVQ CX, R11
+	ADDQ DX, CX
+	MOVQ m+16(FP), R12
+	CMPQ R12, $0x01
+	JL   butterfly_done
+
+butterfly:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      32(DI), Y1
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 8(SI), Y4
+	VMULPD       Y3, Y4, Y5
+	VBROADCASTSD (SI), Y4
+	VFMSUB231PD  Y2, Y4, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 8(SI), Y4
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPD      (R11), Y6
+	VMOVUPD      32(R11), Y7
+	VBROADCASTSD 56(SI), Y8
+	VMULPD       Y7, Y8, Y9
+	VBROADCASTSD 48(SI), Y8
+	VFMSUB231PD  Y6, Y8, Y9
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD 56(SI), Y8
+	VFMADD231PD  Y6, Y8, Y7
+	VADDPD       Y9, Y5, Y10
+	VSUBPD       Y9, Y5, Y5
+	VADDPD       Y7, Y3, Y11
+	VSUBPD       Y7, Y3, Y3
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VBROADCASTSD 24(SI), Y14
+	VMULPD       Y13, Y14, Y15
+	VBROADCASTSD 16(SI), Y14
+	VFMSUB231PD  Y12, Y14, Y15
+	VMULPD       Y13, Y14, Y13
+	VBROADCASTSD 24(SI), Y14
+	VFMADD231PD  Y12, Y14, Y13
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y2
+	VBROADCASTSD 40(SI), Y8
+	VMULPD       Y2, Y8, Y6
+	VBROADCASTSD 32(SI), Y8
+	VFMSUB231PD  Y4, Y8, Y6
+	VMULPD       Y2, Y8, Y2
+	VBROADCASTSD 40(SI), Y8
+	VFMADD231PD  Y4, Y8, Y2
+	VADDPD       Y6, Y15, Y9
+	VSUBPD       Y6, Y15, Y15
+	VADDPD       Y2, Y13, Y7
+	VSUBPD       Y2, Y13, Y13
+	VMOVAPD      Y0, Y14
+	VMOVAPD      Y1, Y12
+	VFMADD231PD  64(AX), Y10, Y14
+	VFMADD231PD  64(AX), Y11, Y12
+	VMULPD       96(AX), Y5, Y8
+	VMULPD       96(AX), Y3, Y4
+	VFMADD231PD  128(AX), Y9, Y14
+	VFMADD231PD  128(AX), Y7, Y12
+	VFMADD231PD  160(AX), Y15, Y8
+	VFMADD231PD  160(AX), Y13, Y4
+	VADDPD       Y4, Y14, Y6
+	VSUBPD       Y4, Y14, Y14
+	VADDPD       Y8, Y12, Y2
+	VSUBPD       Y8, Y12, Y12
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y12, 32(R8)
+	VMOVUPD      Y14, (R11)
+	VMOVUPD      Y2, 32(R11)
+	VMOVAPD      Y0, Y4
+	VMOVAPD      Y1, Y8
+	VFMADD231PD  128(AX), Y10, Y4
+	VFMADD231PD  128(AX), Y11, Y8
+	VMULPD       160(AX), Y5, Y6
+	VMULPD       160(AX), Y3, Y12
+	VFMADD231PD  256(AX), Y9, Y4
+	VFMADD231PD  256(AX), Y7, Y8
+	VFMADD231PD  288(AX), Y15, Y6
+	VFMADD231PD  288(AX), Y13, Y12
+	VADDPD       Y12, Y4, Y14
+	VSUBPD       Y12, Y4, Y4
+	VADDPD       Y6, Y8, Y2
+	VSUBPD       Y6, Y8, Y8
+	VMOVUPD      Y14, (R9)
+	VMOVUPD      Y8, 32(R9)
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y2, 32(R10)
+	VADDPD       Y10, Y0, Y0
+	VADDPD       Y11, Y1, Y1
+	VADDPD       Y9, Y0, Y0
+	VADDPD       Y7, Y1, Y1
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R11
+	ADDQ         $0x40, SI
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          butterfly
+
+butterfly_done:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  block
+
+block_done:
+	VZEROUPPER
+	RET
+
+// func dotAVX2(x *float64, y *float64, n int) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   n+16(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	CMPQ   DX, $0x10
+	JL     by16_done
+
+by16:
+	VMOVUPD     (AX), Y4
+	VFMADD231PD (CX), Y4, Y0
+	VMOVUPD     32(AX), Y4
+	VFMADD231PD 32(CX), Y4, Y1
+	VMOVUPD     64(AX), Y4
+	VFMADD231PD 64(CX), Y4, Y2
+	VMOVUPD     96(AX), Y4
+	VFMADD231PD 96(CX), Y4, Y3
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x10, DX
+	CMPQ        DX, $0x10
+	JGE         by16
+
+by16_done:
+	CMPQ DX, $0x04
+	JL   by4_done
+
+by4:
+	VMOVUPD     (AX), Y4
+	VFMADD231PD (CX), Y4, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	CMPQ        DX, $0x04
+	JGE         by4
+
+by4_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+24(FP)
+	RET
+
+// func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, z *float64, n int) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·combineAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         y+32(FP), DX
+	MOVQ         z+40(FP), BX
+	VBROADCASTSD a+8(FP), Y5
+	VBROADCASTSD b+24(FP), Y6
+	MOVQ         n+48(FP), SI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	CMPQ         SI, $0x10
+	JL           by16_done
+
+by16:
+	VMULPD      (CX), Y5, Y4
+	VFMADD231PD (DX), Y6, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD231PD (BX), Y4, Y0
+	VMULPD      32(CX), Y5, Y4
+	VFMADD231PD 32(DX), Y6, Y4
+	VMOVUPD     Y4, 32(AX)
+	VFMADD231PD 32(BX), Y4, Y1
+	VMULPD      64(CX), Y5, Y4
+	VFMADD231PD 64(DX), Y6, Y4
+	VMOVUPD     Y4, 64(AX)
+	VFMADD231PD 64(BX), Y4, Y2
+	VMULPD      96(CX), Y5, Y4
+	VFMADD231PD 96(DX), Y6, Y4
+	VMOVUPD     Y4, 96(AX)
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000080, DX
+	ADDQ        $0x00000080, BX
+	SUBQ        $0x10, SI
+	CMPQ        SI, $0x10
+	JGE         by16
+
+by16_done:
+	CMPQ SI, $0x04
+	JL   by4_done
+
+by4:
+	VMULPD      (CX), Y5, Y4
+	VFMADD231PD (DX), Y6, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD231PD (BX), Y4, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x00000020, DX
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x04, SI
+	CMPQ        SI, $0x04
+	JGE         by4
+
+by4_done:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+56(FP)
+	RET
+
+// func addProductsAVX2(dst *float64, alpha float64, x *float64, y *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         y+24(FP), DX
+	VBROADCASTSD alpha+8(FP), Y2
+	MOVQ         n+32(FP), BX
+	CMPQ         BX, $0x04
+	JL           values_done
+
+values:
+	VMULPD      (CX), Y2, Y0
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (DX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	ADDQ        $0x20, DX
+	SUBQ        $0x04, BX
+	CMPQ        BX, $0x04
+	JGE         values
+
+values_done:
+	VZEROUPPER
+	RET
+
+// func sliceSumsAVX2(dst *float64, x *float64, index *int32, values *float64, lengths *int32, n int)
+// Requires: AVX, FMA3
+TEXT ·sliceSumsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ index+16(FP), DX
+	MOVQ values+24(FP), BX
+	MOVQ lengths+32(FP), SI
+	MOVQ n+40(FP), DI
+	CMPQ DI, $0x01
+	JL   slice_done
+
+slice:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVL   (SI), R8
+	CMPQ   R8, $0x01
+	JL     entry_done
+
+entry:
+	MOVQ         (DX), R9
+	MOVL         R9, R10
+	SHRQ         $0x20, R9
+	VBROADCASTSD (CX)(R10*8), Y2
+	VBROADCASTSD (CX)(R9*8), Y3
+	VBLENDPD     $0x0a, Y3, Y2, Y2
+	MOVQ         8(DX), R9
+	MOVL         R9, R10
+	SHRQ         $0x20, R9
+	VBROADCASTSD (CX)(R10*8), Y4
+	VBROADCASTSD (CX)(R9*8), Y5
+	VBLENDPD     $0x0a, Y5, Y4, Y4
+	VBLENDPD     $0x0c, Y4, Y2, Y2
+	VFMADD231PD  (BX), Y2, Y0
+	MOVQ         16(DX), R9
+	MOVL         R9, R10
+	SHRQ         $0x20, R9
+	VBROADCASTSD (CX)(R10*8), Y6
+	VBROADCASTSD (CX)(R9*8), Y7
+	VBLENDPD     $0x0a, Y7, Y6, Y6
+	MOVQ         24(DX), R9
+	MOVL         R9, R10
+	SHRQ         $0x20, R9
+	VBROADCASTSD (CX)(R10*8), Y8
+	VBROADCASTSD (CX)(R9*8), Y9
+	VBLENDPD     $0x0a, Y9, Y8, Y8
+	VBLENDPD     $0x0c, Y8, Y6, Y6
+	VFMADD231PD  32(BX), Y6, Y1
+	ADDQ         $0x20, DX
+	ADDQ         $0x40, BX
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          entry
+
+entry_done:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x04, SI
+	SUBQ    $0x01, DI
+	CMPQ    DI, $0x01
+	JGE     slice
+
+slice_done:
+	VZEROUPPER
+	RET
+
+// func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, alpha float64)
+// Requires: AVX, FMA3
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         values+48(FP), CX
+	VBROADCASTSD alpha+64(FP), Y1
+	MOVQ         x+8(FP), DX
+	MOVQ         ld+16(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         starts+32(FP), SI
+	MOVQ         index+40(FP), DI
+	MOVQ         n+56(FP), R8
+	MOVQ         registers+24(FP), R9
+	CMPQ         R9, $0x01
+	JNE          width4_done
+	CMPQ         R8, $0x01
+	JL           width4_done
+
+width4:
+	VXORPD Y4, Y4, Y4
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width4_entry_done
+
+width4_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width4_entry
+
+width4_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width4
+
+width4_done:
+	CMPQ R9, $0x02
+	JNE  width8_done
+	CMPQ R8, $0x01
+	JL   width8_done
+
+width8:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width8_entry_done
+
+width8_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width8_entry
+
+width8_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width8
+
+width8_done:
+	CMPQ R9, $0x03
+	JNE  width12_done
+	CMPQ R8, $0x01
+	JL   width12_done
+
+width12:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width12_entry_done
+
+width12_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width12_entry
+
+width12_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width12
+
+width12_done:
+	CMPQ R9, $0x04
+	JNE  width16_done
+	CMPQ R8, $0x01
+	JL   width16_done
+
+width16:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width16_entry_done
+
+width16_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width16_entry
+
+width16_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width16
+
+width16_done:
+	CMPQ R9, $0x05
+	JNE  width20_done
+	CMPQ R8, $0x01
+	JL   width20_done
+
+width20:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width20_entry_done
+
+width20_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width20_entry
+
+width20_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width20
+
+width20_done:
+	CMPQ R9, $0x06
+	JNE  width24_done
+	CMPQ R8, $0x01
+	JL   width24_done
+
+width24:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width24_entry_done
+
+width24_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width24_entry
+
+width24_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width24
+
+width24_done:
+	CMPQ R9, $0x07
+	JNE  width28_done
+	CMPQ R8, $0x01
+	JL   width28_done
+
+width28:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width28_entry_done
+
+width28_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	VFMADD231PD  192(R12), Y0, Y10
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width28_entry
+
+width28_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width28
+
+width28_done:
+	CMPQ R9, $0x08
+	JNE  width32_done
+	CMPQ R8, $0x01
+	JL   width32_done
+
+width32:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width32_entry_done
+
+width32_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	VFMADD231PD  192(R12), Y0, Y10
+	VFMADD231PD  224(R12), Y0, Y11
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width32_entry
+
+width32_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	VFMADD213PD 224(AX), Y1, Y11
+	VMOVUPD     Y11, 224(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width32
+
+width32_done:
+	CMPQ R9, $0x09
+	JNE  width36_done
+	CMPQ R8, $0x01
+	JL   width36_done
+
+width36:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width36_entry_done
+
+width36_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	VFMADD231PD  192(R12), Y0, Y10
+	VFMADD231PD  224(R12), Y0, Y11
+	VFMADD231PD  256(R12), Y0, Y12
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width36_entry
+
+width36_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	VFMADD213PD 224(AX), Y1, Y11
+	VMOVUPD     Y11, 224(AX)
+	VFMADD213PD 256(AX), Y1, Y12
+	VMOVUPD     Y12, 256(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width36
+
+width36_done:
+	CMPQ R9, $0x0a
+	JNE  width40_done
+	CMPQ R8, $0x01
+	JL   width40_done
+
+width40:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+	VXORPD Y13, Y13, Y13
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width40_entry_done
+
+width40_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	VFMADD231PD  192(R12), Y0, Y10
+	VFMADD231PD  224(R12), Y0, Y11
+	VFMADD231PD  256(R12), Y0, Y12
+	VFMADD231PD  288(R12), Y0, Y13
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width40_entry
+
+width40_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	VFMADD213PD 224(AX), Y1, Y11
+	VMOVUPD     Y11, 224(AX)
+	VFMADD213PD 256(AX), Y1, Y12
+	VMOVUPD     Y12, 256(AX)
+	VFMADD213PD 288(AX), Y1, Y13
+	VMOVUPD     Y13, 288(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width40
+
+width40_done:
+	CMPQ R9, $0x0b
+	JNE  width44_done
+	CMPQ R8, $0x01
+	JL   width44_done
+
+width44:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+	VXORPD Y13, Y13, Y13
+	VXORPD Y14, Y14, Y14
+	MOVL   (SI), R10
+	MOVL   4(SI), R11
+	SUBQ   R10, R11
+	CMPQ   R11, $0x01
+	JL     width44_entry_done
+
+width44_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VBROADCASTSD (CX)(R10*8), Y0
+	VFMADD231PD  (R12), Y0, Y4
+	VFMADD231PD  32(R12), Y0, Y5
+	VFMADD231PD  64(R12), Y0, Y6
+	VFMADD231PD  96(R12), Y0, Y7
+	VFMADD231PD  128(R12), Y0, Y8
+	VFMADD231PD  160(R12), Y0, Y9
+	VFMADD231PD  192(R12), Y0, Y10
+	VFMADD231PD  224(R12), Y0, Y11
+	VFMADD231PD  256(R12), Y0, Y12
+	VFMADD231PD  288(R12), Y0, Y13
+	VFMADD231PD  320(R12), Y0, Y14
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width44_entry
+
+width44_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	VFMADD213PD 224(AX), Y1, Y11
+	VMOVUPD     Y11, 224(AX)
+	VFMADD213PD 256(AX), Y1, Y12
+	VMOVUPD     Y12, 256(AX)
+	VFMADD213PD 288(AX), Y1, Y13
+	VMOVUPD     Y13, 288(AX)
+	VFMADD213PD 320(AX), Y1, Y14
+	VMOVUPD     Y14, 320(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width44
+
+width44_done:
+	CMPQ R9, $0x0c
+	JNE  width48_done
+	CMPQ R8, $0x01
+	JL   width48_done
+
+width48:
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+	VXORPD Y13, Y13, Y13
+	VXORPD Y14, Y14, Y14
+	VXORPD Y15, Y15, Y15
+	MOVL   (SI), R9
+	MOVL   4(SI), R10
+	SUBQ   R9, R10
+	CMPQ   R10, $0x01
+	JL     width48_entry_done
+
+width48_entry:
+	MOVL         (DI)(R9*4), R11
+	IMULQ        BX, R11
+	ADDQ         DX, R11
+	VBROADCASTSD (CX)(R9*8), Y0
+	VFMADD231PD  (R11), Y0, Y4
+	VFMADD231PD  32(R11), Y0, Y5
+	VFMADD231PD  64(R11), Y0, Y6
+	VFMADD231PD  96(R11), Y0, Y7
+	VFMADD231PD  128(R11), Y0, Y8
+	VFMADD231PD  160(R11), Y0, Y9
+	VFMADD231PD  192(R11), Y0, Y10
+	VFMADD231PD  224(R11), Y0, Y11
+	VFMADD231PD  256(R11), Y0, Y12
+	VFMADD231PD  288(R11), Y0, Y13
+	VFMADD231PD  320(R11), Y0, Y14
+	VFMADD231PD  352(R11), Y0, Y15
+	INCQ         R9
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          width48_entry
+
+width48_entry_done:
+	VFMADD213PD (AX), Y1, Y4
+	VMOVUPD     Y4, (AX)
+	VFMADD213PD 32(AX), Y1, Y5
+	VMOVUPD     Y5, 32(AX)
+	VFMADD213PD 64(AX), Y1, Y6
+	VMOVUPD     Y6, 64(AX)
+	VFMADD213PD 96(AX), Y1, Y7
+	VMOVUPD     Y7, 96(AX)
+	VFMADD213PD 128(AX), Y1, Y8
+	VMOVUPD     Y8, 128(AX)
+	VFMADD213PD 160(AX), Y1, Y9
+	VMOVUPD     Y9, 160(AX)
+	VFMADD213PD 192(AX), Y1, Y10
+	VMOVUPD     Y10, 192(AX)
+	VFMADD213PD 224(AX), Y1, Y11
+	VMOVUPD     Y11, 224(AX)
+	VFMADD213PD 256(AX), Y1, Y12
+	VMOVUPD     Y12, 256(AX)
+	VFMADD213PD 288(AX), Y1, Y13
+	VMOVUPD     Y13, 288(AX)
+	VFMADD213PD 320(AX), Y1, Y14
+	VMOVUPD     Y14, 320(AX)
+	VFMADD213PD 352(AX), Y1, Y15
+	VMOVUPD     Y15, 352(AX)
+	ADDQ        BX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x01, R8
+	CMPQ        R8, $0x01
+	JGE         width48
+
+width48_done:
+	VZEROUPPER
+	RET
+
+// func sampleAVX2(dst *float64, a *float64, x *float64, ld int, registers int, starts *int32, index *int32, n int)
+// Requires: AVX, FMA3
+TEXT ·sampleAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ ld+24(FP), BX
+	SHLQ $0x03, BX
+	MOVQ starts+40(FP), SI
+	MOVQ index+48(FP), DI
+	MOVQ n+56(FP), R8
+	MOVQ registers+32(FP), R9
+	CMPQ R9, $0x01
+	JNE  width4_done
+	CMPQ R8, $0x01
+	JL   width4_done
+
+width4:
+	VMOVUPD (CX), Y4
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width4_entry_done
+
+width4_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width4_entry
+
+width4_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width4
+
+width4_done:
+	CMPQ R9, $0x02
+	JNE  width8_done
+	CMPQ R8, $0x01
+	JL   width8_done
+
+width8:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width8_entry_done
+
+width8_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width8_entry
+
+width8_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width8
+
+width8_done:
+	CMPQ R9, $0x03
+	JNE  width12_done
+	CMPQ R8, $0x01
+	JL   width12_done
+
+width12:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width12_entry_done
+
+width12_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width12_entry
+
+width12_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width12
+
+width12_done:
+	CMPQ R9, $0x04
+	JNE  width16_done
+	CMPQ R8, $0x01
+	JL   width16_done
+
+width16:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width16_entry_done
+
+width16_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width16_entry
+
+width16_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width16
+
+width16_done:
+	CMPQ R9, $0x05
+	JNE  width20_done
+	CMPQ R8, $0x01
+	JL   width20_done
+
+width20:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width20_entry_done
+
+width20_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width20_entry
+
+width20_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width20
+
+width20_done:
+	CMPQ R9, $0x06
+	JNE  width24_done
+	CMPQ R8, $0x01
+	JL   width24_done
+
+width24:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width24_entry_done
+
+width24_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width24_entry
+
+width24_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width24
+
+width24_done:
+	CMPQ R9, $0x07
+	JNE  width28_done
+	CMPQ R8, $0x01
+	JL   width28_done
+
+width28:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width28_entry_done
+
+width28_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VFMADD231PD  192(R12), Y10, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width28_entry
+
+width28_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width28
+
+width28_done:
+	CMPQ R9, $0x08
+	JNE  width32_done
+	CMPQ R8, $0x01
+	JL   width32_done
+
+width32:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	VMOVUPD 224(CX), Y11
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width32_entry_done
+
+width32_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VFMADD231PD  192(R12), Y10, Y0
+	VFMADD231PD  224(R12), Y11, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width32_entry
+
+width32_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width32
+
+width32_done:
+	CMPQ R9, $0x09
+	JNE  width36_done
+	CMPQ R8, $0x01
+	JL   width36_done
+
+width36:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	VMOVUPD 224(CX), Y11
+	VMOVUPD 256(CX), Y12
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width36_entry_done
+
+width36_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VFMADD231PD  192(R12), Y10, Y0
+	VFMADD231PD  224(R12), Y11, Y1
+	VFMADD231PD  256(R12), Y12, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width36_entry
+
+width36_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width36
+
+width36_done:
+	CMPQ R9, $0x0a
+	JNE  width40_done
+	CMPQ R8, $0x01
+	JL   width40_done
+
+width40:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	VMOVUPD 224(CX), Y11
+	VMOVUPD 256(CX), Y12
+	VMOVUPD 288(CX), Y13
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width40_entry_done
+
+width40_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VFMADD231PD  192(R12), Y10, Y0
+	VFMADD231PD  224(R12), Y11, Y1
+	VFMADD231PD  256(R12), Y12, Y0
+	VFMADD231PD  288(R12), Y13, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width40_entry
+
+width40_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width40
+
+width40_done:
+	CMPQ R9, $0x0b
+	JNE  width44_done
+	CMPQ R8, $0x01
+	JL   width44_done
+
+width44:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	VMOVUPD 224(CX), Y11
+	VMOVUPD 256(CX), Y12
+	VMOVUPD 288(CX), Y13
+	VMOVUPD 320(CX), Y14
+	MOVL    (SI), R10
+	MOVL    4(SI), R11
+	SUBQ    R10, R11
+	CMPQ    R11, $0x01
+	JL      width44_entry_done
+
+width44_entry:
+	MOVL         (DI)(R10*4), R12
+	IMULQ        BX, R12
+	ADDQ         DX, R12
+	VMULPD       (R12), Y4, Y0
+	VMULPD       32(R12), Y5, Y1
+	VFMADD231PD  64(R12), Y6, Y0
+	VFMADD231PD  96(R12), Y7, Y1
+	VFMADD231PD  128(R12), Y8, Y0
+	VFMADD231PD  160(R12), Y9, Y1
+	VFMADD231PD  192(R12), Y10, Y0
+	VFMADD231PD  224(R12), Y11, Y1
+	VFMADD231PD  256(R12), Y12, Y0
+	VFMADD231PD  288(R12), Y13, Y1
+	VFMADD231PD  320(R12), Y14, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R10*8), X0, X0
+	VMOVSD       X0, (AX)(R10*8)
+	INCQ         R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          width44_entry
+
+width44_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width44
+
+width44_done:
+	CMPQ R9, $0x0c
+	JNE  width48_done
+	CMPQ R8, $0x01
+	JL   width48_done
+
+width48:
+	VMOVUPD (CX), Y4
+	VMOVUPD 32(CX), Y5
+	VMOVUPD 64(CX), Y6
+	VMOVUPD 96(CX), Y7
+	VMOVUPD 128(CX), Y8
+	VMOVUPD 160(CX), Y9
+	VMOVUPD 192(CX), Y10
+	VMOVUPD 224(CX), Y11
+	VMOVUPD 256(CX), Y12
+	VMOVUPD 288(CX), Y13
+	VMOVUPD 320(CX), Y14
+	VMOVUPD 352(CX), Y15
+	MOVL    (SI), R9
+	MOVL    4(SI), R10
+	SUBQ    R9, R10
+	CMPQ    R10, $0x01
+	JL      width48_entry_done
+
+width48_entry:
+	MOVL         (DI)(R9*4), R11
+	IMULQ        BX, R11
+	ADDQ         DX, R11
+	VMULPD       (R11), Y4, Y0
+	VMULPD       32(R11), Y5, Y1
+	VFMADD231PD  64(R11), Y6, Y0
+	VFMADD231PD  96(R11), Y7, Y1
+	VFMADD231PD  128(R11), Y8, Y0
+	VFMADD231PD  160(R11), Y9, Y1
+	VFMADD231PD  192(R11), Y10, Y0
+	VFMADD231PD  224(R11), Y11, Y1
+	VFMADD231PD  256(R11), Y12, Y0
+	VFMADD231PD  288(R11), Y13, Y1
+	VFMADD231PD  320(R11), Y14, Y0
+	VFMADD231PD  352(R11), Y15, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       (AX)(R9*8), X0, X0
+	VMOVSD       X0, (AX)(R9*8)
+	INCQ         R9
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          width48_entry
+
+width48_entry_done:
+	ADDQ BX, CX
+	ADDQ $0x04, SI
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
+	JGE  width48
+
+width48_done:
 	VZEROUPPER
 	RET

@@ -7,16 +7,23 @@ import (
 
 // portable is the plain Go twin of every assembly routine.
 var portable = Kernels{
-	Name:      "go",
-	mul:       mulGo,
-	scatter:   scatterGo,
-	pack:      packGo,
-	transpose: transposeGo,
-	sumAbs:    func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
-	widen:     func(dst *float64, src *float32, n int) { widenInto(unsafe.Slice(dst, n), unsafe.Slice(src, n)) },
-	rotate:    func(x, y *float64, n int, c, s float64) { rotateEach(unsafe.Slice(x, n), unsafe.Slice(y, n), c, s) },
-	shuffle:   shuffleGo,
-	passes:    [...]passKernel{2: passGo(2), passGo(3), passGo(4), passGo(5)},
+	Name:        "go",
+	mul:         mulGo,
+	scatter:     scatterGo,
+	pack:        packGo,
+	transpose:   transposeGo,
+	sumAbs:      func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
+	widen:       func(dst *float64, src *float32, n int) { widenInto(unsafe.Slice(dst, n), unsafe.Slice(src, n)) },
+	rotate:      func(x, y *float64, n int, c, s float64) { rotateEach(unsafe.Slice(x, n), unsafe.Slice(y, n), c, s) },
+	shuffle:     shuffleGo,
+	passes:      [...]passKernel{2: passGo(2, false), passGo(3, false), passGo(4, false), passGo(5, false)},
+	returns:     [...]passKernel{2: passGo(2, true), passGo(3, true), passGo(4, true), passGo(5, true)},
+	dot:         dotGo,
+	combine:     combineGo,
+	addProducts: addProductsGo,
+	sliceSums:   sliceSumsGo,
+	gather:      gatherGo,
+	sample:      sampleGo,
 }
 
 func mulGo(cp *float64, ldc, m, k int, alpha float64, ap *float64, rs, cs int, bp *float64, ldb int, _ uintptr, _ int) {

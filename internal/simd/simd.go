@@ -1,6 +1,6 @@
 // Package simd holds the innermost loops, in assembly and in plain Go.
 //
-// They work on tiles: matrices of [Lanes] float64 a row, so that a row is a
+// Those of the sketches work on tiles: matrices of [Lanes] float64 a row, so that a row is a
 // whole number of vector registers on every instruction set. They are written
 // here because gonum's GEMM is five times slower on the shapes of a sketch, and
 // it has no sparse product.
@@ -18,15 +18,22 @@ const Lanes = 16
 type Kernels struct {
 	Name string
 
-	mul       func(c *float64, ldc, m, k int, alpha float64, a *float64, rs, cs int, b *float64, ldb int, ahead uintptr, step int)
-	scatter   func(dst, src *float64, n int, targets *uint32, per int, ahead uintptr, step int)
-	pack      func(dst, src *float64, ld, n int)
-	transpose func(dst, src *float64, ld, n int)
-	sumAbs    func(x *float64, n int) float64
-	widen     func(dst *float64, src *float32, n int)
-	rotate    func(x, y *float64, n int, c, s float64)
-	shuffle   func(dst, src *float64, steps *int32, n int)
-	passes    [MaxRadix + 1]passKernel
+	mul         func(c *float64, ldc, m, k int, alpha float64, a *float64, rs, cs int, b *float64, ldb int, ahead uintptr, step int)
+	scatter     func(dst, src *float64, n int, targets *uint32, per int, ahead uintptr, step int)
+	pack        func(dst, src *float64, ld, n int)
+	transpose   func(dst, src *float64, ld, n int)
+	sumAbs      func(x *float64, n int) float64
+	widen       func(dst *float64, src *float32, n int)
+	rotate      func(x, y *float64, n int, c, s float64)
+	shuffle     func(dst, src *float64, steps *int32, n int)
+	passes      [MaxRadix + 1]passKernel
+	returns     [MaxRadix + 1]passKernel // the transposed passes
+	dot         func(x, y *float64, n int) float64
+	combine     func(dst *float64, a float64, x *float64, b float64, y, z *float64, n int) float64
+	addProducts func(dst *float64, alpha float64, x, y *float64, n int)
+	sliceSums   func(dst, x *float64, index *int32, values *float64, lengths *int32, n int)
+	gather      func(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n int, alpha float64)
+	sample      func(dst, a, x *float64, ld, steps int, starts, index *int32, n int)
 }
 
 // Active is the set in use: the one MATSKETCH_KERNELS names if this processor

@@ -38,10 +38,40 @@ func shuffleAVX2(dst *float64, src *float64, steps *int32, n int)
 func radix2AVX2(x *float64, blocks int, m int, twiddles *float64)
 
 //go:noescape
+func radix2TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
 func radix3AVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func radix3TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
 
 //go:noescape
 func radix4AVX2(x *float64, blocks int, m int, twiddles *float64)
 
 //go:noescape
+func radix4TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
 func radix5AVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func radix5TransposedAVX2(x *float64, blocks int, m int, twiddles *float64)
+
+//go:noescape
+func dotAVX2(x *float64, y *float64, n int) float64
+
+//go:noescape
+func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, z *float64, n int) float64
+
+//go:noescape
+func addProductsAVX2(dst *float64, alpha float64, x *float64, y *float64, n int)
+
+//go:noescape
+func sliceSumsAVX2(dst *float64, x *float64, index *int32, values *float64, lengths *int32, n int)
+
+//go:noescape
+func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, alpha float64)
+
+//go:noescape
+func sampleAVX2(dst *float64, a *float64, x *float64, ld int, registers int, starts *int32, index *int32, n int)

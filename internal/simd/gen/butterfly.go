@@ -20,6 +20,8 @@ type butterflies struct {
 	free     []reg.VecPhysical
 	points   []reg.Register // the butterfly's cells
 	twiddles reg.Register
+
+	transposed bool // the twiddle factors come before the butterfly
 }
 
 func (b *butterflies) take() reg.VecPhysical {
@@ -34,6 +36,9 @@ func (b *butterflies) load(q int) cell {
 	c := cell{b.take(), b.take()}
 	build.VMOVUPD(at(b.points[q], 0), c.re)
 	build.VMOVUPD(at(b.points[q], 32), c.im)
+	if b.transposed {
+		return b.twiddle(q, c)
+	}
 	return c
 }
 
@@ -60,8 +65,8 @@ func (b *butterflies) turnedPair(x, y cell) (minus, plus cell) {
 	return minus, plus
 }
 
-// store writes output q, times its twiddle factor, and uses it up.
-func (b *butterflies) store(q int, c cell) {
+// twiddle returns point q times its factor, and uses it up.
+func (b *butterflies) twiddle(q int, c cell) cell {
 	if q > 0 {
 		wr, wi, w, re := at(b.twiddles, 16*(q-1)), at(b.twiddles, 16*(q-1)+8), b.take(), b.take()
 		build.VBROADCASTSD(wi, w)
@@ -73,6 +78,14 @@ func (b *butterflies) store(q int, c cell) {
 		build.VFMADD231PD(c.re, w, c.im)
 		b.release(w, c.re)
 		c.re = re
+	}
+	return c
+}
+
+// store writes output q, and uses it up.
+func (b *butterflies) store(q int, c cell) {
+	if !b.transposed {
+		c = b.twiddle(q, c)
 	}
 	build.VMOVUPD(c.re, at(b.points[q], 0))
 	build.VMOVUPD(c.im, at(b.points[q], 32))
@@ -125,8 +138,8 @@ func (b *butterflies) odd(roots reg.Register) {
 	b.store(0, first)
 }
 
-func rootTable(radix int) operand.Mem {
-	table := build.GLOBL(fmt.Sprint("roots", radix), build.RODATA|build.NOPTR)
+func rootTable(name string, radix int) operand.Mem {
+	table := build.GLOBL(name+"Roots", build.RODATA|build.NOPTR)
 	for i := range 8 * radix {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i/8) / float64(radix))
 		build.DATA(8*i, operand.U64(math.Float64bits([]float64{cos, sin}[i%8/4])))
@@ -135,19 +148,23 @@ func rootTable(radix int) operand.Mem {
 }
 
 // pass emits the butterflies of one radix over blocks of radix·m cells.
-func pass(radix int) {
+func pass(radix int, transposed bool) {
+	name := fmt.Sprint("radix", radix)
+	if transposed {
+		name += "Transposed"
+	}
 	var table operand.Mem
 	if radix%2 == 1 {
-		table = rootTable(radix)
+		table = rootTable(name, radix)
 	}
-	begin(fmt.Sprint("radix", radix, "AVX2"), "func(x *float64, blocks, m int, twiddles *float64)")
+	begin(name+"AVX2", "func(x *float64, blocks, m int, twiddles *float64)")
 	roots, next, gap := build.GP64(), arg("x"), arg("m")
 	if radix%2 == 1 {
 		build.LEAQ(table, roots)
 	}
 	build.SHLQ(operand.U8(6), gap)
 	repeat("block", arg("blocks"), 1, func() {
-		b := butterflies{free: append([]reg.VecPhysical{}, avx2.regs...), twiddles: arg("twiddles")}
+		b := butterflies{free: append([]reg.VecPhysical{}, avx2.regs...), twiddles: arg("twiddles"), transposed: transposed}
 		for range radix {
 			b.points = append(b.points, clone(next))
 			build.ADDQ(gap, next)

@@ -59,8 +59,15 @@ func main() {
 	rotate()
 	shuffle()
 	for radix := 2; radix <= 5; radix++ {
-		pass(radix)
+		pass(radix, false)
+		pass(radix, true)
 	}
+	dot()
+	combine()
+	addProducts()
+	sliceSums()
+	gather()
+	sample()
 	build.Generate()
 }
 

@@ -78,12 +78,7 @@ func sumAbs() {
 		}
 		build.ADDQ(operand.U32(tileBytes), x)
 	})
-	for _, r := range sums[1:] {
-		build.VADDPD(r, reg.Y0, reg.Y0)
-	}
-	build.VEXTRACTF128(operand.U8(1), reg.Y0, reg.X1)
-	build.VADDPD(reg.X1, reg.X0, reg.X0)
-	build.VHADDPD(reg.X0, reg.X0, reg.X0)
+	fold(sums)
 	build.VZEROUPPER()
 	build.Store(reg.X0, build.ReturnIndex(0))
 	build.RET()
@@ -109,13 +104,8 @@ func widen() {
 func rotate() {
 	begin("rotateAVX2", "func(x, y *float64, n int, c, s float64)")
 	x, y, c, s := arg("x"), arg("y"), reg.Y4, reg.Y5
-	for _, p := range []struct {
-		name string
-		to   reg.VecPhysical
-	}{{"c", c}, {"s", s}} {
-		source, _ := build.Param(p.name).Resolve()
-		build.VBROADCASTSD(source.Addr, p.to)
-	}
+	broadcast("c", c)
+	broadcast("s", s)
 	repeat("values", arg("n"), 8, func() {
 		for offset := 0; offset < 64; offset += 32 {
 			build.VMOVUPD(at(x, offset), reg.Y0)

@@ -62,8 +62,7 @@ func (g microKernel) emit(label string, height int) {
 	repeat(label+"_by1", k, 1, func() { g.outerProduct(rows, b, height) })
 
 	alpha := g.spare()[0]
-	source, _ := build.Param("alpha").Resolve()
-	build.VBROADCASTSD(source.Addr, alpha)
+	broadcast("alpha", alpha)
 	ldc := stride("ldc")
 	for i := range height {
 		for p := range g.perRow() {
