@@ -19,6 +19,9 @@ import (
 // that ten random probes would measure worst.
 func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 	e := v.Component("E")
+	if e.Strip == nil {
+		return make([]float64, len(x.s)+1) // it was shed by a solver, which has no use for them
+	}
 	samples := float64(dense.Parts[T]() * e.Strip.Width()) // βq
 
 	// X̂ᴴ·conj(Θ) = P·V·diag(S)·Gᴴ, with G = Θᵀ·Q·U.

@@ -27,10 +27,13 @@ func nystrom[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T], erro
 	if n != v.size(state.Cols) {
 		return spectral[T]{}, fmt.Errorf("%w: it is %d×%d", ErrIndefinite, n, v.size(state.Cols))
 	}
-	y, omega := v.dense(state.Rows, v.main(state.Rows)), v.main(state.Rows).Test.Rows(n)
+	y, omega := v.dense(state.Rows, v.main(state.Rows)), v.main(state.Rows).Test
 	nu := math.Sqrt(float64(n)) * dense.Epsilon * largestColumnNorm(y)
-	y.Add(nu, omega)
-	b := dense.Product(omega.H(), y.N())
+	omega.AddTo(y, nu)
+	y.Conjugate()
+	b := omega.Project(y)
+	y.Conjugate()
+	b.Conjugate()
 	values, vectors := dense.Eigen(b)
 	floor, err := noiseFloor(b, values)
 	if err = errors.Join(err, ctx.Err()); err != nil {
@@ -43,7 +46,7 @@ func nystrom[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T], erro
 		}
 	}
 	vectors.ScaleColumns(roots)
-	q, r := dense.QR(dense.Product(y.N(), vectors.N()))
+	q, r := dense.QR(y.MulInPlace(vectors))
 	u, s, _ := dense.SVD(r)
 	for i, sigma := range s {
 		s[i] = max(0, sigma*sigma-nu)

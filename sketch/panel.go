@@ -132,6 +132,9 @@ func (s *Sketch[T]) panelFor(key panelKey) *panel[T] {
 		}
 		p.rows = min(mostRows, max(p.rows, 1<<bits.Len(uint(fit))/2/leastRows*leastRows))
 	}
+	if s.lean {
+		p.rows = max(1, min(p.rows, state.LeanPanel/values))
+	}
 	q.panels, q.byKey[key] = append(q.panels, p), p
 	q.values += p.rows * (values + simd.Lanes)
 	q.reach = max(q.reach, key.first+key.width+key.bWidth-max(s.options.RowOffset, s.options.ColOffset))

@@ -19,6 +19,7 @@ type Sketch[T Scalar] struct {
 	footprint footprint
 	state     state.State[T]
 	masked    bool // vectors may hold NaN
+	lean      bool // there is no error sketch, and panels are short
 	torn      bool // an update panicked half way
 
 	// X is the stored components times now/base, so that η costs O(1).
@@ -48,7 +49,7 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 		return nil, err
 	}
 	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
-	s.handle = state.NewHandle(s.settle)
+	s.handle = state.NewHandle(s.settle, s.shed)
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
 		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
@@ -62,6 +63,12 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 	s.drawTestMatrices()
 	s.applier.init(&s.state)
 	return s, nil
+}
+
+func (s *Sketch[T]) shed() {
+	s.lean, s.state.Sides, s.applier.routes, s.applier.all = true, [2]state.Side[T]{}, [2]route[T]{}, nil
+	s.drawTestMatrices()
+	s.applier.init(&s.state)
 }
 
 func (s *Sketch[T]) drawTestMatrices() {
@@ -86,7 +93,9 @@ func (s *Sketch[T]) drawTestMatrices() {
 	if o.Kind != Nystrom {
 		keep(cols, "W", draw(o.Map, roleUpsilon, o.widths()[state.Cols]))
 	}
-	keep(cols, "E", draw(Gaussian, roleTheta, errorWidth))
+	if !s.lean {
+		keep(cols, "E", draw(Gaussian, roleTheta, errorWidth))
+	}
 	if o.Center {
 		keep(&s.state.Sides[o.snapshots().Other()], "M", testmatrix.Ones[T]())
 	}

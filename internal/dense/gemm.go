@@ -169,3 +169,17 @@ func timesI(dst, src []float64, ld int, negated bool) {
 		}
 	}
 }
+
+// MulInPlace returns M·B in the leading columns of M, for a B that is no wider than it is tall.
+func (m Matrix[T]) MulInPlace(b Matrix[T]) Matrix[T] {
+	const blockRows = 1024
+	parallel.Ranges(m.Rows, blockRows, func(from, to int) {
+		block, release := borrow[T](to-from, m.Cols)
+		defer release()
+		rows := m.RowRange(from, to)
+		block.CopyFrom(rows)
+		rows.Zero()
+		MulAddSerial(rows.ColRange(0, b.Cols), 1, block.N(), b.N())
+	})
+	return m.ColRange(0, b.Cols)
+}

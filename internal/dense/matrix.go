@@ -223,3 +223,11 @@ func (o Operand[T]) CopyTo(dst Matrix[T]) {
 		dst.Conjugate()
 	}
 }
+
+// Compact returns m with no gaps between its rows, in m's own memory, which it rearranges.
+func (m Matrix[T]) Compact() Matrix[T] {
+	for i := 1; i < m.Rows && m.Stride != m.Cols; i++ {
+		copy(m.Data[i*m.Cols:], m.Row(i))
+	}
+	return Matrix[T]{m.Rows, m.Cols, m.Data[:m.Rows*m.Cols], m.Cols}
+}

@@ -80,6 +80,22 @@ func run(x []simd.Cell, passes []pass) {
 	}
 }
 
+// Transposed does the same transform on a signal whose point j is at x[Place(j)], and
+// leaves the result in order.
+func (p *Plan) Transposed(x []simd.Cell) { runTransposed(x[:p.length], p.passes) }
+
+func runTransposed(x []simd.Cell, passes []pass) {
+	if len(x) > cached {
+		for block := range slices.Chunk(x, passes[0].m) {
+			runTransposed(block, passes[1:])
+		}
+		passes = passes[:1]
+	}
+	for _, step := range slices.Backward(passes) {
+		simd.Active.TransposedButterflies(x, step.radix, step.m, step.twiddles)
+	}
+}
+
 // Place returns where Transform leaves frequency k.
 func (p *Plan) Place(k int) (place int) {
 	for _, step := range p.passes {

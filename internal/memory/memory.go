@@ -3,6 +3,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"unsafe"
@@ -67,6 +68,17 @@ func Limit() Size {
 		return Size(n)
 	}
 	return systemLimit()
+}
+
+// ErrLimit is wrapped by the errors for what would not fit.
+var ErrLimit = errors.New("not enough memory")
+
+// Afford returns an error unless so many bytes are within the [Limit]. what is its subject.
+func Afford(bytes float64, what string) error {
+	if Size(bytes) > Limit() {
+		return fmt.Errorf("%w: %s takes %v, and there is %v", ErrLimit, what, Size(bytes), Limit())
+	}
+	return nil
 }
 
 // Size is a count of bytes. It is a float so that predictions cannot overflow.

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"io"
 	"time"
+	"unicode/utf8"
 
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/numeric"
@@ -17,9 +18,32 @@ type Array struct {
 }
 
 // NewArray returns an Array that shares the memory of data, which is in C order.
-func NewArray[T float64 | complex128](name string, data []T, shape ...int) Array {
-	_, isComplex := any(data).([]complex128)
-	return Array{name, Header{Type: numeric.Float64, Complex: isComplex, Shape: shape}, memory.View[byte](data)}
+func NewArray[T float64 | complex128 | int64](name string, data []T, shape ...int) Array {
+	h := Header{Type: numeric.Float64, Shape: shape}
+	switch any(data).(type) {
+	case []complex128:
+		h.Complex = true
+	case []int64:
+		h.Type.Class = numeric.Int
+	}
+	return Array{name, h, memory.View[byte](data)}
+}
+
+// unicodeClass is NumPy's type of text, whose size counts code points. It is only written.
+const unicodeClass = 'U'
+
+// NewTexts returns a one-dimensional Array of text.
+func NewTexts(name string, texts []string) Array {
+	longest := 1
+	for _, text := range texts {
+		longest = max(longest, utf8.RuneCountInString(text))
+	}
+	points := make([]rune, longest*len(texts))
+	for i, text := range texts {
+		copy(points[i*longest:], []rune(text))
+	}
+	t := numeric.Type{Class: unicodeClass, Size: longest, BigEndian: numeric.Float64.BigEndian}
+	return Array{name, Header{Type: t, Shape: []int{len(texts)}}, memory.View[byte](points)}
 }
 
 // WriteArchive writes an .npz. It is not compressed, since factors do not

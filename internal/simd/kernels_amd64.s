@@ -3722,6 +3722,124 @@ by4_done:
 	MOVSD        X0, ret+56(FP)
 	RET
 
+// func modulateAVX2(dst *float64, masks *float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·modulateAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ masks+8(FP), CX
+	MOVQ x+16(FP), DX
+	MOVQ n+24(FP), BX
+	CMPQ BX, $0x01
+	JL   cell_done
+
+cell:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VMULPD       (CX), Y0, Y2
+	VMULPD       32(CX), Y0, Y3
+	VFNMADD231PD 32(CX), Y1, Y2
+	VFMADD231PD  (CX), Y1, Y3
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	ADDQ         $0x10, DX
+	SUBQ         $0x01, BX
+	CMPQ         BX, $0x01
+	JGE          cell
+
+cell_done:
+	VZEROUPPER
+	RET
+
+// func demodulateAVX2(dst *float64, masks *float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·demodulateAVX2(SB), NOSPLIT, $0-32
+	MOVQ   dst+0(FP), AX
+	MOVQ   masks+8(FP), CX
+	MOVQ   x+16(FP), DX
+	VXORPD Y4, Y4, Y4
+	MOVQ   n+24(FP), BX
+	CMPQ   BX, $0x01
+	JL     cell_done
+
+cell:
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VMULPD       (CX), Y0, Y2
+	VMULPD       32(CX), Y0, Y3
+	VFNMADD231PD 32(CX), Y1, Y2
+	VFMADD231PD  (CX), Y1, Y3
+	VSUBPD       Y3, Y4, Y3
+	VHADDPD      Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VADDPD       (AX), X2, X2
+	VMOVUPD      X2, (AX)
+	ADDQ         $0x10, AX
+	ADDQ         $0x40, CX
+	ADDQ         $0x40, DX
+	SUBQ         $0x01, BX
+	CMPQ         BX, $0x01
+	JGE          cell
+
+cell_done:
+	VZEROUPPER
+	RET
+
+// func weighAVX2(x *float64, alpha float64, weights *float64, n int)
+// Requires: AVX
+TEXT ·weighAVX2(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         weights+16(FP), CX
+	VXORPD       Y4, Y4, Y4
+	VBROADCASTSD alpha+8(FP), Y5
+	MOVQ         n+24(FP), DX
+	CMPQ         DX, $0x01
+	JL           cell_done
+
+cell:
+	VMULPD  (CX), Y5, Y0
+	VSUBPD  Y0, Y4, Y1
+	VMULPD  (AX), Y0, Y2
+	VMULPD  32(AX), Y1, Y3
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y3, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x20, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     cell
+
+cell_done:
+	VZEROUPPER
+	RET
+
+// func intensitiesAVX2(dst *float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·intensitiesAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ n+16(FP), DX
+	CMPQ DX, $0x01
+	JL   cell_done
+
+cell:
+	VMOVUPD     (CX), Y0
+	VMOVUPD     32(CX), Y1
+	VMULPD      Y0, Y0, Y0
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x40, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         cell
+
+cell_done:
+	VZEROUPPER
+	RET
+
 // func addProductsAVX2(dst *float64, alpha float64, x *float64, y *float64, n int)
 // Requires: AVX, FMA3
 TEXT ·addProductsAVX2(SB), NOSPLIT, $0-40

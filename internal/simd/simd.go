@@ -28,6 +28,10 @@ type Kernels struct {
 	shuffle     func(dst, src *float64, steps *int32, n int)
 	passes      [MaxRadix + 1]passKernel
 	returns     [MaxRadix + 1]passKernel // the transposed passes
+	modulate    func(dst, masks, x *float64, n int)
+	demodulate  func(dst, masks, x *float64, n int)
+	weigh       func(x *float64, alpha float64, weights *float64, n int)
+	intensities func(dst, x *float64, n int)
 	dot         func(x, y *float64, n int) float64
 	combine     func(dst *float64, a float64, x *float64, b float64, y, z *float64, n int) float64
 	addProducts func(dst *float64, alpha float64, x, y *float64, n int)

@@ -65,6 +65,18 @@ func dotAVX2(x *float64, y *float64, n int) float64
 func combineAVX2(dst *float64, a float64, x *float64, b float64, y *float64, z *float64, n int) float64
 
 //go:noescape
+func modulateAVX2(dst *float64, masks *float64, x *float64, n int)
+
+//go:noescape
+func demodulateAVX2(dst *float64, masks *float64, x *float64, n int)
+
+//go:noescape
+func weighAVX2(x *float64, alpha float64, weights *float64, n int)
+
+//go:noescape
+func intensitiesAVX2(dst *float64, x *float64, n int)
+
+//go:noescape
 func addProductsAVX2(dst *float64, alpha float64, x *float64, y *float64, n int)
 
 //go:noescape

@@ -107,10 +107,15 @@ func (s *State[T]) Height(strip *tile.Strip[T]) int {
 }
 
 // A Handle is embedded in a public type so that [Of] can reach its State.
-type Handle[T dense.Scalar] struct{ settle func() (*State[T], error) }
+type Handle[T dense.Scalar] struct {
+	settle func() (*State[T], error)
+	shed   func()
+}
 
-// NewHandle returns the Handle on what settle returns.
-func NewHandle[T dense.Scalar](settle func() (*State[T], error)) Handle[T] { return Handle[T]{settle} }
+// NewHandle returns the Handle on what settle returns. shed serves [Shed].
+func NewHandle[T dense.Scalar](settle func() (*State[T], error), shed func()) Handle[T] {
+	return Handle[T]{settle, shed}
+}
 
 func (h Handle[T]) handle() Handle[T] { return h }
 
@@ -119,3 +124,11 @@ func (h Handle[T]) handle() Handle[T] { return h }
 func Of[T dense.Scalar](sketch interface{ handle() Handle[T] }) (*State[T], error) {
 	return sketch.handle().settle()
 }
+
+// Shed makes a sketch that has taken no update as small as it can be, for a solver that
+// measures its own error. It drops the error sketch, and gathers at most [LeanPanel] values.
+// The other components are the same to rounding, but codec cannot save the sketch.
+func Shed[T dense.Scalar](sketch interface{ handle() Handle[T] }) { sketch.handle().shed() }
+
+// LeanPanel is the most float64 in a panel of a sketch after [Shed], unless one record has more.
+const LeanPanel = 1 << 21

@@ -6,15 +6,15 @@ import (
 	"github.com/matsketch/matsketch/internal/tile"
 )
 
-// Rows returns the first n rows.
-func (m *Matrix[T]) Rows(n int) dense.Matrix[T] {
-	rows := dense.New[T](n, m.width)
-	parallel.Ranges(n, 256, func(from, to int) {
+// AddTo adds alpha times the first rows to a, which is as wide.
+func (m *Matrix[T]) AddTo(a dense.Matrix[T], alpha float64) {
+	parallel.Ranges(a.Rows, projectRows, func(from, to int) {
+		row := dense.New[T](1, m.width)
 		for i := from; i < to; i++ {
-			m.Row(i, rows.Row(i))
+			m.Row(i, row.Data)
+			a.RowRange(i, i+1).Add(alpha, row)
 		}
 	})
-	return rows
 }
 
 const (

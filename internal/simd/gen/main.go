@@ -64,6 +64,10 @@ func main() {
 	}
 	dot()
 	combine()
+	modulate()
+	demodulate()
+	weigh()
+	intensities()
 	addProducts()
 	sliceSums()
 	gather()
