@@ -72,9 +72,7 @@ func mustBeSketchOf[T Scalar](t fataler, s *Sketch[T], x oracle.Matrix[T]) {
 	want := map[string]oracle.Matrix[T]{}
 	for axis, a := range []oracle.Matrix[T]{x, oracle.Transpose(x)} {
 		for _, c := range s.state.Sides[axis].Components {
-			test := oracle.Zeros[T](a.Cols, c.Test.Width())
-			c.Test.AddTo(test, 1)
-			want[c.Name] = oracle.Mul[T](a, test)
+			want[c.Name] = oracle.Mul[T](a, c.Test.Rows(a.Cols))
 		}
 	}
 	if phi, psi := s.state.Sides[0].CoreTest, s.state.Sides[1].CoreTest; phi != nil {

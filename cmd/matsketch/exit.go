@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/complete"
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/graph"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
@@ -36,7 +39,7 @@ func exitCode(err error) int {
 	if coded, ok := errors.AsType[codedError](err); ok {
 		return coded.code
 	}
-	if errors.Is(err, sketch.ErrOptions) || errors.Is(err, reconstruct.ErrOptions) {
+	if errors.Is(err, sketch.ErrOptions) || errors.Is(err, reconstruct.ErrOptions) || errors.Is(err, cgm.ErrOptions) {
 		return exitUsage
 	}
 	return exitFailure
@@ -68,6 +71,10 @@ var remedies = []struct {
 	{reconstruct.ErrIndefinite, "sketch it with --kind three, and reconstruct with --structure symmetric"},
 	{stream.ErrNotSnapshots, "matsketch sketch takes any update"},
 	{codec.ErrMemory, "raise --memory, of which up to half is kept for reading"},
+	{cgm.ErrMemory, "lower --rank, use --store sketch, or raise --memory"},
+	{cgm.ErrNotFinite, "scale the data nearer to 1"},
+	{complete.ErrLabels, "say with --threshold above what a value counts as 1"},
+	{graph.ErrHeader, "if it is an edge, say --format edges"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }
 

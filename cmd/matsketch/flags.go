@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -76,6 +77,35 @@ func (b *byteSize) Set(text string) error {
 		}
 	}
 	return errors.New("give a size such as 200MB or 2GiB")
+}
+
+// duration is a flag such as 90s or 1h30m. A bare number is in seconds.
+type duration time.Duration
+
+func (d *duration) Type() string { return "TIME" }
+
+func (d *duration) String() string { return pick(*d == 0, "", time.Duration(*d).String()) }
+
+func (d *duration) Set(text string) error {
+	value, err := time.ParseDuration(text)
+	if err != nil {
+		value, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || value <= 0 {
+		return errors.New("give a time such as 90s or 10m")
+	}
+	*d = duration(value)
+	return nil
+}
+
+// aboveZero refuses a value that is not positive and finite for any of the float flags that were given.
+func aboveZero(flags *pflag.FlagSet, names ...string) error {
+	for _, name := range names {
+		if x, err := flags.GetFloat64(name); err == nil && flags.Changed(name) && !(x > 0 && x <= math.MaxFloat64) {
+			return usagef("--%s must be a number above 0, not %g", name, x)
+		}
+	}
+	return nil
 }
 
 // shape is the flag M,N. A side that is not known is 0.

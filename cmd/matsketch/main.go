@@ -67,13 +67,15 @@ func (a *app) rootCommand() *cobra.Command {
 		Short: "Low-rank factors of a matrix that is too large to keep",
 		Long: `matsketch reads a matrix once, as a stream, and either compresses it with a
 promised error or holds it as a small random sketch. Both give low-rank factors.
+The same sketches let it solve large semidefinite programs in little memory.
 
 Exit status: 0 done; 1 bad input or an I/O failure; 2 bad usage; 3 a valid result
 was written, but short of the goal.`,
 		Example: `  simulation | matsketch compress --tol 1e-3 -o run.msk
   simulation | matsketch sketch --rank 20 -o run.sketch
   matsketch reconstruct run.sketch -o factors.npz
-  matsketch info run.sketch`,
+  matsketch info run.sketch
+  matsketch solve maxcut graph.txt -o cut.npz`,
 		Version:           fmt.Sprintf("%s (%s kernels)", buildVersion(), simd.Active.Name),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
@@ -85,7 +87,7 @@ was written, but short of the goal.`,
 	flags.IntVar(&a.threads, "threads", 0, "compute on `N` threads (default: all cores); the result is the same")
 	flags.Uint64Var(&a.seed, "seed", 0, "draw the random test matrices from seed `N`")
 	flags.Var(&a.maxMemory, "max-memory", "refuse dimensions that would take more memory than this (default: the machine's)")
-	root.AddCommand(a.compressCommand(), a.decompressCommand(), a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.infoCommand(), a.plotCommand())
+	root.AddCommand(a.compressCommand(), a.decompressCommand(), a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.solveCommand(), a.infoCommand(), a.plotCommand())
 	return root
 }
 

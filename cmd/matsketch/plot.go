@@ -28,12 +28,14 @@ func (a *app) plotCommand() *cobra.Command {
 	j := &plotJob{app: a}
 	command := &cobra.Command{
 		Use:   "plot FILE -o P.png",
-		Short: "Draw the spectrum with its error bands, or one mode",
+		Short: "Draw the spectrum with its error bands, one mode, or the course of a solve",
 		Long: `Draw the singular values and the error at each rank, with their error bands.
 
 With --mode, draw one mode and its weight in each snapshot. The mode is an image if
 the snapshots have two dimensions, and the middle slice if they have more. Of a
-complex mode the real part is drawn.`,
+complex mode the real part is drawn.
+
+Of the --log of a solve, draw the objective, the gap and the infeasibility.`,
 		Example: `  matsketch plot run.sketch -o spectrum.svg
   matsketch plot run.sketch --mode 1 -o mode.png
   matsketch plot run.sketch --mode 0 --snapshot-shape 64,192 -o mode.png`,
@@ -59,8 +61,11 @@ func (j *plotJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer out.release()
-	if !slices.Contains([]string{".png", ".svg", ""}, out.extension()) {
-		return usagef("%s: pictures are written as .png or .svg", out.name)
+	if err := checkPicture(out); err != nil {
+		return err
+	}
+	if len(args) > 0 && isLog(args[0]) {
+		return j.drawLog(args[0], out)
 	}
 	f, err := openMatrix(args, j.variable)
 	if err != nil {
@@ -73,13 +78,36 @@ func (j *plotJob) run(command *cobra.Command, args []string) error {
 	}
 	figure, err := draw(command.Context(), j, f)
 	if err == nil {
-		err = out.write(func(w io.Writer) error { return figure.Write(w, out.extension() == ".svg") })
+		err = j.save(figure, f.name, out)
 	}
-	if err != nil {
+	return err
+}
+
+func checkPicture(out *output) error {
+	if !slices.Contains([]string{".png", ".svg", ""}, out.extension()) {
+		return usagef("%s: pictures are written as .png or .svg", out.name)
+	}
+	return nil
+}
+
+func writePicture(figure *chart.Figure, out *output) error {
+	return out.write(func(w io.Writer) error { return figure.Write(w, out.extension() == ".svg") })
+}
+
+func (j *plotJob) save(figure *chart.Figure, from string, out *output) error {
+	if err := writePicture(figure, out); err != nil {
 		return err
 	}
-	j.say("%s: drawn from %s", out.name, f.name)
+	j.say("%s: drawn from %s", out.name, from)
 	return j.report(map[string]int64{"output_bytes": out.size})
+}
+
+func (j *plotJob) drawLog(path string, out *output) error {
+	rows, err := readLog(path)
+	if err != nil {
+		return placed(path, err)
+	}
+	return j.save(convergence(path, rows), path, out)
 }
 
 func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*chart.Figure, error) {

@@ -12,10 +12,10 @@ import (
 
 // readingFlags say how a stream is read, and how it is kept from being lost.
 type readingFlags struct {
-	options                    stream.Options
-	as, raw, nan, onBad        *choice
-	delimiter, decimal, header *choice
-	maxBatch, maxLine          byteSize
+	dialectFlags
+	options             stream.Options
+	as, raw, nan, onBad *choice
+	maxBatch, maxLine   byteSize
 
 	checkpointEvery            time.Duration
 	resume, replay, requireEnd bool
@@ -33,9 +33,7 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags.StringSliceVar(&f.options.Columns, "columns", nil, "take the data from the columns `a,b` of a table, or from this array of an .npz")
 	f.raw = addChoice(command, "raw", "", "read bare numbers of this type, with no header", "f32", "f64", "c64", "c128")
 	flags.IntVar(&f.options.Width, "width", 0, "a raw snapshot has `N` values")
-	f.delimiter = addChoice(command, "delimiter", "", "between the fields of a text (default: found from it)", "comma", "semicolon", "tab", "bar", "space")
-	f.decimal = addChoice(command, "decimal", "", "the decimal mark of a text (default: found from it)", "point", "comma")
-	f.header = addChoice(command, "header", "", "the first line of a text names the columns (default: found from it)", "yes", "no")
+	f.dialectFlags.add(command)
 	f.nan = addChoice(command, "nan", nan, "refuse NaN, or take it for a mask such as land in an ocean field", "error", "mask")
 	f.onBad = addChoice(command, "on-bad", "stop", "at a bad batch, save and stop, or count it as zeros and go on", "stop", "skip")
 	flags.BoolVar(&f.requireEnd, "require-end", false, "exit 3 unless the input shows that it is complete")
@@ -80,4 +78,13 @@ func (f *readingFlags) read(command *cobra.Command, a *app, whole shape) error {
 	}
 	o.Width = cmp.Or(o.Width, width)
 	return nil
+}
+
+// dialectFlags say how a table is written as text.
+type dialectFlags struct{ delimiter, decimal, header *choice }
+
+func (f *dialectFlags) add(command *cobra.Command) {
+	f.delimiter = addChoice(command, "delimiter", "", "between the fields of a text (default: found from it)", "comma", "semicolon", "tab", "bar", "space")
+	f.decimal = addChoice(command, "decimal", "", "the decimal mark of a text (default: found from it)", "point", "comma")
+	f.header = addChoice(command, "header", "", "the first line of a text names the columns (default: found from it)", "yes", "no")
 }

@@ -36,7 +36,7 @@ func (m *Matrix) Set(values []float64) *Matrix {
 	return m
 }
 
-// Values returns the value of each entry. They must not be written to.
+// Values returns the value of each entry. They may be changed only before the first product.
 func (m *Matrix) Values() []float64 {
 	if m.source == nil {
 		return m.given

@@ -6,6 +6,13 @@ import (
 	"github.com/matsketch/matsketch/internal/tile"
 )
 
+// Rows returns the first n rows.
+func (m *Matrix[T]) Rows(n int) dense.Matrix[T] {
+	rows := dense.New[T](n, m.width)
+	m.AddTo(rows, 1)
+	return rows
+}
+
 // AddTo adds alpha times the first rows to a, which is as wide.
 func (m *Matrix[T]) AddTo(a dense.Matrix[T], alpha float64) {
 	parallel.Ranges(a.Rows, projectRows, func(from, to int) {

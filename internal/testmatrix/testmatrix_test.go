@@ -77,7 +77,7 @@ func TestSSRFT(t *testing.T) {
 func testSSRFT[T dense.Scalar](t *testing.T) {
 	for _, c := range []struct{ n, width, first int }{{1, 1, 0}, {2, 9, 1}, {45, 45, 0}, {97, 11, 3}, {1200, 13, 150}} {
 		m := SSRFT[T](5, c.width, c.n)
-		explicit, h := firstRows(m, c.n), oracle.Normal[T](oracle.Rand(1), 11, c.n-c.first-c.first/2)
+		explicit, h := m.Rows(c.n), oracle.Normal[T](oracle.Rand(1), 11, c.n-c.first-c.first/2)
 		var got dense.Matrix[T]
 		m.Transform(&got, h, c.first)
 		if d := oracle.Distance[T](got, oracle.Mul[T](h, explicit.RowRange(c.first, c.first+h.Cols))); !(d < 1e-13*oracle.Norm(h)) {
@@ -104,7 +104,7 @@ func testProducts[T dense.Scalar](t *testing.T) {
 	for _, m := range []*Matrix[T]{Sparse[T](1, 3), Sparse[T](2, 45), Gaussian[T](3, 1), Gaussian[T](4, 35)} {
 		for _, c := range [][3]int{{1, 1, 0}, {5, 17, 3}, {16, 128, 128}, {150, 140, 121}, {19, 8300, 77}} {
 			h, first := dense.Matrix[T](oracle.Normal[T](r, c[0], c[1])), c[2]
-			explicit := firstRows(m, max(first+h.Cols, h.Rows))
+			explicit := m.Rows(max(first+h.Cols, h.Rows))
 			check := func(what string, got, want dense.Matrix[T]) {
 				if d := oracle.Distance[T](got, want); !(d <= 1e-13*oracle.Norm[T](want)) {
 					t.Errorf("%s of %v at width %d is off by %g", what, c, m.Width(), d)
@@ -123,10 +123,4 @@ func testProducts[T dense.Scalar](t *testing.T) {
 			check("Project", m.Project(oracle.Transpose[T](h)), oracle.Transpose(oracle.Mul[T](h, explicit.RowRange(0, h.Cols))))
 		}
 	}
-}
-
-func firstRows[T dense.Scalar](m *Matrix[T], n int) dense.Matrix[T] {
-	rows := dense.New[T](n, m.Width())
-	m.AddTo(rows, 1)
-	return rows
 }

@@ -42,10 +42,10 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{lines: lines, Mark: d.Mark}
-	t.splitter.Delimiter = cmp.Or(d.Delimiter, findDelimiter(sample, d.Mark))
+	t := &Table{lines: lines, Mark: d.Mark, labels: d.Labels}
+	t.splitter.Delimiter = cmp.Or(d.Delimiter, labelDelimiter(sample, d), findDelimiter(sample, d.Mark))
 	rows := splitAll(sample, t.splitter.Delimiter)
-	start, err := findData(rows, d.Header)
+	start, err := findData(rows, d.Header, d.Labels)
 	if err != nil {
 		return nil, err
 	}
@@ -151,6 +151,20 @@ func findDelimiter(sample []Line, mark Mark) byte {
 	return best
 }
 
+// labelDelimiter returns a delimiter that gives most lines more fields than there are labels, or 0.
+func labelDelimiter(sample []Line, d Dialect) byte {
+	for _, delimiter := range []byte{'\t', ';', '|', ','} {
+		if d.Labels == 0 || Mark(delimiter) == d.Mark {
+			continue
+		}
+		short := func(r row) bool { return len(r.fields) <= d.Labels }
+		if rows := splitAll(sample[len(sample)/2:], delimiter); 4*len(slices.DeleteFunc(rows, short)) > 3*len(rows) {
+			return delimiter
+		}
+	}
+	return 0
+}
+
 // usualWidth returns the commonest number of fields in the rows that have numbers.
 func usualWidth(rows []row) (width int) {
 	counts := map[int]int{}
@@ -165,7 +179,7 @@ func usualWidth(rows []row) (width int) {
 }
 
 // numericColumns tells which columns hold mostly numbers, or nothing but missing values.
-func numericColumns(rows []row, width int) []bool {
+func numericColumns(rows []row, width, labels int) []bool {
 	balance, numeric := make([]int, width), make([]bool, width)
 	for _, r := range rows {
 		for j := 0; j < width && len(r.fields) >= width; j++ {
@@ -177,14 +191,14 @@ func numericColumns(rows []row, width int) []bool {
 		}
 	}
 	for j, b := range balance {
-		numeric[j] = b >= 0
+		numeric[j] = b >= 0 && j >= labels
 	}
 	return numeric
 }
 
 // findData returns the first row of data. What is above it has text where the
 // data has numbers.
-func findData(rows []row, header Answer) (int, error) {
+func findData(rows []row, header Answer, labels int) (int, error) {
 	first := slices.IndexFunc(rows, func(r row) bool { return r.numbers > 0 })
 	switch {
 	case first < 0 || header == Yes && len(rows) == 1:
@@ -193,7 +207,7 @@ func findData(rows []row, header Answer) (int, error) {
 		return 0, nil
 	}
 	width := usualWidth(rows)
-	numeric := numericColumns(rows[min(first+1, len(rows)-1):], width)
+	numeric := numericColumns(rows[min(first+1, len(rows)-1):], width, labels)
 	for i, r := range rows {
 		var word []byte
 		words, numbers := 0, 0
@@ -288,7 +302,7 @@ func (t *Table) describeColumns(above, data []row) {
 		}
 	}
 	t.Columns = make([]Column, width)
-	for j, numeric := range numericColumns(data, width) {
+	for j, numeric := range numericColumns(data, width, t.labels) {
 		if t.Columns[j].Numeric = numeric; j < len(names) {
 			t.Columns[j].Name = string(names[j])
 		}

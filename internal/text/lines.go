@@ -107,6 +107,20 @@ func NewLines(src *source.Reader, limit int) *Lines {
 	return &Lines{src: src, limit: limit}
 }
 
+// Open returns the lines of a source that has been decompressed, or an error if it is not text.
+func Open(src *source.Reader) (*Lines, error) {
+	if _, err := src.Peek(1); errors.Is(err, io.EOF) {
+		return nil, errors.New("it is empty")
+	} else if err != nil {
+		return nil, err
+	}
+	if lines := NewLines(src, DefaultMaxLine); lines != nil {
+		return lines, nil
+	}
+	start, _ := src.Peek(min(16, src.Buffered())) // they are buffered
+	return nil, fmt.Errorf("it is not text: it starts with %q", start)
+}
+
 // Next returns the next line, which lasts until the next call, or [io.EOF].
 func (l *Lines) Next() (Line, error) {
 	if len(l.held) > 0 {

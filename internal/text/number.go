@@ -120,3 +120,28 @@ func isNumber(field []byte) bool {
 	_, err := Unknown.Parse(field)
 	return !IsMissing(field) && !errors.Is(err, ErrNotNumber)
 }
+
+// Finite is Parse for a number that must be there, and be finite.
+func (m Mark) Finite(field []byte) (float64, error) {
+	if n, ok := digits(field); ok {
+		return n, nil
+	}
+	x, err := m.Parse(field)
+	if err == nil && math.IsNaN(x-x) {
+		err = fmt.Errorf("%.40q is not a finite number", field)
+	}
+	return x, err
+}
+
+// digits reads the commonest kind of number quickly.
+func digits(field []byte) (float64, bool) {
+	const most = 15
+	n := 0
+	for _, c := range field {
+		if c-'0' > 9 {
+			return 0, false
+		}
+		n = 10*n + int(c-'0')
+	}
+	return float64(n), len(field) > 0 && len(field) <= most
+}

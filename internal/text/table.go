@@ -13,6 +13,7 @@ type Dialect struct {
 	Delimiter byte
 	Mark      Mark
 	Header    Answer // the first line names the columns
+	Labels    int    // so many columns come first and hold names, whatever they look like
 }
 
 // An Answer is yes, no, or left open.
@@ -39,6 +40,7 @@ type Table struct {
 	Titles  []Line // text before the data, other than comments and the header
 
 	lines    *Lines
+	labels   int
 	splitter Splitter
 	heading  [][]byte // the lines before the data, which repeat if files were joined
 	record   []byte
@@ -79,7 +81,7 @@ func (t *Table) check(fields [][]byte, line Line) error {
 	if len(fields) != len(t.Columns) {
 		return line.Errorf("%w: %d fields, want %d", ErrWidth, len(fields), len(t.Columns))
 	}
-	if !t.Columns[0].Numeric && totalLabel.Match(fields[0]) {
+	if t.labels == 0 && !t.Columns[0].Numeric && totalLabel.Match(fields[0]) {
 		return line.Errorf("%q looks like a total of the other lines; delete the line, or give it another label", fields[0])
 	}
 	for j := len(fields) - 1; t.Columns[j].Empty; j-- {

@@ -1,0 +1,59 @@
+package complete
+
+import (
+	"math"
+
+	"github.com/matsketch/matsketch/internal/vector"
+)
+
+// A Loss is the price of a prediction p for a value b, with r = p − b.
+type Loss string
+
+// The losses.
+const (
+	Squared  Loss = "squared"  // ½r²
+	Huber    Loss = "huber"    // ½r² up to |r| = δ, and then δ·(|r| − ½δ)
+	Logistic Loss = "logistic" // log(1 + exp(−b·p)), for b = ±1
+)
+
+type huber struct {
+	values []float64
+	delta  float64
+}
+
+func (h huber) Eval(gradient, z []float64) (sum float64) {
+	for i, b := range h.values {
+		r := z[i] - b
+		slope := r
+		if math.Abs(r) > h.delta {
+			slope = math.Copysign(h.delta, r)
+		}
+		gradient[i], sum = slope, sum+slope*(r-slope/2)
+	}
+	return sum
+}
+
+func (huber) Floor() float64 { return 0 }
+
+type logistic struct {
+	labels []float64
+	offset float64
+}
+
+func (l logistic) Eval(gradient, z []float64) float64 {
+	const cost = 40
+	return vector.Sum(len(z), cost, func(from, to int) (sum float64) {
+		for i := from; i < to; i++ {
+			margin := l.labels[i] * (z[i] + l.offset)
+			small := math.Exp(-math.Abs(margin))
+			wrong := small / (1 + small) // the probability of the other label
+			if sum += math.Log1p(small); margin < 0 {
+				wrong, sum = 1-wrong, sum-margin
+			}
+			gradient[i] = -l.labels[i] * wrong
+		}
+		return sum
+	})
+}
+
+func (logistic) Floor() float64 { return 0 }

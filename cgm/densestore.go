@@ -1,0 +1,56 @@
+package cgm
+
+import (
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// A denseStore holds every entry of X.
+type denseStore[T sketch.Scalar] struct {
+	queue[T]
+	x     dense.Matrix[T]
+	terms int
+	seed  uint64
+}
+
+func (s *denseStore[T]) add(term sketch.RankOne[T]) error {
+	if s.terms++; s.push(term) {
+		s.flush()
+	}
+	return nil
+}
+
+func (s *denseStore[T]) flush() {
+	terms, later := s.take(), 1.0 // the product of the η that follow a term
+	u, v := dense.Matrix[T](terms.U), dense.Matrix[T](terms.V)
+	for i, nu := range slices.Backward(terms.Nu) {
+		u.RowRange(i, i+1).Scale(later * nu)
+		later *= terms.Eta[i]
+	}
+	s.x.Scale(later)
+	dense.MulAdd(s.x, 1, u.T(), v.Conj())
+}
+
+// factors is the SVD of X. After few terms a few random products span its range, which is quicker.
+func (s *denseStore[T]) factors() (f factors[T], _ error) {
+	s.flush()
+	if width := s.terms + 8; 2*width < min(s.x.Rows, s.x.Cols) {
+		probes := dense.New[T](s.x.Cols, width)
+		draw(probes.Data, s.seed, roleFactor, 0)
+		q, _ := dense.QR(dense.Product(s.x.N(), probes.N()))
+		f.u, f.s, f.v = dense.SVD(dense.Product(q.H(), s.x.N()))
+		f.u = dense.Product(q.N(), f.u.N())
+	} else {
+		f.u, f.s, f.v = dense.SVD(s.x)
+	}
+	f.exact = true
+	return f, nil
+}
+
+func (s *denseStore[T]) persist(l *ledger) {
+	s.flush()
+	l.counts("terms", &s.terms)
+	l.floats("X", dense.Floats(s.x.Data))
+}

@@ -1,0 +1,19 @@
+package entries
+
+import (
+	"math"
+
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// Root returns V with V·Vᴴ = X for a positive semidefinite result, in the memory of its U.
+func Root[T sketch.Scalar](result *cgm.Result[T]) sketch.Matrix[T] {
+	roots := make([]T, len(result.S))
+	for j, s := range result.S {
+		roots[j] = dense.FromReal[T](math.Sqrt(s))
+	}
+	dense.Matrix[T](result.U).ScaleColumns(roots)
+	return result.U
+}

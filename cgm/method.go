@@ -1,0 +1,74 @@
+package cgm
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// A Method is an algorithm.
+type Method string
+
+// The methods.
+const (
+	// Auto is Factored where that fits. It is CGM or CGAL where it does not, where it
+	// stalls, or where a Store is named.
+	Auto Method = "auto"
+	// CGM is the conditional gradient method, for problems without a Constraint.
+	CGM Method = "cgm"
+	// CGAL takes one step of CGM on an augmented Lagrangian for each dual step.
+	CGAL Method = "cgal"
+	// Factored minimises an augmented Lagrangian over X = VVᴴ, and adds columns to V
+	// until the bound proves it optimal.
+	Factored Method = "factored"
+)
+
+// A method is driven by [run.iterate].
+type method[T sketch.Scalar] interface {
+	// look describes the iterate in run.x and run.measured, and sets run.dual. It reports whether
+	// that dual point is worth a proof. Called again, it gives the same.
+	look() (promising bool)
+	// unproved says that the proof fell short. The oracle holds its Lanczos process.
+	unproved()
+	// move takes one iteration, and returns false if it has stalled.
+	move() bool
+	// answer returns factors of the iterate, and may spend the method's memory on them.
+	answer() (factors[T], error)
+	// persist saves or restores what moves change.
+	persist(*ledger)
+}
+
+// Methods lists the methods that apply to the problem.
+func (p *Problem[T]) Methods() []Method {
+	return []Method{Auto, p.sketchedMethod()}
+}
+
+// sketchedMethod is the conditional gradient method that suits the problem best.
+func (p *Problem[T]) sketchedMethod() Method {
+	if p.Constraint != nil {
+		return CGAL
+	}
+	return CGM
+}
+
+func (p *Problem[T]) admits(m Method) error {
+	if methods := p.Methods(); !slices.Contains(methods, m) {
+		list := fmt.Sprint(methods)
+		return invalid("the method %q does not apply to this problem; those that do are %s", m, list[1:len(list)-1])
+	}
+	return nil
+}
+
+// begin makes a method the one that runs, from X = 0.
+func (r *run[T]) begin(m Method) (err error) {
+	r.name, r.started, r.method, r.stale = m, r.iteration, nil, r.emitted
+	w, err := newWalk(r)
+	switch m {
+	case CGM:
+		r.method = plain[T]{w}
+	case CGAL:
+		r.method = augmented[T]{w}
+	}
+	return err
+}

@@ -1,0 +1,80 @@
+package phase
+
+import (
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/internal/fft"
+	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/vector"
+)
+
+// diffraction measures coded diffraction patterns. Four masks go through the FFT together,
+// and the measurements lie as it leaves them: by group of masks, place and lane. It is also
+// the last matrix that Adjoint gave.
+type diffraction struct {
+	grid    *fft.Grid
+	masks   int
+	groups  [][]simd.Cell
+	cells   []simd.Cell
+	weights []float64
+}
+
+// newDiffraction also returns the intensities in the order of its measurements.
+func newDiffraction(masks []complex128, intensities []float64, rows, cols int) (*diffraction, []float64) {
+	n := rows * cols
+	d := &diffraction{grid: fft.NewGrid(rows, cols), masks: len(masks) / n, cells: fft.NewCells(n)}
+	ordered, places := make([]float64, len(intensities)), make([]int32, n)
+	for j := range places {
+		places[j] = int32(d.grid.Place(j/cols, j%cols))
+	}
+	for first := 0; first < d.masks; first += simd.CellLanes {
+		group, lanes := fft.NewCells(n), min(simd.CellLanes, d.masks-first)
+		for j, place := range places {
+			for l := range lanes {
+				at := (first+l)*n + j
+				group[j][l], group[j][simd.CellLanes+l] = real(masks[at]), imag(masks[at])
+				ordered[first*n+int(place)*lanes+l] = intensities[at]
+			}
+		}
+		d.groups = append(d.groups, group)
+	}
+	return d, ordered
+}
+
+func (d *diffraction) Dims() (rows, cols, measurements int) {
+	return len(d.cells), len(d.cells), d.masks * len(d.cells)
+}
+
+func (d *diffraction) each(part func(from, to int)) {
+	vector.Each(len(d.cells), len(simd.Cell{}), part)
+}
+
+// transform leaves DFT(mask·x) in the cells for a group, and returns the group's part of some measurements.
+func (d *diffraction) transform(group int, x []complex128, measurements []float64) (part []float64, lanes int) {
+	d.each(func(from, to int) { simd.Active.Modulate(d.cells[from:], d.groups[group][from:], x[from:to]) })
+	d.grid.Transform(d.cells)
+	return measurements[group*simd.CellLanes*len(x):], min(simd.CellLanes, d.masks-group*simd.CellLanes)
+}
+
+func (d *diffraction) Measure(z []float64, u, _ []complex128) {
+	for group := range d.groups {
+		part, lanes := d.transform(group, u, z)
+		d.each(func(from, to int) { simd.Active.Intensities(part[from*lanes:], d.cells[from:to], lanes) })
+	}
+}
+
+func (d *diffraction) Adjoint(y []float64) cgm.Linear[complex128] {
+	d.weights = y
+	return d
+}
+
+// MulAdd adds Σ conj(mask)·Fᴴ·diag(y)·F·(mask·x), where Fᴴ·w = conj(F·conj(w)).
+func (d *diffraction) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool) {
+	for group, masks := range d.groups {
+		weights, lanes := d.transform(group, x, d.weights)
+		d.each(func(from, to int) { simd.Active.Weigh(d.cells[from:to], alpha, weights[from*lanes:], lanes) })
+		d.grid.Transposed(d.cells)
+		d.each(func(from, to int) { simd.Active.Demodulate(dst[from:to], masks[from:], d.cells[from:]) })
+	}
+}
+
+func (d *diffraction) Bytes() float64 { return float64(len(d.cells)) * float64(64*len(d.groups)+80) }

@@ -1,0 +1,114 @@
+package phase
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/vector"
+)
+
+// Measurements are intensities and the way they were taken. One solve at a time may use them.
+type Measurements struct {
+	shape       []int
+	operator    cgm.Operator[complex128]
+	intensities []float64
+	trace       float64
+}
+
+// New returns the measurements of a signal of a shape, which has one side or two. Each mask
+// has that shape, as have its intensities, and they lie end to end. The DFT is not normalised.
+// New keeps none of their memory.
+func New(shape []int, masks []complex128, intensities []float64) (*Measurements, error) {
+	if len(shape) != 1 && len(shape) != 2 || slices.Min(shape) < 1 {
+		return nil, fmt.Errorf("a signal has one side or two, not the shape %v", shape)
+	}
+	cols, rows := shape[len(shape)-1], 1
+	if len(shape) == 2 {
+		rows = shape[0]
+	}
+	if len(masks) == 0 || len(masks)%(rows*cols) != 0 || len(masks) != len(intensities) {
+		return nil, fmt.Errorf("%d values of masks and %d intensities do not fit a signal of shape %v", len(masks), len(intensities), shape)
+	}
+	// By Parseval, Σb = n·Σⱼ|xⱼ|²·Σₗ|maskₗⱼ|². The last sum is about the same for every j.
+	power := vector.Dot(dense.Floats(masks), dense.Floats(masks))
+	m := &Measurements{shape: slices.Clone(shape), trace: floats.Sum(intensities) / power}
+	if !(m.trace > 0 && m.trace < 1e300) {
+		return nil, errors.New("the masks are all zero, or the intensities have no positive and finite sum")
+	}
+	m.operator, m.intensities = newDiffraction(masks, intensities, rows, cols)
+	return m, nil
+}
+
+// Read reads an .npz with the arrays masks and b, each of shape (masks, n) or (masks, rows, cols).
+func Read(r io.Reader) (*Measurements, error) {
+	src, err := source.New(r, nil).Decompressed()
+	if err != nil {
+		return nil, err
+	}
+	archive, err := npy.OpenArchive(src)
+	if err != nil {
+		return nil, err
+	}
+	masks, err := archive.ReadFinite("masks")
+	if err != nil {
+		return nil, err
+	}
+	b, err := archive.ReadFinite("b")
+	switch {
+	case err != nil:
+		return nil, err
+	case b.Complex:
+		return nil, errors.New(`array "b" is complex, and intensities are real: |DFT(masks·x)|²`)
+	case !slices.Equal(masks.Shape, b.Shape) || len(b.Shape) < 2 || len(b.Shape) > 3:
+		return nil, fmt.Errorf("masks and b have the shapes %v and %v; both must be (masks, n) or (masks, rows, cols)", masks.Shape, b.Shape)
+	}
+	return New(b.Shape[1:], masks.Complexes(), b.Data)
+}
+
+// Shape returns that of the signal.
+func (m *Measurements) Shape() []int { return slices.Clone(m.shape) }
+
+// A Model says what is fitted. The zero value is the squared loss, with an estimated trace.
+type Model struct {
+	// Poisson takes the loss Σ z − b·log z, for counts of photons, in place of ½Σ(z − b)².
+	Poisson bool
+	// Trace is α, which should be ‖x‖².
+	Trace float64
+}
+
+// A Solution is a signal, row by row, whose largest value is real and positive.
+type Solution struct {
+	cgm.Report
+	X     []complex128
+	Trace float64
+}
+
+// Solve fits a model to measurements.
+func Solve(ctx context.Context, m *Measurements, model Model, options cgm.Options[complex128]) (*Solution, error) {
+	problem := &cgm.Problem[complex128]{
+		Operator: m.operator, Loss: cgm.Squared(m.intensities),
+		Domain: cgm.BoundedTrace, Radius: cmp.Or(model.Trace, m.trace), AnswerRank: 1,
+	}
+	if model.Poisson {
+		if least := slices.Min(m.intensities); least < 0 {
+			return nil, fmt.Errorf("the Poisson loss takes no negative intensity, and there is %g; clip them at 0", least)
+		}
+		problem.Loss = newPoisson(m.intensities)
+	}
+	result, err := cgm.Solve(ctx, problem, options)
+	if err != nil {
+		return nil, err
+	}
+	return &Solution{result.Report, entries.Root(result).Data, problem.Radius}, nil
+}

@@ -1,0 +1,100 @@
+package cgm
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"sort"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/lanczos"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/state"
+)
+
+// plan returns the method to start with, or refuses a run that would not fit.
+func (r *run[T]) plan() (Method, error) {
+	m := r.options.Method
+	if m == Auto {
+		m = r.sketchedMethod()
+	}
+	return m, r.afford(r.walkBytes()+r.storeBytes(), fmt.Sprintf("%s with a %s store", m, cmp.Or(r.options.Store, Sketch)))
+}
+
+func (r *run[T]) afford(bytes float64, what string) error {
+	if limit := float64(r.options.Memory); bytes > limit {
+		return fmt.Errorf("%w: %s takes %v for %d × %d, and the limit is %v", ErrMemory, what, memory.Size(bytes), r.rows, r.cols, memory.Size(limit))
+	}
+	return nil
+}
+
+func (r *run[T]) scalarBytes() float64 { return 8 * float64(dense.Parts[T]()) }
+
+// factorBytes is the memory of factors of a rank.
+func (r *run[T]) factorBytes(rank int) float64 {
+	if r.hermitian() {
+		return r.scalarBytes() * float64(r.rows) * float64(rank)
+	}
+	return r.scalarBytes() * float64(r.rows+r.cols) * float64(rank)
+}
+
+// measurementBytes is the memory of some vectors of measurements.
+func (r *run[T]) measurementBytes(vectors int) float64 {
+	_, _, d := r.Operator.Dims()
+	return 8 * float64(d) * float64(vectors)
+}
+
+// sharedBytes is what every method takes, with the problem if its parts tell their size.
+func (r *run[T]) sharedBytes() float64 {
+	const runtimeBytes = 12e6
+	bytes := runtimeBytes + r.factorBytes(2) + lanczos.Bytes(min(r.rows, r.cols)*dense.Parts[T]()) + r.measurementBytes(3)
+	if r.Constraint != nil {
+		bytes += r.measurementBytes(6)
+	}
+	for _, part := range []any{r.Operator, r.Cost} {
+		if sized, ok := part.(interface{ Bytes() float64 }); ok {
+			bytes += sized.Bytes()
+		}
+	}
+	return bytes
+}
+
+func (r *run[T]) walkBytes() float64 {
+	return r.sharedBytes() + r.factorBytes(3) + r.measurementBytes(1)
+}
+
+// storeBytes is the most that the store takes, which is while it forms the answer.
+func (r *run[T]) storeBytes() float64 {
+	switch r.options.Store {
+	case Dense:
+		rank := min(r.rows, r.cols, r.options.MaxIter)
+		return r.scalarBytes()*float64(r.rows)*float64(r.cols) + r.svdBytes(rank)
+	case Thin:
+		return r.svdBytes(min(r.rows, r.cols, r.options.MaxIter, cmp.Or(r.options.Rank, defaultRank)))
+	}
+	o := r.sketchOptions()
+	bytes := r.factorBytes(2*o.K+2*o.Rank+4) + min(8*state.LeanPanel, r.factorBytes(4096))
+	if s := 8 * float64(o.K); !r.hermitian() {
+		bytes += 5 * r.scalarBytes() * s * s
+	}
+	return bytes
+}
+
+// svdBytes is the memory in which an SVD of a rank is updated or found.
+func (r *run[T]) svdBytes(rank int) float64 {
+	width := float64(rank + queueLength)
+	return r.scalarBytes() * width * (4*float64(r.rows+r.cols) + 4*width)
+}
+
+// thinRank returns the highest rank at which the thin store fits.
+func (r *run[T]) thinRank() int {
+	room := float64(r.options.Memory) - r.walkBytes()
+	return max(1, sort.Search(min(r.rows, r.cols), func(rank int) bool { return r.svdBytes(rank+1) > room }))
+}
+
+// collect frees what a large run has let go of, so that the next arrays take its place.
+func (r *run[T]) collect() {
+	if r.factorBytes(1) > 1<<20 {
+		runtime.GC()
+	}
+}

@@ -1,0 +1,6 @@
+// Package sdp solves semidefinite programs with sparse data,
+//
+//	maximise ⟨F₀, X⟩  subject to  ⟨Fᵢ, X⟩ = cᵢ,  X ⪰ 0
+//
+// and reads them from SDPA sparse files.
+package sdp

@@ -1,0 +1,131 @@
+package sdp
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sdpa"
+	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// An Entry is the Value of matrix F_Matrix at (Row, Col) and at (Col, Row), counted from 0.
+type Entry = struct {
+	Matrix, Row, Col int32
+	Value            float64
+}
+
+// A Program is over one matrix X of a Size. Where the data are block diagonal, the diagonal
+// blocks of X are the answer and the rest means nothing.
+type Program struct {
+	Size    int
+	C       []float64 // C[i−1] belongs to Fᵢ
+	Entries []Entry   // each place once
+	// Trace, if not zero, adds the constraint tr X ≤ Trace.
+	Trace float64
+	// Blocks are the sizes that a file gave, negative for a diagonal block. Solve does not use them.
+	Blocks []int
+}
+
+// Read reads the SDPA sparse format, which may be compressed.
+func Read(r io.Reader) (*Program, error) {
+	src, err := source.New(r, nil).Decompressed()
+	if err != nil {
+		return nil, err
+	}
+	lines, err := text.Open(src)
+	if err != nil {
+		return nil, err
+	}
+	f, err := sdpa.Read(lines)
+	if err != nil {
+		return nil, err
+	}
+	return &Program{Size: f.Size, C: f.C, Entries: f.Entries, Blocks: f.Blocks}, nil
+}
+
+// A Trace tells what limits the trace of X, on which the bound rests.
+type Trace string
+
+// The sources of the limit.
+const (
+	Implied  Trace = "implied"  // the constraints fix it
+	Given    Trace = "given"    // by the Program
+	Searched Trace = "searched" // it was raised until it did not hold the answer back
+)
+
+// A Solution is X = V·Vᵀ. With α = Limit and λ at least the greatest eigenvalue of
+// F₀ − Σ Y[i−1]·Fᵢ, the Bound is c·Y + α·λ. Unless the trace is Implied, λ is at least 0.
+type Solution struct {
+	cgm.Report
+	V     sketch.Matrix[float64]
+	Y     []float64
+	Trace Trace
+	Limit float64
+}
+
+// Solve solves a program, which it leaves as it is.
+func Solve(ctx context.Context, p *Program, options cgm.Options[float64]) (*Solution, error) {
+	data, err := p.sorted()
+	if err != nil {
+		return nil, err
+	}
+	split := 0
+	for split < len(data) && data[split].Matrix == 0 {
+		split++
+	}
+	problem := &cgm.Problem[float64]{
+		Operator: entries.New(p.Size, len(p.C), data[split:]), Cost: entries.Matrix(p.Size, data[:split]),
+		Constraint: cgm.Equal(p.C), Maximize: true, Domain: cgm.BoundedTrace, Radius: p.Trace,
+	}
+	s, w := &Solution{Trace: Searched}, identityWeights(p.Size, len(p.C), data[split:])
+	if trace := vector.Dot(w, p.C); trace > 0 && (p.Trace == 0 || trace <= p.Trace*(1+1e-12)) {
+		problem.Domain, problem.Radius, s.Trace = cgm.FixedTrace, trace, Implied
+	}
+	result, err := cgm.Solve(ctx, problem, options)
+	if err != nil {
+		return nil, err
+	}
+	s.Report, s.V, s.Y, s.Limit = result.Report, entries.Root(result), result.Y, result.Radius
+	if p.Trace > 0 {
+		if s.Trace == Implied { // Σ wᵢ·Fᵢ = I, so this takes λ to 0 and keeps the bound
+			vector.Combine(s.Y, 1, s.Y, (s.Bound-vector.Dot(p.C, s.Y))/s.Limit, w)
+		}
+		s.Trace, s.Limit = Given, p.Trace
+	}
+	return s, nil
+}
+
+// sorted checks the program, and returns its nonzero entries in the upper triangle and in order.
+func (p *Program) sorted() ([]Entry, error) {
+	const bytesPerRow = 200 // the least that any method takes
+	if err := memory.Afford(bytesPerRow*float64(p.Size), fmt.Sprintf("a matrix of size %d", p.Size)); err != nil {
+		return nil, err
+	}
+	if p.Size < 1 || !(p.Trace >= 0) || math.IsNaN(0*vector.Dot(p.C, make([]float64, len(p.C)))) {
+		return nil, fmt.Errorf("%w: the size must be positive, the trace not negative, and c finite", cgm.ErrOptions)
+	}
+	data := make([]Entry, 0, len(p.Entries))
+	for _, e := range p.Entries {
+		if e.Row, e.Col = min(e.Row, e.Col), max(e.Row, e.Col); e.Row < 0 || int(e.Col) >= p.Size || e.Matrix < 0 || int(e.Matrix) > len(p.C) || math.IsNaN(0*e.Value) {
+			return nil, fmt.Errorf("%w: the entry %+v is out of range", cgm.ErrOptions, e)
+		} else if e.Value != 0 {
+			data = append(data, e)
+		}
+	}
+	slices.SortFunc(data, sdpa.Compare)
+	for i := 1; i < len(data); i++ {
+		if sdpa.Compare(data[i-1], data[i]) == 0 {
+			return nil, fmt.Errorf("%w: the entry %+v is given twice", cgm.ErrOptions, data[i])
+		}
+	}
+	return data, nil
+}

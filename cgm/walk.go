@@ -1,0 +1,161 @@
+package cgm
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/descent"
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// A walk is what the conditional gradient methods share. It moves X toward one atom at a
+// time, keeping its image and passing the updates to a store.
+type walk[T sketch.Scalar] struct {
+	*run[T]
+	*lagrangian
+	store store[T]
+
+	atom    image // of H = atom.size·u·vᴴ
+	u, v    []T
+	last    []T // the shorter vector of the atom before, from which the oracle starts
+	product []T
+	value   float64 // of the lagrangian at X
+	failures int // of proofs
+	retry   int     // the iteration before which no further proof is tried
+}
+
+func newWalk[T sketch.Scalar](r *run[T]) (w *walk[T], err error) {
+	w = &walk[T]{run: r, lagrangian: r.newLagrangian(), u: memory.Make[T](r.rows)}
+	if r.Constraint == nil {
+		w.last = memory.Make[T](len(r.oracle.short))
+	}
+	if w.v = w.u; !r.hermitian() {
+		w.v = memory.Make[T](r.cols)
+	}
+	if r.Cost != nil {
+		w.product = memory.Make[T](r.rows)
+	}
+	w.atom.z, r.x, r.rank = memory.Make[float64](len(r.x.z)), image{z: r.x.z}, 0
+	clear(r.x.z)
+	w.store, err = r.newStore()
+	return w, err
+}
+
+// t counts this method's iterations from 0.
+func (w *walk[T]) t() int { return w.iteration - w.started }
+
+// look takes the gradient of the lagrangian, and asks the oracle for an atom.
+func (w *walk[T]) look() bool {
+	var loss float64
+	w.value, loss = w.eval(&w.dual, w.x.z)
+	w.measured = w.measure(w.x, loss, w.dual.y)
+	w.estimate = w.dual.offset + w.aim(w.dual.y)
+	return w.promising()
+}
+
+func (w *walk[T]) promising() bool {
+	return w.iteration >= w.retry && w.meets(w.measured, max(w.estimate, w.floor()))
+}
+
+// startNoise is the share of a random vector in the oracle's start, beside the last atom.
+const startNoise = 0.2
+
+// aim sets the atom that minimises Re⟨±C + Σ yᵢ·Aᵢ, H⟩, and returns that minimum.
+func (w *walk[T]) aim(y []float64) float64 {
+	o := w.oracle
+	draw(o.short, w.options.Seed, roleOracle, w.iteration)
+	start := dense.Floats(o.short)
+	if w.Constraint == nil { // under a constraint it is better that the atoms differ
+		vector.Combine(start, startNoise/vector.Norm(start), start, 1, dense.Floats(w.last))
+	}
+	o.start(w.gradient(y))
+	o.extend(w.ctx, w.steps())
+	least := o.finish()
+	copy(w.u, o.u)
+	copy(w.v, o.v)
+	if w.atom.size = w.radius; least == 0 && w.Domain != FixedTrace {
+		w.atom.size = 0
+	}
+	w.Operator.Measure(w.atom.z, w.u, w.v)
+	vector.Scale(w.atom.z, w.atom.size, w.atom.z)
+	w.atom.cost = w.atom.size * w.cost(w.u, w.v, w.product)
+	return w.radius * least
+}
+
+// steps returns the Lanczos steps for an atom. A loose tolerance needs fewer than the theory
+// asks for, unless proofs have failed.
+func (w *walk[T]) steps() int {
+	enough := (1.5/math.Sqrt(w.options.Tol) + math.Pow(float64(w.t()), 0.25)) * (1 + float64(w.failures)/4)
+	return min(w.oracle.steps(w.t()), int(math.Ceil(min(enough, mostSteps))))
+}
+
+// unproved puts the next proof off, so that proofs take a small share of the time.
+func (w *walk[T]) unproved() {
+	w.retry = w.iteration + 1 + min(w.t()/10, 4*w.oracle.process.Steps()/w.steps())
+	w.failures++
+}
+
+// stride moves by the step 2/(t+2), or by the one that is best for the lagrangian.
+func (w *walk[T]) stride(search bool) {
+	eta := 2 / float64(w.t()+2)
+	if !search || w.t() == 0 && w.Domain == FixedTrace { // 0 is outside that domain
+		w.step(eta)
+		return
+	}
+	d, rise, reached := w.atom.z, w.atom.cost-w.x.cost, 0.0
+	vector.Combine(d, 1, d, -1, w.x.z)
+	if slope := rise + vector.Dot(w.dual.y, d); slope < 0 {
+		descent.Search(func(eta float64) descent.Probe {
+			vector.Combine(w.x.z, 1, w.x.z, eta-reached, d)
+			value, _ := w.eval(&w.dual, w.x.z)
+			reached = eta
+			return descent.Probe{Step: eta, Value: value + eta*rise, Slope: rise + vector.Dot(w.dual.y, d)}
+		}, descent.Probe{Value: w.value, Slope: slope}, eta, 1, 1e-3)
+	}
+	w.record(reached)
+}
+
+// step does X ← (1−η)·X + η·H.
+func (w *walk[T]) step(eta float64) {
+	vector.Combine(w.x.z, 1-eta, w.x.z, eta, w.atom.z)
+	w.record(eta)
+}
+
+// record is step for all but the measurements.
+func (w *walk[T]) record(eta float64) {
+	w.x.cost, w.x.size = (1-eta)*w.x.cost+eta*w.atom.cost, (1-eta)*w.x.size+eta*w.atom.size
+	if copy(w.last, w.u); w.oracle.tall {
+		copy(w.last, w.v)
+	}
+	if math.IsNaN(eta) {
+		w.err = ErrNotFinite
+	} else if eta > 0 {
+		w.add(1-eta, eta*w.atom.size)
+	}
+}
+
+// add passes X ← keep·X + weight·u·vᴴ on.
+func (w *walk[T]) add(keep, weight float64) {
+	update := w.term(w.u, w.v, keep, weight)
+	w.err = cmp.Or(w.err, w.store.add(update))
+	w.emit(update)
+}
+
+func (w *walk[T]) answer() (factors[T], error) {
+	store := w.store
+	*w = walk[T]{run: w.run}
+	w.collect()
+	return store.factors()
+}
+
+func (w *walk[T]) persist(l *ledger) {
+	l.numbers("walk", &w.x.cost, &w.x.size)
+	l.counts("proofs", &w.retry, &w.failures)
+	l.floats("z", w.x.z)
+	l.floats("multipliers", w.multipliers)
+	l.floats("last", dense.Floats(w.last))
+	w.store.persist(l)
+}

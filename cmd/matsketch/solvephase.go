@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/phase"
+	"github.com/matsketch/matsketch/internal/npy"
+)
+
+func phaseCommand(j *solveJob) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "phase MEASUREMENTS.npz -o OUT.npz",
+		Short: "A signal or an image from the intensities of its diffraction patterns",
+		Long: `Recover x, up to one phase, from the arrays masks and b = |DFT(masks·x)|². Both have the
+shape (masks, n) or (masks, rows, cols), and the DFT is not normalised.`,
+		Example: `  matsketch solve phase patterns.npz -o x.npz
+  matsketch solve phase counts.npz --loss poisson --method cgm --max-iter 300 -o x.npz`,
+	}
+	var model phase.Model
+	loss := addChoice(command, "loss", "squared", "the price of an error; poisson is for counts of photons", "squared", "poisson")
+	command.Flags().Float64Var(&model.Trace, "trace", 0, "the most ‖x‖², `A` (default: estimated from the intensities)")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		model.Poisson = loss.value == "poisson"
+		return solve(j, command, args, func(name string, r io.Reader) (solver[complex128], error) {
+			m, err := phase.Read(r)
+			if err != nil {
+				return nil, err
+			}
+			j.say("%s: a signal of shape %v", name, m.Shape())
+			return func(ctx context.Context, o cgm.Options[complex128]) (*answer, error) {
+				s, err := phase.Solve(ctx, m, model, o)
+				if err != nil {
+					return nil, err
+				}
+				a := newAnswer(s.Report, npy.NewArray("x", s.X, m.Shape()...))
+				a.keys["trace"] = s.Trace
+				return a, nil
+			}, nil
+		})
+	}
+	return command
+}
