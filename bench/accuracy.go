@@ -26,10 +26,16 @@ var storages = []int{24, 48, 96}
 // snapshots prints how near the best rank 10 each map comes on public data.
 func snapshots(b *bench) { b.onPublicData("snapshots.py") }
 
-// onPublicData prints the table of a script that runs matsketch itself.
-func (b *bench) onPublicData(script string) {
+func (b *bench) hasData() bool {
 	if b.data == "" {
 		fmt.Println("skipped: MATSKETCH_DATA is not set")
+	}
+	return b.data != ""
+}
+
+// onPublicData prints the table of a script that runs matsketch itself.
+func (b *bench) onPublicData(script string) {
+	if !b.hasData() {
 		return
 	}
 	command := b.peer(script)

@@ -27,6 +27,10 @@ var suites = []suite{
 	{"compress", compress},
 	{"ratios", ratios},
 	{"snapshots", snapshots},
+	{"iterations", iterations},
+	{"stores", stores},
+	{"large", large},
+	{"photons", photons},
 	{"thesis", thesis}, // last, because it makes this process large
 }
 

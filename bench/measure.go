@@ -20,22 +20,26 @@ type bench struct {
 
 // A command is a whole process, and what it took.
 type command struct {
-	args    []string
-	piped   string // a file that cat sends to its standard input
-	slow    bool   // it takes so long that it is run once
-	scratch string // a large output, removed after each run so that it is not written back during the next
-	seconds []float64
-	peak    memory.Size
+	args         []string
+	piped        string // a file that cat sends to its standard input
+	slow         bool   // it takes so long that it is run once
+	scratch      string // a large output, removed after each run so that it is not written back during the next
+	mayFallShort bool   // it may exit with 3, and its messages are dropped
+	seconds      []float64
+	peak         memory.Size
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
 
-// words splits a command line, in which @name is a file in the bench directory.
+// words splits a command line, in which @name is a file in the bench directory, and
+// %name one in that of the public data.
 func (b *bench) words(line string) []string {
 	words := strings.Fields(line)
 	for i, word := range words {
 		if name, ok := strings.CutPrefix(word, "@"); ok {
 			words[i] = b.path(name)
+		} else if name, ok := strings.CutPrefix(word, "%"); ok {
+			words[i] = filepath.Join(b.data, name)
 		}
 	}
 	return words
@@ -51,9 +55,12 @@ func (b *bench) peer(line string) *command {
 }
 
 // input makes a file unless an earlier run has.
-func (b *bench) input(name, recipe string) string {
+func (b *bench) input(name, recipe string) string { return b.made(name, "inputs.py "+recipe) }
+
+// made is input for any script that writes to its last argument.
+func (b *bench) made(name, script string) string {
 	if _, err := os.Stat(b.path(name)); err != nil {
-		b.peer("inputs.py " + recipe + " @partial").once()
+		b.peer(script + " @partial").once()
 		check(os.Rename(b.path("partial"), b.path(name)))
 	}
 	return b.path(name)
@@ -64,6 +71,9 @@ func (c *command) once() (seconds float64, output []byte) {
 	var stdout bytes.Buffer
 	process := exec.Command(c.args[0], c.args[1:]...)
 	process.Stdout, process.Stderr = &stdout, os.Stderr
+	if c.mayFallShort {
+		process.Stderr = nil
+	}
 	start := time.Now()
 	if c.piped != "" {
 		cat := exec.Command("cat", c.piped)
@@ -73,7 +83,8 @@ func (c *command) once() (seconds float64, output []byte) {
 		defer func() { check(cat.Wait()) }()
 		process.Stdin = pipe
 	}
-	if err := process.Run(); err != nil {
+	const shortOfTheGoal = 3
+	if err := process.Run(); err != nil && (!c.mayFallShort || process.ProcessState.ExitCode() != shortOfTheGoal) {
 		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
 	}
 	seconds, c.peak = time.Since(start).Seconds(), max(c.peak, peakMemory(process.ProcessState))
@@ -98,7 +109,7 @@ func (b *bench) race(commands ...*command) {
 	}
 }
 
-func (c *command) median() float64 { return slices.Sorted(slices.Values(c.seconds))[len(c.seconds)/2] }
+func (c *command) median() float64 { return median(c.seconds) }
 
 // A match sets one of our commands against a peer. Zero targets are absent.
 type match struct {

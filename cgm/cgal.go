@@ -11,7 +11,9 @@ import (
 type augmented[T sketch.Scalar] struct{ *walk[T] }
 
 // firstPenalty is β₀. It follows what took the fewest iterations on SDPLIB, Gset and meshes.
-func (m augmented[T]) firstPenalty() float64 { return 0.15 * math.Pow(float64(max(m.rows, m.cols, 100)), 0.2) }
+func (m augmented[T]) firstPenalty() float64 {
+	return 0.15 * math.Pow(float64(max(m.rows, m.cols, 100)), 0.2)
+}
 
 func (m augmented[T]) look() bool {
 	m.penalty = m.firstPenalty() * math.Sqrt(float64(m.t()+2))

@@ -80,7 +80,7 @@ func (o *Options[T]) persist(l *ledger) {
 	}
 	method, store, search := slices.Index(numberedMethods, o.Method), slices.Index(numberedStores, o.Store), count(o.LineSearch)
 	seed := [3]int{int(o.Seed & 0xffffff), int(o.Seed >> 24 & 0xffffff), int(o.Seed >> 48)}
-	if l.counts("options", &method, &store, &o.Rank, &search, &seed[0], &seed[1], &seed[2]); method >= len(numberedMethods) || store >= len(numberedStores) {
+	if l.counts("options", &method, &store, &o.Rank, &search, &seed[0], &seed[1], &seed[2]); l.err != nil || method >= len(numberedMethods) || store >= len(numberedStores) {
 		l.fail(errors.New("it is of a method that this matsketch has not; upgrade it"))
 		return
 	}

@@ -13,6 +13,7 @@ type denseStore[T sketch.Scalar] struct {
 	x     dense.Matrix[T]
 	terms int
 	seed  uint64
+	width func(terms int) int
 }
 
 func (s *denseStore[T]) add(term sketch.RankOne[T]) error {
@@ -33,19 +34,28 @@ func (s *denseStore[T]) flush() {
 	dense.MulAdd(s.x, 1, u.T(), v.Conj())
 }
 
-// factors is the SVD of X. After few terms a few random products span its range, which is quicker.
+// mostDenseRank is the rank up to which the dense store finds X exactly, unless more is asked for.
+const mostDenseRank = 1024
+
+// denseWidth returns how many random products find the range of X after some terms.
+func (r *run[T]) denseWidth(terms int) int { return min(terms+8, max(mostDenseRank, 2*r.options.Rank)) }
+
+// factors is the SVD of X, or of its projection on the span of some products if that is quicker.
 func (s *denseStore[T]) factors() (f factors[T], _ error) {
 	s.flush()
-	if width := s.terms + 8; 2*width < min(s.x.Rows, s.x.Cols) {
-		probes := dense.New[T](s.x.Cols, width)
-		draw(probes.Data, s.seed, roleFactor, 0)
-		q, _ := dense.QR(dense.Product(s.x.N(), probes.N()))
-		f.u, f.s, f.v = dense.SVD(dense.Product(q.H(), s.x.N()))
-		f.u = dense.Product(q.N(), f.u.N())
-	} else {
+	width := s.width(s.terms)
+	if width >= min(s.x.Rows, s.x.Cols) {
 		f.u, f.s, f.v = dense.SVD(s.x)
+		return f, nil
 	}
-	f.exact = true
+	probes := dense.New[T](s.x.Cols, width)
+	draw(probes.Data, s.seed, roleFactor, 0)
+	q, _ := dense.QR(dense.Product(s.x.N(), probes.N()))
+	for round := 0; round < 2 && width < s.terms; round++ {
+		q, _ = dense.QR(dense.Product(s.x.N(), dense.Product(s.x.H(), q.N()).N()))
+	}
+	f.u, f.s, f.v = dense.SVD(dense.Product(q.H(), s.x.N()))
+	f.u = dense.Product(q.N(), f.u.N())
 	return f, nil
 }
 

@@ -41,9 +41,9 @@ func (g gradient[T]) MulAdd(dst []T, alpha float64, x []T, adjoint bool) {
 	}
 }
 
-// An oracle minimises Re⟨G, X⟩ over the domain of radius 1, in O(m+n) memory. Lanczos runs
+// A minimiser is the oracle. It minimises Re⟨G, X⟩ over the domain of radius 1, in O(m+n) memory. Lanczos runs
 // on G if that is Hermitian, and otherwise on −GGᴴ or −GᴴG, whichever is smaller.
-type oracle[T sketch.Scalar] struct {
+type minimiser[T sketch.Scalar] struct {
 	domain      Domain
 	u, v        []T // the minimiser is u·vᴴ, or 0
 	short, long []T // u and v, by their length
@@ -53,8 +53,8 @@ type oracle[T sketch.Scalar] struct {
 	calls       int
 }
 
-func newOracle[T sketch.Scalar](domain Domain, rows, cols int) *oracle[T] {
-	o := &oracle[T]{domain: domain, u: memory.Make[T](rows), tall: rows > cols}
+func newMinimiser[T sketch.Scalar](domain Domain, rows, cols int) *minimiser[T] {
+	o := &minimiser[T]{domain: domain, u: memory.Make[T](rows), tall: rows > cols}
 	if o.v = o.u; domain == NuclearBall {
 		o.v = memory.Make[T](cols)
 	}
@@ -65,13 +65,13 @@ func newOracle[T sketch.Scalar](domain Domain, rows, cols int) *oracle[T] {
 }
 
 // start begins a Lanczos process on g, from o.short.
-func (o *oracle[T]) start(g Linear[T]) {
+func (o *minimiser[T]) start(g Linear[T]) {
 	o.g = g
 	o.calls++
 	o.process.Start(o.apply, dense.Floats(o.short))
 }
 
-func (o *oracle[T]) apply(dst, x []float64) {
+func (o *minimiser[T]) apply(dst, x []float64) {
 	if o.domain != NuclearBall {
 		o.g.MulAdd(memory.View[T](dst), 1, memory.View[T](x), false)
 		return
@@ -82,7 +82,7 @@ func (o *oracle[T]) apply(dst, x []float64) {
 }
 
 // extend takes steps until there are so many, and reports whether more can follow.
-func (o *oracle[T]) extend(ctx context.Context, steps int) bool {
+func (o *minimiser[T]) extend(ctx context.Context, steps int) bool {
 	for o.process.Steps() < steps && (o.process.Steps() == 0 || ctx.Err() == nil) {
 		if !o.process.Step() {
 			return false
@@ -92,7 +92,7 @@ func (o *oracle[T]) extend(ctx context.Context, steps int) bool {
 }
 
 // least turns an eigenvalue of the process into the minimum over the domain.
-func (o *oracle[T]) least(eigenvalue float64) float64 {
+func (o *minimiser[T]) least(eigenvalue float64) float64 {
 	switch o.domain {
 	case NuclearBall:
 		return -math.Sqrt(max(0, -eigenvalue))
@@ -103,7 +103,7 @@ func (o *oracle[T]) least(eigenvalue float64) float64 {
 }
 
 // finish sets u and v from the process, and returns the minimum that they reach.
-func (o *oracle[T]) finish() float64 {
+func (o *minimiser[T]) finish() float64 {
 	eigenvalue := o.process.Vector(dense.Floats(o.short))
 	if o.domain == NuclearBall {
 		clear(o.long)
@@ -115,7 +115,7 @@ func (o *oracle[T]) finish() float64 {
 
 // steps returns the Lanczos steps for iteration t, ⌈t^¼·ln n⌉. They keep the oracle's error
 // falling as 1/√t. A step on GGᴴ has twice the degree.
-func (o *oracle[T]) steps(t int) int {
+func (o *minimiser[T]) steps(t int) int {
 	n := float64(len(o.short))
 	steps := math.Pow(float64(t+1), 0.25) * math.Log(n)
 	if o.domain == NuclearBall {

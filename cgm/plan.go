@@ -3,6 +3,7 @@ package cgm
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"runtime"
 	"sort"
 
@@ -67,7 +68,7 @@ func (r *run[T]) walkBytes() float64 {
 func (r *run[T]) storeBytes() float64 {
 	switch r.options.Store {
 	case Dense:
-		rank := min(r.rows, r.cols, r.options.MaxIter)
+		rank := min(r.rows, r.cols, r.denseWidth(min(r.options.MaxIter, math.MaxInt32)))
 		return r.scalarBytes()*float64(r.rows)*float64(r.cols) + r.svdBytes(rank)
 	case Thin:
 		return r.svdBytes(min(r.rows, r.cols, r.options.MaxIter, cmp.Or(r.options.Rank, defaultRank)))

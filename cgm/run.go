@@ -20,7 +20,7 @@ type run[T sketch.Scalar] struct {
 	norms      norms
 	reach      float64 // the distance of 0 from the constraint
 	unit       float64 // at most 1, and small beside the objective's range
-	oracle     *oracle[T]
+	oracle     *minimiser[T]
 	scratch    []float64 // as long as z, if there is a constraint
 
 	fingerprint []float64 // of the problem, if there are checkpoints

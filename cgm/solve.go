@@ -62,7 +62,7 @@ func newRun[T sketch.Scalar](p *Problem[T], o Options[T]) (r *run[T], first Meth
 	if first, err = r.plan(); err != nil {
 		return nil, "", err
 	}
-	r.oracle = newOracle[T](p.Domain, r.rows, r.cols)
+	r.oracle = newMinimiser[T](p.Domain, r.rows, r.cols)
 	r.x.z, r.dual.y = memory.Make[float64](d), memory.Make[float64](d)
 	if p.Constraint != nil {
 		r.scratch = memory.Make[float64](d)

@@ -17,7 +17,7 @@ type store[T sketch.Scalar] interface {
 func (r *run[T]) newStore() (store[T], error) {
 	switch r.options.Store {
 	case Dense:
-		return &denseStore[T]{queue: r.newQueue(), x: dense.New[T](r.rows, r.cols), seed: r.options.Seed}, nil
+		return &denseStore[T]{queue: r.newQueue(), x: dense.New[T](r.rows, r.cols), seed: r.options.Seed, width: r.denseWidth}, nil
 	case Thin:
 		return &thinStore[T]{queue: r.newQueue(), svd: sketch.NewThin[T](sketch.ThinOptions{MaxRank: r.thinRank()})}, nil
 	}

@@ -18,13 +18,13 @@ type walk[T sketch.Scalar] struct {
 	*lagrangian
 	store store[T]
 
-	atom    image // of H = atom.size·u·vᴴ
-	u, v    []T
-	last    []T // the shorter vector of the atom before, from which the oracle starts
-	product []T
-	value   float64 // of the lagrangian at X
-	failures int // of proofs
-	retry   int     // the iteration before which no further proof is tried
+	atom     image // of H = atom.size·u·vᴴ
+	u, v     []T
+	last     []T // the shorter vector of the atom before, from which the oracle starts
+	product  []T
+	value    float64 // of the lagrangian at X
+	failures int     // of proofs
+	retry    int     // the iteration before which no further proof is tried
 }
 
 func newWalk[T sketch.Scalar](r *run[T]) (w *walk[T], err error) {

@@ -10,7 +10,7 @@ import (
 )
 
 // shared is the count of cells from which one transform is spread over the threads.
-const shared = 1 << 14
+const shared = 1 << 11
 
 // A Grid transforms signals of any shape, in one dimension or two. Goroutines may share it.
 type Grid struct {
@@ -72,7 +72,7 @@ func (g *Grid) Transform(x []simd.Cell) {
 	default:
 		first := g.whole.passes[0]
 		simd.Active.Butterflies(x, first.radix, first.m, first.twiddles)
-		parallel.For(first.radix, func(b int) { run(x[b*first.m:][:first.m], g.whole.passes[1:]) })
+		parallel.Brief(first.radix, func(b int) { run(x[b*first.m:][:first.m], g.whole.passes[1:]) })
 	}
 }
 
@@ -85,7 +85,7 @@ func (g *Grid) Transposed(x []simd.Cell) {
 		g.whole.Transposed(x)
 	default:
 		first := g.whole.passes[0]
-		parallel.For(first.radix, func(b int) { runTransposed(x[b*first.m:][:first.m], g.whole.passes[1:]) })
+		parallel.Brief(first.radix, func(b int) { runTransposed(x[b*first.m:][:first.m], g.whole.passes[1:]) })
 		simd.Active.TransposedButterflies(x, first.radix, first.m, first.twiddles)
 	}
 }
@@ -96,7 +96,7 @@ func (g *Grid) eachLine(x []simd.Cell, transform func(line, []simd.Cell)) {
 		if length == 1 {
 			return
 		}
-		parallel.Ranges(count, max(1, shared/4/length), func(from, to int) {
+		parallel.Ranges(count, max(1, 2*shared/length), func(from, to int) {
 			scratch := borrow(l.room())
 			defer scratches.Put(scratch)
 			for i := from; i < to; i++ {

@@ -3883,8 +3883,8 @@ slice:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVL   (SI), R8
-	CMPQ   R8, $0x01
-	JL     entry_done
+	SHLQ   $0x05, R8
+	ADDQ   DX, R8
 
 entry:
 	MOVQ         (DX), R9
@@ -3917,18 +3917,15 @@ entry:
 	VFMADD231PD  32(BX), Y6, Y1
 	ADDQ         $0x20, DX
 	ADDQ         $0x40, BX
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          entry
-
-entry_done:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x04, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     slice
+	CMPQ         DX, R8
+	JB           entry
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x04, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          slice
 
 slice_done:
 	VZEROUPPER

@@ -12,7 +12,7 @@ const (
 )
 
 // SliceSums multiplies x by slices of SliceRows sparse rows, and gives dst a sum for each
-// row. The rows of slice s have lengths[s] entries, which are interleaved in index and
+// row. The rows of slice s have lengths[s] > 0 entries, which are interleaved in index and
 // values. The caller vouches that x has the entries named.
 func (s *Kernels) SliceSums(dst, x []float64, index []int32, values []float64, lengths []int32) {
 	if len(lengths) > 0 {

@@ -121,11 +121,11 @@ func (p *Pattern) Distinct() (place []int32) {
 }
 
 // taskWork is about the multiplications that make a task worth another thread.
-const taskWork = 1 << 18
+const taskWork = 1 << 16
 
 // eachRange calls do on runs of rows that have about equal work, on all threads.
 func (p Pattern) eachRange(width int, do func(from, to int)) {
-	tasks := min(64, len(p.Index)*width/taskWork)
+	tasks := min(parallel.MostBrief, len(p.Index)*(width+4)/taskWork)
 	if tasks < 2 {
 		do(0, p.Rows())
 		return
@@ -134,7 +134,7 @@ func (p Pattern) eachRange(width int, do func(from, to int)) {
 		row, _ := slices.BinarySearch(p.Starts, int32(task*len(p.Index)/tasks))
 		return row
 	}
-	parallel.For(tasks, func(task int) { do(edge(task), edge(task+1)) })
+	parallel.Brief(tasks, func(task int) { do(edge(task), edge(task+1)) })
 }
 
 // Sample sets dst to the entries of A·Bᵀ that lie in the pattern.

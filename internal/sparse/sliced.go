@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/parallel"
@@ -10,7 +11,7 @@ import (
 
 const (
 	pieceLength = 64      // longer rows are cut, so that one of them cannot make much padding
-	windowWork  = 1 << 14 // entries, at which a window ends
+	windowWork  = 1 << 12 // entries, at which a window ends
 	windowRows  = 1 << 10
 	batch       = 32 // slices in one call of the kernel
 )
@@ -25,11 +26,6 @@ type sliced struct {
 	index   []int32
 	values  []float64
 	source  []int32 // of each value, or −1 for padding
-
-	team   parallel.Team
-	dst, x []float64
-	alpha  float64
-	sums   [][batch * simd.SliceRows]float64 // for each worker
 }
 
 // A window starts at a slice and at an entry, and ends where the next starts.
@@ -83,29 +79,39 @@ func (s *sliced) addSlice(pieces []piece, index, source []int32) {
 }
 
 func (s *sliced) load(given []float64) {
-	values := s.values[:len(s.source)]
-	for e, from := range s.source {
-		if from >= 0 {
-			values[e] = given[from]
+	s.eachRun(func(from, to int) {
+		source := s.source[s.windows[from].entry:s.windows[to].entry]
+		values := s.values[s.windows[from].entry:][:len(source)]
+		for e, at := range source {
+			if at >= 0 {
+				values[e] = given[at]
+			}
 		}
-	}
+	})
 }
+
+// sumBuffers are not on the stack, which the call of a kernel would move to the heap.
+var sumBuffers = sync.Pool{New: func() any { return new([batch * simd.SliceRows]float64) }}
 
 func (s *sliced) mulAdd(dst []float64, alpha float64, x []float64) {
-	s.dst, s.alpha, s.x = dst, alpha, x
-	workers := min(parallel.Threads(), 1+len(s.index)/taskWork)
-	if len(s.sums) < workers {
-		s.sums = make([][batch * simd.SliceRows]float64, workers)
-	}
-	s.team.Run(workers, len(s.windows)-1, s)
+	s.eachRun(func(from, to int) {
+		sums := sumBuffers.Get().(*[batch * simd.SliceRows]float64)
+		s.mulAddRun(dst, alpha, x, s.windows[from], s.windows[to], sums)
+		sumBuffers.Put(sums)
+	})
 }
 
-// Do multiplies by one window.
-func (s *sliced) Do(worker, task int) {
-	from, to, dst, alpha, sums := s.windows[task], s.windows[task+1], s.dst, s.alpha, &s.sums[worker]
+// eachRun calls do on runs of windows, on all threads.
+func (s *sliced) eachRun(do func(from, to int)) {
+	windows := len(s.windows) - 1
+	tasks := max(1, min(windows, len(s.index)/(2*windowWork), parallel.MostBrief))
+	parallel.Brief(tasks, func(task int) { do(task*windows/tasks, (task+1)*windows/tasks) })
+}
+
+func (s *sliced) mulAddRun(dst []float64, alpha float64, x []float64, from, to window, sums *[batch * simd.SliceRows]float64) {
 	for ; from.slice < to.slice; from.slice += batch {
 		lengths := s.lengths[from.slice:min(from.slice+batch, to.slice)]
-		simd.Active.SliceSums(sums[:], s.x, s.index[from.entry:], s.values[from.entry:], lengths)
+		simd.Active.SliceSums(sums[:], x, s.index[from.entry:], s.values[from.entry:], lengths)
 		for l, row := range s.rows[from.slice*simd.SliceRows:][:len(lengths)*simd.SliceRows] {
 			dst[row] += alpha * sums[l%len(sums)]
 		}

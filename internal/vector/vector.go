@@ -9,8 +9,8 @@ import (
 	"github.com/matsketch/matsketch/internal/simd"
 )
 
-// long is the length from which waking another thread pays.
-const long = 1 << 18
+// long is the length from which another thread pays.
+const long = 1 << 15
 
 // Sum adds what part returns for consecutive pieces of [0, n). cost is the work
 // for each index, in multiplications.
@@ -18,8 +18,8 @@ func Sum(n, cost int, part func(from, to int) float64) (sum float64) {
 	if n*cost < long {
 		return part(0, n)
 	}
-	var sums [16]float64
-	parallel.For(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
+	sums := make([]float64, min(16, 2*n*cost/long&^1))
+	parallel.Brief(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
 	for _, s := range sums {
 		sum += s
 	}

@@ -28,24 +28,28 @@ func sliceSums() {
 		for _, r := range sums {
 			avx2.zero(r)
 		}
-		repeat("entry", int32At(at(lengths, 0)), 1, func() {
-			for half, sum := range sums {
-				lanes := avx2.regs[2+4*half:][:4]
-				for pair := range 2 {
-					both, low := build.GP64(), build.GP64()
-					build.MOVQ(at(index, 16*half+8*pair), both)
-					build.MOVL(both.As32(), low.As32())
-					build.SHRQ(operand.U8(32), both)
-					build.VBROADCASTSD(operand.Mem{Base: x, Index: low, Scale: 8}, lanes[2*pair])
-					build.VBROADCASTSD(operand.Mem{Base: x, Index: both, Scale: 8}, lanes[2*pair+1])
-					build.VBLENDPD(operand.U8(0b1010), lanes[2*pair+1], lanes[2*pair], lanes[2*pair])
-				}
-				build.VBLENDPD(operand.U8(0b1100), lanes[2], lanes[0], lanes[0])
-				build.VFMADD231PD(at(values, 32*half), lanes[0], sum)
+		last := int32At(at(lengths, 0))
+		build.SHLQ(operand.U8(5), last)
+		build.ADDQ(index, last)
+		build.Label("entry")
+		for half, sum := range sums {
+			lanes := avx2.regs[2+4*half:][:4]
+			for pair := range 2 {
+				both, low := build.GP64(), build.GP64()
+				build.MOVQ(at(index, 16*half+8*pair), both)
+				build.MOVL(both.As32(), low.As32())
+				build.SHRQ(operand.U8(32), both)
+				build.VBROADCASTSD(operand.Mem{Base: x, Index: low, Scale: 8}, lanes[2*pair])
+				build.VBROADCASTSD(operand.Mem{Base: x, Index: both, Scale: 8}, lanes[2*pair+1])
+				build.VBLENDPD(operand.U8(0b1010), lanes[2*pair+1], lanes[2*pair], lanes[2*pair])
 			}
-			build.ADDQ(operand.U8(32), index)
-			build.ADDQ(operand.U8(64), values)
-		})
+			build.VBLENDPD(operand.U8(0b1100), lanes[2], lanes[0], lanes[0])
+			build.VFMADD231PD(at(values, 32*half), lanes[0], sum)
+		}
+		build.ADDQ(operand.U8(32), index)
+		build.ADDQ(operand.U8(64), values)
+		build.CMPQ(index, last)
+		build.JB(operand.LabelRef("entry"))
 		for half, sum := range sums {
 			build.VMOVUPD(sum, at(dst, 32*half))
 		}
