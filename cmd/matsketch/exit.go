@@ -8,6 +8,7 @@ import (
 	"github.com/matsketch/matsketch/cgm/complete"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/graph"
+	"github.com/matsketch/matsketch/internal/triples"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
@@ -74,6 +75,7 @@ var remedies = []struct {
 	{cgm.ErrMemory, "lower --rank, use --store sketch, or raise --memory"},
 	{cgm.ErrNotFinite, "scale the data nearer to 1"},
 	{complete.ErrLabels, "say with --threshold above what a value counts as 1"},
+	{triples.ErrColumns, "name them in that order with --columns"},
 	{graph.ErrHeader, "if it is an edge, say --format edges"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }

@@ -10,6 +10,9 @@ import (
 
 // recognise reads the format whose header, if it has one, agrees with all that follows.
 func (t *numbers) recognise() (*Graph, error) {
+	if t.named != nil {
+		return t.edgeList()
+	}
 	head, rows := t.row(0), len(t.ends)
 	edgeLike, width, highest := true, 0, 0.0 // of the rows after the first
 	for i := 1; i < rows; i++ {

@@ -41,6 +41,7 @@ var graphs = map[string]string{
 	"1 2\n2 3\n3 1\n":                                             "edges 3 [0-1:1 0-2:1 1-2:1] 0",
 	"# SNAP\n0\t1\n1\t0\n1\t3\n3\t1\n":                            "edges 4 [0-1:1 1-3:1] 1",
 	"source,target,weight\n1,2,0.5\n2,4,2\n":                      "edges 4 [0-1:0.5 1-3:2] 0",
+	"weight;note;to;from\n1.200;a;2;1\n0,5;b;4;2\n":               "edges 4 [0-1:1200 1-3:0.5] 0",
 	"1;2;0,5\n2;4;2\n":                                            "edges 4 [0-1:0.5 1-3:2] 0",
 	"0 1 {'weight': 3}\n1 2 {'weight': -1}\n":                     "edges 3 [0-1:3 1-2:-1] 0",
 	"% a path\n5 2\n2\n1 4\n\n2\n":                                "metis 5 [0-1:1 1-3:1] 0",

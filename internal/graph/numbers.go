@@ -10,12 +10,19 @@ import (
 	"github.com/matsketch/matsketch/internal/text"
 )
 
+// mostAmbiguous limits what is kept for a decimal comma that has not shown by then, and so will not.
+const mostAmbiguous = 1 << 20
+
 // numbers are the lines of a text, as numbers. The formats can be told apart only as a whole.
 type numbers struct {
 	values []float64
 	ends   []int32 // of each row in values
 	lines  []int32 // the number of each row's line
 	blanks []int32 // how many blank lines come just before each row
+
+	named     []int           // the columns that a line of names calls source, target and weight
+	comma     bool            // a number has shown a decimal comma
+	thousands map[int]float64 // what the values such as 1.200 are in that case
 }
 
 func (t *numbers) row(i int) []float64 {
@@ -56,10 +63,15 @@ func uncommented(line []byte) []byte {
 
 func readNumbers(lines *text.Lines) (*numbers, error) {
 	var splitter text.Splitter
-	t, blanks, previous := new(numbers), 0, 0
+	t, blanks, previous := &numbers{thousands: map[int]float64{}}, 0, 0
 	for {
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) && len(t.ends) > 0 {
+			for at, x := range t.thousands {
+				if t.comma {
+					t.values[at] = x
+				}
+			}
 			return t, nil
 		} else if errors.Is(err, io.EOF) {
 			return nil, errors.New("it has no line of numbers, so it is not a graph")
@@ -89,20 +101,48 @@ func readNumbers(lines *text.Lines) (*numbers, error) {
 func (t *numbers) addRow(fields [][]byte, line text.Line) error {
 	isNumber := func(field []byte) bool { _, err := text.Unknown.Finite(field); return err == nil }
 	if len(t.ends) == 0 && !slices.ContainsFunc(fields, isNumber) {
-		return nil // a title, or the names of the columns
+		t.named = namedColumns(fields)
+		return nil
+	}
+	if t.named != nil {
+		if len(fields) <= slices.Max(t.named) {
+			return line.Errorf("a node or a weight is missing")
+		}
+		all := fields
+		fields = nil
+		for _, j := range t.named {
+			fields = append(fields, all[j])
+		}
 	}
 	for _, field := range fields {
 		x, err := text.Unknown.Finite(field)
 		if err != nil {
 			return line.Errorf("%w; nodes and weights are numbers", err)
 		}
-		t.values = append(t.values, x)
+		if len(field) > 4 && field[len(field)-4] == '.' && len(t.thousands) < mostAmbiguous {
+			if other, err := text.Comma.Finite(field); err == nil {
+				t.thousands[len(t.values)] = other
+			}
+		}
+		t.values, t.comma = append(t.values, x), t.comma || x != math.Trunc(x) && bytes.IndexByte(field, '.') < 0 && bytes.IndexByte(field, ',') >= 0
 	}
 	if len(t.values) > math.MaxInt32/2 {
 		return line.Errorf("the graph has too many edges")
 	}
 	t.ends, t.lines = append(t.ends, int32(len(t.values))), append(t.lines, int32(line.Number))
 	return nil
+}
+
+// namedColumns returns the places of the two nodes and perhaps the weight, if a line names them.
+func namedColumns(names [][]byte) (columns []int) {
+	for _, usual := range [][]string{{"source", "from", "src", "u", "i", "node1"}, {"target", "to", "dst", "v", "j", "node2"}, {"weight", "w", "value"}} {
+		if j := slices.IndexFunc(names, func(name []byte) bool { return slices.Contains(usual, string(bytes.ToLower(name))) }); j >= 0 {
+			columns = append(columns, j)
+		} else if len(columns) < 2 || len(names) > 2 {
+			return nil
+		}
+	}
+	return columns
 }
 
 func isWhole(x, least, most float64) bool { return x >= least && x <= most && x == math.Trunc(x) }

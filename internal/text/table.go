@@ -81,7 +81,7 @@ func (t *Table) check(fields [][]byte, line Line) error {
 	if len(fields) != len(t.Columns) {
 		return line.Errorf("%w: %d fields, want %d", ErrWidth, len(fields), len(t.Columns))
 	}
-	if t.labels == 0 && !t.Columns[0].Numeric && totalLabel.Match(fields[0]) {
+	if !t.Columns[0].Numeric && totalLabel.Match(fields[0]) && (t.labels == 0 || t.atEnd(fields)) {
 		return line.Errorf("%q looks like a total of the other lines; delete the line, or give it another label", fields[0])
 	}
 	for j := len(fields) - 1; t.Columns[j].Empty; j-- {
@@ -90,6 +90,15 @@ func (t *Table) check(fields [][]byte, line Line) error {
 		}
 	}
 	return nil
+}
+
+// atEnd reports whether no line follows. Looking moves the last one, so its fields are copied.
+func (t *Table) atEnd(fields [][]byte) bool {
+	for j, field := range fields {
+		fields[j] = bytes.Clone(field)
+	}
+	_, err := t.lines.Peek(0)
+	return err != nil
 }
 
 // fields splits a line, and the following ones if a quotation runs into them.

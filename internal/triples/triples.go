@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/matsketch/matsketch/internal/arrowipc"
 	"github.com/matsketch/matsketch/internal/mtx"
@@ -45,6 +46,9 @@ func Read(src *source.Reader, o Options, take Take) error {
 	return readText(lines, o, take)
 }
 
+// ErrColumns is wrapped by the error for a table whose columns seem to be in another order.
+var ErrColumns = errors.New("the columns must be a row id, a column id and a value")
+
 // choose returns the places of the three columns among some names.
 func choose(names, wanted []string, passed func(column int) bool) (at []int, err error) {
 	for _, name := range wanted {
@@ -59,6 +63,11 @@ func choose(names, wanted []string, passed func(column int) bool) (at []int, err
 	}
 	if len(at) != 3 {
 		return nil, fmt.Errorf("a row id, a column id and a value make three columns, not %d", len(at))
+	}
+	for _, j := range at[:2] {
+		if wanted == nil && slices.Contains([]string{"rating", "value", "score"}, strings.ToLower(names[j])) {
+			return nil, fmt.Errorf("%w: %q stands where an id should", ErrColumns, names[j])
+		}
 	}
 	return at, nil
 }
