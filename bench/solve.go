@@ -74,7 +74,7 @@ func (b *bench) diffraction(n int) string {
 
 // stores repeats thesis figure 2.4: the memory of phase retrieval against the signal's length.
 func stores(b *bench) {
-	const limit, iterations = 4e9, 40
+	const limit, iterations = 4e9, 32
 	fmt.Println("| n | dense | thin | sketch |\n|---|---|---|---|")
 	for n := 1 << 8; n <= 1<<18; n <<= 2 {
 		fmt.Printf("| %d |", n)

@@ -78,7 +78,7 @@ func (o *Options[T]) persist(l *ledger) {
 	if l.counts("matsketch_checkpoint", &version); version != checkpointVersion {
 		l.fail(fmt.Errorf("it has format version %d, and this matsketch reads up to %d; upgrade it", version, checkpointVersion))
 	}
-	method, store, search := slices.Index(numberedMethods, o.Method), slices.Index(numberedStores, o.Store), count(o.LineSearch)
+	method, store, search := slices.Index(numberedMethods, o.Method), slices.Index(numberedStores, o.Store), count[int](o.LineSearch)
 	seed := [3]int{int(o.Seed & 0xffffff), int(o.Seed >> 24 & 0xffffff), int(o.Seed >> 48)}
 	if l.counts("options", &method, &store, &o.Rank, &search, &seed[0], &seed[1], &seed[2]); l.err != nil || method >= len(numberedMethods) || store >= len(numberedStores) {
 		l.fail(errors.New("it is of a method that this matsketch has not; upgrade it"))
@@ -95,10 +95,11 @@ func (r *run[T]) persist(l *ledger) {
 		l.fail(errors.New("it was made for another problem"))
 	}
 	name, radius, best := slices.Index(numberedMethods, r.name), r.radius, r.best
-	stale, emitted := count(r.stale), count(r.emitted)
+	stale, emitted := count[int](r.stale), count[int](r.emitted)
 	l.counts("counts", &name, &r.iteration, &r.started, &r.oracle.calls, &best.attempts, &r.search.raises, &r.search.gains, &stale, &emitted)
 	l.numbers("numbers", &radius, &best.bound, &r.search.objective, &r.search.gain)
 	l.sized("y", &best.y)
+	r.persistKept(l)
 	if !l.restoring() || l.err != nil {
 		return
 	}
@@ -111,7 +112,7 @@ func (r *run[T]) persist(l *ledger) {
 	r.name, r.best, r.stale, r.emitted = numberedMethods[name], best, stale == 1, emitted == 1
 }
 
-func count(b bool) int {
+func count[N int | float64](b bool) N {
 	if b {
 		return 1
 	}

@@ -40,12 +40,6 @@ func (f factors[T]) public(hermitian bool) (u sketch.Matrix[T], s []float64, v s
 	return sketch.Matrix[T](f.u), f.s, sketch.Matrix[T](f.v)
 }
 
-func getColumn[T sketch.Scalar](dst []T, m dense.Matrix[T], j int) {
-	for i := range dst {
-		dst[i] = m.Data[i*m.Stride+j]
-	}
-}
-
 // cost returns Re⟨±C, u·vᴴ⟩. scratch is as long as u.
 func (r *run[T]) cost(u, v, scratch []T) float64 {
 	if r.Cost == nil {

@@ -62,7 +62,7 @@ func (r *run[T]) feasible(m measure) bool {
 		return m.outside <= tol*r.radius
 	}
 	return m.distance <= tol*(r.reach+min(1, cmp.Or(r.reach, 1))) && m.outside <= 10*tol*r.radius &&
-		m.pull <= 10*r.allowance(m.objective, m.objective)
+		m.pull <= 5*r.allowance(m.objective, m.objective)
 }
 
 // meets reports whether a bound proves that a matrix meets the tolerance.

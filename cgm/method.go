@@ -29,6 +29,9 @@ type method[T sketch.Scalar] interface {
 	// look describes the iterate in run.x and run.measured, and sets run.dual. It reports whether
 	// that dual point is worth a proof. Called again, it gives the same.
 	look() (promising bool)
+	// settle completes run.dual, if look has put that off. It returns the share of the
+	// tolerance that the dual point may use up for a proof to be worth finishing.
+	settle() float64
 	// unproved says that the proof fell short. The oracle holds its Lanczos process.
 	unproved()
 	// move takes one iteration, and returns false if it has stalled.
@@ -41,7 +44,7 @@ type method[T sketch.Scalar] interface {
 
 // Methods lists the methods that apply to the problem.
 func (p *Problem[T]) Methods() []Method {
-	return []Method{Auto, p.sketchedMethod()}
+	return []Method{Auto, p.sketchedMethod(), Factored}
 }
 
 // sketchedMethod is the conditional gradient method that suits the problem best.
@@ -63,6 +66,10 @@ func (p *Problem[T]) admits(m Method) error {
 // begin makes a method the one that runs, from X = 0.
 func (r *run[T]) begin(m Method) (err error) {
 	r.name, r.started, r.method, r.stale = m, r.iteration, nil, r.emitted
+	if m == Factored {
+		r.method = r.newFactored()
+		return nil
+	}
 	w, err := newWalk(r)
 	switch m {
 	case CGM:

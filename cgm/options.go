@@ -40,7 +40,8 @@ type Options[T sketch.Scalar] struct {
 	// Tol is the gap and the infeasibility to reach. The default is 1e-4 for Auto and
 	// Factored, and 1e-3 for the others.
 	Tol float64
-	// MaxIter is the most iterations, with those before a checkpoint. The default is 100,000.
+	// MaxIter is the most iterations, with those before a checkpoint. The default is 100,000,
+	// or 10,000 without a Constraint.
 	MaxIter int
 	// TimeLimit, if not zero, ends the iterations. Forming the answer comes after it.
 	TimeLimit time.Duration
@@ -81,7 +82,7 @@ func (o Options[T]) withDefaults() (Options[T], error) {
 	if o.Method == Auto || o.Method == Factored {
 		o.Tol = cmp.Or(o.Tol, 1e-4)
 	}
-	o.Tol, o.MaxIter = cmp.Or(o.Tol, 1e-3), cmp.Or(o.MaxIter, 100_000)
+	o.Tol = cmp.Or(o.Tol, 1e-3)
 	o.Memory, o.CheckpointEvery = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62))), cmp.Or(o.CheckpointEvery, time.Minute)
 	return o, nil
 }

@@ -8,18 +8,30 @@ import (
 	"sort"
 
 	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/descent"
 	"github.com/matsketch/matsketch/internal/lanczos"
 	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sparse"
 	"github.com/matsketch/matsketch/internal/state"
 )
 
 // plan returns the method to start with, or refuses a run that would not fit.
 func (r *run[T]) plan() (Method, error) {
 	m := r.options.Method
+	if m == Factored && r.options.Store != "" {
+		return m, invalid("the factored method holds its own factor, and takes no store")
+	}
+	if m == Factored || m == Auto && r.options.Store == "" && r.mostRank() >= r.firstRank() {
+		return Factored, r.afford(r.factoredBytes(min(r.firstRank(), max(1, r.mostRank()))), "the factored method")
+	}
 	if m == Auto {
 		m = r.sketchedMethod()
 	}
-	return m, r.afford(r.walkBytes()+r.storeBytes(), fmt.Sprintf("%s with a %s store", m, cmp.Or(r.options.Store, Sketch)))
+	return m, r.affordWalk(m)
+}
+
+func (r *run[T]) affordWalk(m Method) error {
+	return r.afford(r.walkBytes()+r.storeBytes(), fmt.Sprintf("%s with a %s store", m, cmp.Or(r.options.Store, Sketch)))
 }
 
 func (r *run[T]) afford(bytes float64, what string) error {
@@ -62,6 +74,34 @@ func (r *run[T]) sharedBytes() float64 {
 
 func (r *run[T]) walkBytes() float64 {
 	return r.sharedBytes() + r.factorBytes(3) + r.measurementBytes(1)
+}
+
+// factoredBytes is what the factored method takes at a rank, and the fewest pairs of L-BFGS.
+func (r *run[T]) factoredBytes(rank int) float64 {
+	width := sparse.ThinStride[T](rank)
+	if cost := r.diagonalCost(); cost != nil {
+		return r.sharedBytes() + cost.Bytes()/2 + r.factorBytes(3+2*width)
+	}
+	return r.sharedBytes() + r.factorBytes(width*(descent.Vectors(leastPairs)+2))
+}
+
+// mostRank returns the most columns that the factored method may use.
+func (r *run[T]) mostRank() int {
+	fits := sort.Search(min(r.rows, r.cols), func(rank int) bool { return r.factoredBytes(rank+1) > float64(r.options.Memory) })
+	return min(fits, cmp.Or(r.options.Rank, r.AnswerRank, fits))
+}
+
+// firstRank returns the columns that it would start with. Some optimum has at most √(2d) (Barvinok, Pataki).
+func (r *run[T]) firstRank() int {
+	_, _, d := r.Operator.Dims()
+	usual := 8
+	if r.diagonalCost() != nil {
+		usual = int(Tune("drank", 24))
+		if r.options.Tol >= 1e-3 {
+			usual = int(Tune("drank", 12))
+		}
+	}
+	return min(cmp.Or(r.AnswerRank, usual), cmp.Or(r.options.Rank, usual), r.rows, r.cols, int(math.Sqrt(2*float64(d)))+2)
 }
 
 // storeBytes is the most that the store takes, which is while it forms the answer.

@@ -52,7 +52,7 @@ type Problem[T sketch.Scalar] struct {
 	// Maximize asks for the most of Re⟨Cost, X⟩ − Loss(A(X)) instead.
 	Maximize bool
 
-	// AnswerRank, if not zero, is the most terms that are returned, however many are used.
+	// AnswerRank, if not zero, is the most terms that are returned, and the default of [Options.Rank].
 	AnswerRank int
 }
 

@@ -39,15 +39,16 @@ const mostSteps = 1 << 20
 // attempt tries to prove that the iterate meets the tolerance, and gives up as soon as the
 // dual point is seen not to serve.
 func (r *run[T]) attempt(ctx context.Context) {
-	m := r.measured
+	m, share := r.measured, r.method.settle()
 	r.prove(ctx, mostSteps, func(low, high float64) bool {
 		allowed := r.allowance(m.objective, high)
-		return r.meets(m, max(low, r.floor())) || m.objective-high > allowed || high-low < allowed/50
+		return r.meets(m, max(low, r.floor())) || m.objective-high > share*allowed || high-low < allowed/50
 	})
 }
 
 // conclude bounds the optimum well enough to describe an iterate that is short of the tolerance.
 func (r *run[T]) conclude(most int) {
+	r.method.settle()
 	m := r.measured
 	r.prove(context.Background(), most, func(low, high float64) bool {
 		return high <= r.best.bound || high-low <= max(r.allowance(m.objective, high), math.Abs(m.objective-high))/10

@@ -39,6 +39,7 @@ type run[T sketch.Scalar] struct {
 	rank     int
 	best     proof
 	search   search
+	kept     *answer[T] // of the factored method, once Auto has left it
 }
 
 var errTimeLimit = errors.New("the time limit has passed")
@@ -65,10 +66,17 @@ func (r *run[T]) iterate() (Status, error) {
 		if promising {
 			r.method.unproved()
 		}
-		if t := r.iteration - r.started; t >= 16 && bits.OnesCount(uint(t)) == 1 && r.refutes(r.ctx) {
-			return Infeasible, nil
+		if t := r.iteration - r.started; t >= 16 && bits.OnesCount(uint(t)) == 1 {
+			if r.refutes(r.ctx) {
+				return Infeasible, nil
+			} else if r.hopeless() {
+				return Stalled, nil
+			}
 		}
 		if !r.method.move() {
+			if r.method.look(); r.refutes(r.ctx) {
+				return Infeasible, nil
+			}
 			return Stalled, r.err
 		}
 		if r.iteration++; r.err == nil && r.options.Checkpoint != nil && time.Since(r.saved) >= r.options.CheckpointEvery {

@@ -41,7 +41,7 @@ func (r *run[T]) firstRadius() float64 {
 // improve from one to the next, it is the optimum for every larger one.
 func (r *run[T]) reconsider(status Status) Status {
 	s := &r.search
-	if r.Radius != 0 || status != Solved && status != Infeasible {
+	if r.Radius != 0 || status != Solved && status != Infeasible && (status != Stalled || r.x.size < 0.9*r.radius) {
 		return status
 	}
 	if objective := r.measured.objective; status == Solved {
@@ -54,7 +54,7 @@ func (r *run[T]) reconsider(status Status) Status {
 		}
 		s.objective, s.gain, s.gains, status = objective, gain, s.gains+1, Stalled
 	}
-	if s.raises >= mostRaises {
+	if s.raises >= mostRaises || status == Infeasible && r.x.size < r.radius/1000 && s.raises > 1 {
 		return status
 	}
 	s.raises++

@@ -6,7 +6,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/lanczos"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -42,10 +41,14 @@ func Solve[T sketch.Scalar](ctx context.Context, problem *Problem[T], options Op
 		if status, err = r.iterate(); err != nil {
 			break
 		}
-		if status = r.reconsider(status); status != "" {
+		if status = r.reconsider(status); status == "" {
+			r.kept, err = nil, r.begin(first)
+			continue
+		}
+		var again bool
+		if again, err = r.fallBack(status); !again && err == nil {
 			return r.finish(status)
 		}
-		err = r.begin(first)
 	}
 	return nil, err
 }
@@ -56,6 +59,9 @@ func newRun[T sketch.Scalar](p *Problem[T], o Options[T]) (r *run[T], first Meth
 	r.options, err = o.withDefaults()
 	if err = cmp.Or(err, p.validate(), p.admits(r.options.Method)); err != nil {
 		return nil, "", err
+	}
+	if r.options.MaxIter = cmp.Or(o.MaxIter, 100_000); p.Constraint == nil {
+		r.options.MaxIter = cmp.Or(o.MaxIter, 10_000)
 	}
 	var d int
 	r.rows, r.cols, d = p.Operator.Dims()
@@ -78,50 +84,4 @@ func newRun[T sketch.Scalar](p *Problem[T], o Options[T]) (r *run[T], first Meth
 func (r *run[T]) resize(radius float64) {
 	r.radius, r.best.bound, r.best.y, r.estimate = radius, r.floor(), nil, math.Inf(-1)
 	r.setUnits()
-}
-
-// finish saves the state, settles the bound, and describes the factors.
-func (r *run[T]) finish(status Status) (*Result[T], error) {
-	if r.options.Checkpoint != nil {
-		if err := r.checkpoint(); err != nil {
-			return nil, err
-		}
-	}
-	switch status {
-	case Solved:
-	case Interrupted, TimeLimit:
-		r.conclude(16 + 2*r.oracle.steps(r.iteration))
-	default:
-		r.conclude(16 + 20*r.iteration)
-	}
-	r.oracle.process = lanczos.Process{}
-	f, err := r.method.answer()
-	if !r.emitted { // a stream tells the shape, even of 0
-		r.emit(r.term(r.oracle.u, r.oracle.v, 1, 0))
-	}
-	if err = cmp.Or(err, r.err); err != nil {
-		return nil, err
-	}
-	r.method = nil
-	f.truncate(r.answerRank())
-	report := Report{Status: status, Method: r.name, Tol: r.options.Tol, Rank: len(f.s), Sketch: f.sketch, Iterations: r.iteration, OracleCalls: r.oracle.calls}
-	result := &Result[T]{Report: report, Y: r.best.y, Radius: r.radius}
-	returned := r.measured
-	if !f.exact {
-		returned, result.Iterate = r.measureFactors(f), new(r.figures(r.measured, r.best.bound))
-	}
-	if result.Figures = r.figures(returned, r.best.bound); status == Solved && !r.meets(returned, r.best.bound) {
-		result.Status = IterateSolved
-	}
-	if r.Constraint != nil && result.Y == nil {
-		result.Y = make([]float64, len(r.x.z)) // the bound is the floor
-	}
-	result.U, result.S, result.V = f.public(r.hermitian())
-	result.Elapsed = time.Since(r.clock)
-	return result, nil
-}
-
-// answerRank returns the most terms to return.
-func (r *run[T]) answerRank() int {
-	return min(cmp.Or(r.options.Rank, math.MaxInt), cmp.Or(r.AnswerRank, math.MaxInt), r.rows, r.cols)
 }

@@ -89,8 +89,14 @@ func (w *walk[T]) aim(y []float64) float64 {
 // asks for, unless proofs have failed.
 func (w *walk[T]) steps() int {
 	enough := (1.5/math.Sqrt(w.options.Tol) + math.Pow(float64(w.t()), 0.25)) * (1 + float64(w.failures)/4)
-	return min(w.oracle.steps(w.t()), int(math.Ceil(min(enough, mostSteps))))
+	usual := w.oracle.steps(w.t())
+	if w.hermitian() && w.Constraint == nil {
+		usual = usual/2 + 2 // it starts from the last atom
+	}
+	return min(usual, int(math.Ceil(min(enough, mostSteps))))
 }
+
+func (w *walk[T]) settle() float64 { return 1 }
 
 // unproved puts the next proof off, so that proofs take a small share of the time.
 func (w *walk[T]) unproved() {

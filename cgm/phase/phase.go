@@ -6,16 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/entries"
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/internal/source"
-	"github.com/matsketch/matsketch/internal/vector"
 )
 
 // Measurements are intensities and the way they were taken. One solve at a time may use them.
@@ -40,14 +41,25 @@ func New(shape []int, masks []complex128, intensities []float64) (*Measurements,
 	if len(masks) == 0 || len(masks)%(rows*cols) != 0 || len(masks) != len(intensities) {
 		return nil, fmt.Errorf("%d values of masks and %d intensities do not fit a signal of shape %v", len(masks), len(intensities), shape)
 	}
-	// By Parseval, Σb = n·Σⱼ|xⱼ|²·Σₗ|maskₗⱼ|². The last sum is about the same for every j.
-	power := vector.Dot(dense.Floats(masks), dense.Floats(masks))
-	m := &Measurements{shape: slices.Clone(shape), trace: floats.Sum(intensities) / power}
+	m := &Measurements{shape: slices.Clone(shape), trace: estimateTrace(masks, intensities, rows*cols)}
 	if !(m.trace > 0 && m.trace < 1e300) {
 		return nil, errors.New("the masks are all zero, or the intensities have no positive and finite sum")
 	}
 	m.operator, m.intensities = newDiffraction(masks, intensities, rows, cols)
 	return m, nil
+}
+
+// estimateTrace returns a number a little above ‖x‖². By Parseval Σb = n·Σ pⱼ|xⱼ|², where pⱼ is
+// the power of all masks at j. The pⱼ differ by chance, and three standard errors are added for that.
+func estimateTrace(masks []complex128, intensities []float64, n int) float64 {
+	powers := make([]float64, n)
+	for mask := range slices.Chunk(masks, n) {
+		for j, z := range mask {
+			powers[j] += dense.Abs2(z)
+		}
+	}
+	mean, deviation := stat.PopMeanStdDev(powers, nil)
+	return floats.Sum(intensities) / (float64(n) * mean) * (1 + 3*deviation/mean*math.Sqrt(2/float64(n)))
 }
 
 // Read reads an .npz with the arrays masks and b, each of shape (masks, n) or (masks, rows, cols).

@@ -78,7 +78,7 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	j.store = addChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
 	flags.IntVarP(&j.rank, "rank", "r", 0, "the most terms `R` in the answer (default: 10 from a sketch, and otherwise what is needed)")
 	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default 1e-4 for auto and factored, else 1e-3)")
-	flags.IntVar(&j.maxIter, "max-iter", 0, "stop after `N` iterations (default 100000)")
+	flags.IntVar(&j.maxIter, "max-iter", 0, "stop after `N` iterations (default 100000, or 10000 without constraints)")
 	flags.Var(&j.timeLimit, "time-limit", "stop iterating after this long, such as 60s")
 	flags.Var(&j.memory, "memory", "plan for this much memory, and refuse a run that needs more (default: the machine's)")
 	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of 2/(t+2)")

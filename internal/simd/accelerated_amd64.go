@@ -14,7 +14,7 @@ func accelerated() []*Kernels {
 		rotate: rotateAVX2, shuffle: shuffleAVX2, passes: [...]passKernel{2: radix2AVX2, radix3AVX2, radix4AVX2, radix5AVX2},
 		returns:  [...]passKernel{2: radix2TransposedAVX2, radix3TransposedAVX2, radix4TransposedAVX2, radix5TransposedAVX2},
 		modulate: modulateAVX2, demodulate: demodulateAVX2, weigh: weighAVX2, intensities: intensitiesAVX2,
-		dot: dotAVX2, combine: combineAVX2, addProducts: addProductsAVX2, sliceSums: sliceSumsAVX2, gather: gatherAVX2, sample: sampleAVX2,
+		dot: dotAVX2, combine: combineAVX2, addProducts: addProductsAVX2, sliceSums: sliceSumsAVX2, gather: gatherAVX2, sample: sampleAVX2, relax: relaxAVX2,
 	}
 	if !cpu.X86.HasAVX512F {
 		return []*Kernels{&avx2}

@@ -37,6 +37,7 @@ type Kernels struct {
 	addProducts func(dst *float64, alpha float64, x, y *float64, n int)
 	sliceSums   func(dst, x *float64, index *int32, values *float64, lengths *int32, n int)
 	gather      func(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n int, alpha float64)
+	relax       func(v, x *float64, ld, steps int, starts, index *int32, values *float64, n int, constants, sums *float64) // may be nil
 	sample      func(dst, a, x *float64, ld, steps int, starts, index *int32, n int)
 }
 

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestVectorRoutines(t *testing.T) {
@@ -68,6 +70,35 @@ func TestGatherAndSample(t *testing.T) {
 			s.Gather(product[guard:], x, width, starts, index, values, -2)
 			s.Sample(samples[guard:], a, x, width, starts, index)
 			if !slices.Equal(product, wantProduct) || !slices.Equal(samples, wantSamples) {
+				t.Fatalf("width %d: wrong result", width)
+			}
+		}
+	})
+}
+
+func TestRelax(t *testing.T) {
+	const omega = 1.5
+	eachSet(t, func(t *testing.T, s *Kernels, r *rand.Rand) {
+		starts, index := []int32{0, 2, 2, 5}, []int32{0, 3, 1, 2, 4}
+		for width := ThinStep; width < 60; width += ThinStep {
+			got, values := integers(r, 5*width), []float64{1, -2, 3, 1, -1}
+			for row := range slices.Chunk(got, width) {
+				floats.Scale(1/floats.Norm(row, 2), row)
+			}
+			want, wantGain, wantResidual := slices.Clone(got), 0.0, 0.0
+			for i := range 3 {
+				g, v := make([]float64, width), want[(1+i)*width:][:width]
+				for e := starts[i]; e < starts[i+1]; e++ {
+					floats.AddScaled(g, values[e], want[int(index[e])*width:][:width])
+				}
+				along := floats.Dot(g, v)
+				floats.Scale(1-omega, v)
+				floats.AddScaled(v, omega/max(1e-100, floats.Norm(g, 2)), g)
+				floats.Scale(1/floats.Norm(v, 2), v)
+				wantGain, wantResidual = wantGain+floats.Dot(g, v)-along, wantResidual+floats.Dot(g, g)-along*along
+			}
+			gain, residual := s.Relax(got, 1, width, starts, index, values, omega)
+			if !floats.EqualApprox(append(got, gain, residual), append(want, wantGain, wantResidual), 1e-13) {
 				t.Fatalf("width %d: wrong result", width)
 			}
 		}

@@ -87,3 +87,6 @@ func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, 
 
 //go:noescape
 func sampleAVX2(dst *float64, a *float64, x *float64, ld int, registers int, starts *int32, index *int32, n int)
+
+//go:noescape
+func relaxAVX2(v *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, constants *float64, sums *float64)

@@ -72,6 +72,7 @@ func main() {
 	sliceSums()
 	gather()
 	sample()
+	relax()
 	build.Generate()
 }
 

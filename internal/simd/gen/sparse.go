@@ -93,21 +93,26 @@ func (w rowWalk) entries(visit func(entry, met reg.Register)) {
 	})
 }
 
+// sum emits the product of one row and x. It uses Y0.
+func (w rowWalk) sum(values reg.Register, sums []reg.VecPhysical) {
+	for _, r := range sums {
+		avx2.zero(r)
+	}
+	w.entries(func(entry, met reg.Register) {
+		build.VBROADCASTSD(operand.Mem{Base: values, Index: entry, Scale: 8}, reg.Y0)
+		for p, r := range sums {
+			build.VFMADD231PD(at(met, 32*p), reg.Y0, r)
+		}
+	})
+}
+
 // gather emits dst += alpha·A·x, for a sparse A.
 func gather() {
 	begin("gatherAVX2", "func(dst, x *float64, ld, registers int, starts, index *int32, values *float64, n int, alpha float64)")
 	dst, values, alpha := arg("dst"), arg("values"), reg.Y1
 	broadcast("alpha", alpha)
 	eachWidth(func(w rowWalk, sums []reg.VecPhysical) {
-		for _, r := range sums {
-			avx2.zero(r)
-		}
-		w.entries(func(entry, met reg.Register) {
-			build.VBROADCASTSD(operand.Mem{Base: values, Index: entry, Scale: 8}, reg.Y0)
-			for p, r := range sums {
-				build.VFMADD231PD(at(met, 32*p), reg.Y0, r)
-			}
-		})
+		w.sum(values, sums)
 		for p, r := range sums {
 			build.VFMADD213PD(at(dst, 32*p), alpha, r)
 			build.VMOVUPD(r, at(dst, 32*p))
@@ -139,5 +144,56 @@ func sample() {
 			build.VMOVSD(reg.X0, out)
 		})
 		build.ADDQ(w.ld, a)
+	})
+}
+
+// relax emits the sweep of simd.Relax. constants holds 1−ω, ω, (1−ω)² and a tiny number, and
+// sums gathers the gain and the squared residual.
+func relax() {
+	begin("relaxAVX2", "func(v, x *float64, ld, registers int, starts, index *int32, values *float64, n int, constants, sums *float64)")
+	v, values, constants, sums := arg("v"), arg("values"), arg("constants"), arg("sums")
+	keep, omega, keepSquared, tiny := at(constants, 0), at(constants, 8), at(constants, 16), at(constants, 24)
+	eachWidth(func(w rowWalk, g []reg.VecPhysical) {
+		w.sum(values, g)
+		build.VMULPD(g[0], g[0], reg.Y0)
+		build.VMULPD(at(v, 0), g[0], reg.Y1)
+		for p := 1; p < len(g); p++ {
+			build.VFMADD231PD(g[p], g[p], reg.Y0)
+			build.VFMADD231PD(at(v, 32*p), g[p], reg.Y1)
+		}
+		gg, gv, b, t := reg.X0, reg.X1, reg.X2, reg.X3
+		build.VHADDPD(reg.Y1, reg.Y0, reg.Y0)
+		build.VEXTRACTF128(operand.U8(1), reg.Y0, gv)
+		build.VADDPD(gv, gg, gg)
+		build.VUNPCKHPD(gg, gg, gv)
+		build.VADDSD(at(sums, 8), gg, t)
+		build.VFNMADD231SD(gv, gv, t)
+		build.VMOVSD(t, at(sums, 8))
+
+		build.VADDSD(tiny, gg, t)
+		build.VSQRTSD(t, t, t)
+		build.VMOVSD(omega, b)
+		build.VDIVSD(t, b, b)
+		build.VMULSD(keep, gv, t)
+		build.VFMADD213SD(t, b, gg) // now g·w, for w = (1−ω)·v + b·g
+		build.VADDSD(gg, t, t)
+		build.VFMADD213SD(keepSquared, b, t)
+		build.VSQRTSD(t, t, t)
+		build.VDIVSD(t, gg, gg)
+		build.VSUBSD(gv, gg, gg)
+		build.VADDSD(at(sums, 0), gg, gg)
+		build.VMOVSD(gg, at(sums, 0))
+
+		build.VMOVHPD(keep, b, b)
+		build.VMOVDDUP(t, t)
+		build.VDIVPD(t, b, b)
+		build.VPERMPD(operand.U8(0b01010101), reg.Y2, reg.Y3)
+		build.VBROADCASTSD(b, reg.Y2)
+		for p, r := range g {
+			build.VMULPD(reg.Y2, r, r)
+			build.VFMADD231PD(at(v, 32*p), reg.Y3, r)
+			build.VMOVUPD(r, at(v, 32*p))
+		}
+		build.ADDQ(w.ld, v)
 	})
 }

@@ -1,0 +1,135 @@
+package sparse
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// A Schedule is an order of the rows of a symmetric pattern for sweeps of the Gauss–Seidel kind.
+type Schedule struct {
+	Order []int32 // the old number of each row
+	// Phases are lists of ranges of the new rows. No entry joins two ranges of one phase,
+	// so they can be swept at the same time.
+	Phases [][][2]int
+}
+
+const (
+	cachedRows = 1 << 15 // up to which the order does not matter to the cache
+	colourRows = 256     // are sorted by colour together
+	blockRows  = 512     // the least that pay for a task
+	mostBlocks = 16
+)
+
+// NewSchedule puts neighbours near each other, if that gains. It then sorts short runs by
+// colour, so that a row seldom waits for the one just before it.
+func NewSchedule(p Pattern) Schedule {
+	order := make([]int32, p.Rows())
+	for i := range order {
+		order[i] = int32(i)
+	}
+	if len(order) > cachedRows {
+		if searched := p.breadthFirst(); 2*p.farEntries(searched) < p.farEntries(order) {
+			order = searched
+		}
+	}
+	colours := colour(len(order), p.Row, order)
+	for run := range slices.Chunk(order, colourRows) {
+		slices.SortStableFunc(run, func(a, b int32) int { return int(colours[a]) - int(colours[b]) })
+	}
+	return Schedule{order, p.phases(order)}
+}
+
+// Inverse returns the place of each number in an order.
+func Inverse(order []int32) []int32 {
+	places := make([]int32, len(order))
+	for place, i := range order {
+		places[i] = int32(place)
+	}
+	return places
+}
+
+// farEntries counts those that an order leaves far from the diagonal.
+func (p Pattern) farEntries(order []int32) (far int) {
+	places := Inverse(order)
+	for i, place := range places {
+		for _, j := range p.Row(i) {
+			if places[j]-place > cachedRows/2 {
+				far++
+			}
+		}
+	}
+	return far
+}
+
+// breadthFirst searches each component twice, the second time from where the first ended.
+func (p Pattern) breadthFirst() []int32 {
+	order, visits := make([]int32, 0, p.Rows()), make([]uint8, p.Rows())
+	for root := range int32(p.Rows()) {
+		for start := len(order); visits[root] < 2; root = order[len(order)-1] {
+			visit := visits[root] + 1
+			order, visits[root] = append(order[:start], root), visit
+			for next := start; next < len(order); next++ {
+				for _, j := range p.Row(int(order[next])) {
+					if visits[j] < visit {
+						order, visits[j] = append(order, j), visit
+					}
+				}
+			}
+		}
+	}
+	return order
+}
+
+// colour gives each node in turn the least colour that no neighbour has, or 63 if there is none below.
+func colour(n int, neighbours func(int) []int32, order []int32) []uint8 {
+	colours := slices.Repeat([]uint8{64}, n)
+	for _, i := range order {
+		var taken uint64
+		for _, j := range neighbours(int(i)) {
+			taken |= 1 << colours[j]
+		}
+		colours[i] = uint8(min(63, bits.TrailingZeros64(^taken)))
+	}
+	return colours
+}
+
+// phases cuts an order into blocks, and colours those.
+func (p Pattern) phases(order []int32) (phases [][][2]int) {
+	n, places := len(order), Inverse(order)
+	size := max(blockRows, (n+mostBlocks-1)/mostBlocks)
+	blocks := make([]int32, (n+size-1)/size)
+	for b := range blocks {
+		blocks[b] = int32(b)
+	}
+	touched := func(b int) (others []int32) {
+		var set uint64
+		for _, i := range order[b*size : min(n, (b+1)*size)] {
+			for _, j := range p.Row(int(i)) {
+				set |= 1 << (uint32(places[j]) / uint32(size))
+			}
+		}
+		return slices.DeleteFunc(slices.Clone(blocks), func(other int32) bool { return set>>other&1 == 0 })
+	}
+	for b, c := range colour(len(blocks), touched, blocks) {
+		if int(c) == len(phases) {
+			phases = append(phases, nil)
+		}
+		phases[c] = append(phases[c], [2]int{b * size, min(n, (b+1)*size)})
+	}
+	return phases
+}
+
+// Permuted returns the matrix whose row and column i are row and column order[i] of m, each
+// entry times scale at its old row and at its old column. Its rows are not sorted.
+func (m *Matrix) Permuted(order []int32, scale []float64) *Matrix {
+	places, old := Inverse(order), m.Values()
+	p := Pattern{m.Cols, make([]int32, 1, len(m.Starts)), make([]int32, 0, len(m.Index))}
+	values := make([]float64, 0, len(m.Index))
+	for _, i := range order {
+		for e := m.Starts[i]; e < m.Starts[i+1]; e++ {
+			p.Index, values = append(p.Index, places[m.Index[e]]), append(values, scale[i]*old[e]*scale[m.Index[e]])
+		}
+		p.Starts = append(p.Starts, int32(len(values)))
+	}
+	return NewMatrix(p, nil).Set(values)
+}
