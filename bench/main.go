@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"time"
 
 	"github.com/matsketch/matsketch/internal/simd"
 )
@@ -31,6 +32,8 @@ var suites = []suite{
 	{"stores", stores},
 	{"large", large},
 	{"photons", photons},
+	{"graphs", graphs},
+	{"sdplib", sdplib},
 	{"thesis", thesis}, // last, because it makes this process large
 }
 
@@ -42,6 +45,10 @@ func main() {
 	flag.StringVar(&b.python, "python", ".venv/bin/python", "a Python that has the peers")
 	flag.StringVar(&b.data, "data", os.Getenv("MATSKETCH_DATA"), "directory of public test data")
 	flag.IntVar(&b.runs, "runs", 5, "timed runs of each command; the median counts")
+	flag.StringVar(&b.sdplr, "sdplr", "", "the executable of SDPLR, if it is to be timed")
+	flag.StringVar(&b.lorads, "lorads", "", "the executable of LoRADS, if it is to be timed")
+	flag.StringVar(&b.mixing, "mixing", "", "the executable of the mixing method, if it is to be timed")
+	flag.DurationVar(&b.patience, "patience", 25*time.Second, "stop another SDP solver after this long, and count that as its time")
 	flag.Parse()
 	chosen := suites
 	if flag.NArg() > 0 {

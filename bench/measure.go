@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,15 +18,19 @@ import (
 type bench struct {
 	dir, data, binary, python string
 	runs                      int
+	sdplr, lorads, mixing     string
+	patience                  time.Duration
 }
 
 // A command is a whole process, and what it took.
 type command struct {
 	args         []string
-	piped        string // a file that cat sends to its standard input
-	slow         bool   // it takes so long that it is run once
-	scratch      string // a large output, removed after each run so that it is not written back during the next
-	mayFallShort bool   // it may exit with 3, and its messages are dropped
+	piped        string        // a file that cat sends to its standard input
+	slow         bool          // it takes so long that it is run once
+	scratch      string        // a large output, removed after each run so that it is not written back during the next
+	mayFallShort bool          // it may exit with 3, and its messages are dropped
+	limit        time.Duration // if not zero, it is stopped after this long, and may fail
+	failed       bool
 	seconds      []float64
 	peak         memory.Size
 }
@@ -69,7 +75,9 @@ func (b *bench) made(name, script string) string {
 // once runs the command, and returns its wall time and its standard output.
 func (c *command) once() (seconds float64, output []byte) {
 	var stdout bytes.Buffer
-	process := exec.Command(c.args[0], c.args[1:]...)
+	ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(c.limit, 24*time.Hour))
+	defer cancel()
+	process := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
 	process.Stdout, process.Stderr = &stdout, os.Stderr
 	if c.mayFallShort {
 		process.Stderr = nil
@@ -84,7 +92,9 @@ func (c *command) once() (seconds float64, output []byte) {
 		process.Stdin = pipe
 	}
 	const shortOfTheGoal = 3
-	if err := process.Run(); err != nil && (!c.mayFallShort || process.ProcessState.ExitCode() != shortOfTheGoal) {
+	if err := process.Run(); err != nil && c.limit > 0 && process.ProcessState != nil {
+		c.failed = true
+	} else if err != nil && (!c.mayFallShort || process.ProcessState.ExitCode() != shortOfTheGoal) {
 		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
 	}
 	seconds, c.peak = time.Since(start).Seconds(), max(c.peak, peakMemory(process.ProcessState))

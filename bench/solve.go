@@ -115,6 +115,9 @@ func (b *bench) printFeats(feats ...feat) {
 func large(b *bench) {
 	b.printFeats(
 		feat{"mdual, CGAL to 1e-1 at rank 10", "maxcut %graphs/mdual.graph --method cgal --rank 10 --tol 1e-1", 250e6, true},
+		feat{"mdual, certified to 1e-3", "maxcut %graphs/mdual.graph --tol 1e-3", 500e6, true},
+		feat{"a random graph of 10⁶ nodes and 3·10⁶ edges, to 1e-3", "maxcut " + b.made("million.txt", "problems.py graph 1000000") + " --tol 1e-3", 2e9, true},
+		feat{"phase retrieval, n = 2²⁰, factored", "phase " + b.diffraction(1<<20), 1e9, true},
 		feat{"phase retrieval, n = 2²⁰, CGM", "phase " + b.diffraction(1<<20) + " --method cgm --max-iter 3", 1e9, false},
 	)
 }

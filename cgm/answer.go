@@ -2,6 +2,7 @@ package cgm
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"time"
 
@@ -21,9 +22,11 @@ func (r *run[T]) takeAnswer(status Status) (*answer[T], error) {
 	switch status {
 	case Solved:
 	case Interrupted, TimeLimit:
-		r.conclude(16 + 2*r.oracle.steps(r.iteration))
+		ctx, cancel := context.WithTimeout(context.Background(), min(3*time.Second, 200*time.Millisecond+time.Since(r.clock)/10))
+		r.conclude(ctx, mostSteps)
+		cancel()
 	default:
-		r.conclude(16 + 20*r.iteration)
+		r.conclude(context.Background(), 30+20*r.iteration)
 	}
 	r.oracle.process = lanczos.Process{}
 	f, err := r.method.answer()
@@ -42,10 +45,13 @@ func (r *run[T]) answerRank() int {
 	return min(cmp.Or(r.options.Rank, math.MaxInt), cmp.Or(r.AnswerRank, math.MaxInt), r.rows, r.cols)
 }
 
-// shortfall is the larger of the gap and the infeasibility.
+// shortfall is the larger of the gap and the infeasibility, in tolerances.
 func (r *run[T]) shortfall(m measure, bound float64) float64 {
-	f := r.figures(m, bound)
-	return max(f.Gap, f.Infeasibility)
+	gap := 1 / r.options.Tol
+	if !math.IsInf(bound, 0) {
+		gap = math.Abs(m.objective-bound) / r.allowance(m.objective, bound)
+	}
+	return max(gap, r.figures(m, bound).Infeasibility/r.options.Tol)
 }
 
 // better reports whether one matrix is a better answer than another. Without a constraint

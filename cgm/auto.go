@@ -21,7 +21,7 @@ func (r *run[T]) hopeless() bool {
 	const trial = 128
 	t := r.iteration - r.started
 	return r.kept != nil && t >= trial &&
-		r.shortfall(r.measured, max(r.estimate, r.floor()))*float64(t) > r.options.Tol*float64(r.options.MaxIter-r.started)
+		r.shortfall(r.measured, max(r.estimate, r.floor()))*float64(t) > float64(r.options.MaxIter-r.started)
 }
 
 // persistKept saves or restores the answer that fallBack has kept.

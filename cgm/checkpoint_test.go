@@ -77,10 +77,13 @@ func TestFixtures(t *testing.T) {
 		o       Options[float64]
 		optimum float64
 	}{
-		"cgm_sketch":  {ball, Options[float64]{Method: CGM, Rank: 2, LineSearch: true}, least},
-		"cgm_thin":    {ball, Options[float64]{Method: CGM, Store: Thin}, least},
-		"cgal_sketch": {cut, Options[float64]{Method: CGAL, Rank: 3}, most},
-		"cgal_dense":  {cut, Options[float64]{Method: CGAL, Store: Dense}, most},
+		"cgm_sketch":    {ball, Options[float64]{Method: CGM, Rank: 2, LineSearch: true}, least},
+		"cgm_thin":      {ball, Options[float64]{Method: CGM, Store: Thin}, least},
+		"cgal_sketch":   {cut, Options[float64]{Method: CGAL, Rank: 3}, most},
+		"factored":      {cut, Options[float64]{Method: Factored}, most},
+		"factored_ball": {ball, Options[float64]{Method: Factored}, least},
+		"spheres":       {onSpheres(7), Options[float64]{}, most},
+		"cgal_dense":    {cut, Options[float64]{Method: CGAL, Store: Dense}, most},
 	} {
 		if path := fmt.Sprintf("testdata/v%d/%s.npz", checkpointVersion, name); *addFixtures {
 			if _, err := os.Stat(path); err != nil {

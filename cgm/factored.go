@@ -30,8 +30,8 @@ const (
 )
 
 func (r *run[T]) newFactored() method[T] {
-	if cost := r.diagonalCost(); cost != nil {
-		return any(newSpheres(any(r).(*run[float64]), cost)).(method[T])
+	if r.diagonal != nil {
+		return any(newSpheres(any(r).(*run[float64]))).(method[T])
 	}
 	m := &factored[T]{factor: factor[T]{run: r, lagrangian: r.newLagrangian()}, strict: 1, violation: math.Inf(1), least: math.Inf(1)}
 	m.penalty = 40
@@ -138,7 +138,7 @@ func (m *factored[T]) escape() bool {
 		rank = min(rank, sparse.ThinStride[T](kept+1+kept/8))
 	}
 	if kept == rank {
-		return rank == min(m.rows, m.cols)
+		return rank == m.ampleRank()
 	}
 	m.reshape(kept, rank)
 	return true

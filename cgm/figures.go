@@ -51,7 +51,7 @@ func (r *run[T]) allowance(objective, bound float64) float64 {
 	if floor := r.floor(); !math.IsInf(floor, 0) {
 		return r.options.Tol * min(1+size, r.unit+max(0, bound-floor)+max(0, objective-floor))
 	}
-	return r.options.Tol * (r.unit + size)
+	return r.options.Tol * (min(1, r.unit) + size)
 }
 
 // feasible reports whether a matrix meets the tolerance on the constraint and the domain.
@@ -82,5 +82,5 @@ func (r *run[T]) setUnits() {
 	if floor := r.floor(); r.Loss != nil && !math.IsInf(floor, 0) {
 		r.unit = r.options.Tol * (r.Loss.Eval(r.dual.y, r.x.z) - floor)
 	}
-	r.unit = min(1, cmp.Or(r.unit, 1))
+	r.unit = cmp.Or(r.unit, 1)
 }

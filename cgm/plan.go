@@ -18,10 +18,11 @@ import (
 // plan returns the method to start with, or refuses a run that would not fit.
 func (r *run[T]) plan() (Method, error) {
 	m := r.options.Method
+	r.diagonal = r.diagonalCost()
 	if m == Factored && r.options.Store != "" {
 		return m, invalid("the factored method holds its own factor, and takes no store")
 	}
-	if m == Factored || m == Auto && r.options.Store == "" && r.mostRank() >= r.firstRank() {
+	if m == Factored || m == Auto && r.options.Store == "" && r.mostRank() >= min(8, r.firstRank()) {
 		return Factored, r.afford(r.factoredBytes(min(r.firstRank(), max(1, r.mostRank()))), "the factored method")
 	}
 	if m == Auto {
@@ -79,29 +80,33 @@ func (r *run[T]) walkBytes() float64 {
 // factoredBytes is what the factored method takes at a rank, and the fewest pairs of L-BFGS.
 func (r *run[T]) factoredBytes(rank int) float64 {
 	width := sparse.ThinStride[T](rank)
-	if cost := r.diagonalCost(); cost != nil {
-		return r.sharedBytes() + cost.Bytes()/2 + r.factorBytes(3+2*width)
+	if r.diagonal != nil {
+		return r.sharedBytes() + r.diagonal.Bytes()/2 + r.factorBytes(3+2*width)
 	}
 	return r.sharedBytes() + r.factorBytes(width*(descent.Vectors(leastPairs)+2))
 }
 
+// ampleRank is one at which the factor loses nothing: some optimum has at most √(2d) (Barvinok, Pataki).
+func (r *run[T]) ampleRank() int {
+	_, _, d := r.Operator.Dims()
+	return min(r.rows, r.cols, int(math.Sqrt(2*float64(d)))+2)
+}
+
 // mostRank returns the most columns that the factored method may use.
 func (r *run[T]) mostRank() int {
-	fits := sort.Search(min(r.rows, r.cols), func(rank int) bool { return r.factoredBytes(rank+1) > float64(r.options.Memory) })
+	fits := sort.Search(r.ampleRank(), func(rank int) bool { return r.factoredBytes(rank+1) > float64(r.options.Memory) })
 	return min(fits, cmp.Or(r.options.Rank, r.AnswerRank, fits))
 }
 
-// firstRank returns the columns that it would start with. Some optimum has at most √(2d) (Barvinok, Pataki).
+// firstRank returns the columns that it would start with. On spheres they are cheap, and spare ones speed it up.
 func (r *run[T]) firstRank() int {
-	_, _, d := r.Operator.Dims()
 	usual := 8
-	if r.diagonalCost() != nil {
-		usual = int(Tune("drank", 24))
-		if r.options.Tol >= 1e-3 {
-			usual = int(Tune("drank", 12))
+	if r.diagonal != nil {
+		if usual = 24; r.options.Tol >= 1e-3 {
+			usual = 12
 		}
 	}
-	return min(cmp.Or(r.AnswerRank, usual), cmp.Or(r.options.Rank, usual), r.rows, r.cols, int(math.Sqrt(2*float64(d)))+2)
+	return min(cmp.Or(r.AnswerRank, usual), cmp.Or(r.options.Rank, usual), r.ampleRank())
 }
 
 // storeBytes is the most that the store takes, which is while it forms the answer.

@@ -47,10 +47,10 @@ func (r *run[T]) attempt(ctx context.Context) {
 }
 
 // conclude bounds the optimum well enough to describe an iterate that is short of the tolerance.
-func (r *run[T]) conclude(most int) {
+func (r *run[T]) conclude(ctx context.Context, most int) {
 	r.method.settle()
 	m := r.measured
-	r.prove(context.Background(), most, func(low, high float64) bool {
+	r.prove(ctx, most, func(low, high float64) bool {
 		return high <= r.best.bound || high-low <= max(r.allowance(m.objective, high), math.Abs(m.objective-high))/10
 	})
 }

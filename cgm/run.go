@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"time"
 
+	"github.com/matsketch/matsketch/internal/sparse"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -18,8 +19,9 @@ type run[T sketch.Scalar] struct {
 	rows, cols int
 	radius     float64
 	norms      norms
-	reach      float64 // the distance of 0 from the constraint
-	unit       float64 // at most 1, and small beside the objective's range
+	diagonal   *sparse.Symmetric // the cost, if the constraint only fixes the diagonal
+	reach      float64           // the distance of 0 from the constraint
+	unit       float64           // small beside the objective's range
 	oracle     *minimiser[T]
 	scratch    []float64 // as long as z, if there is a constraint
 

@@ -45,6 +45,14 @@ func (r *run[T]) measureNorms() (n norms) {
 	if r.Constraint == nil {
 		return n
 	}
+	if r.diagonal != nil {
+		n.weights = make([]float64, r.rows)
+		for i := range n.weights {
+			_, factor := r.Operator.(diagonalOperator).Entry(i)
+			n.weights[i] = 1 / (factor * factor)
+		}
+		return n
+	}
 	n.weights = r.squaredNorms(&stream, u, v)
 	if largest := slices.Max(append(n.weights, 0)); isSeparable(r.Constraint) {
 		for i, square := range n.weights {

@@ -49,12 +49,13 @@ type spheres struct {
 	since    int     // the iteration at which the rank was set
 	residual float64 // n times the gradient's root mean square along the spheres
 	due      float64 // the residual at which to try a proof
-	lastGap  float64
+	lastGap  float64 // when it last halved
+	stagnant int     // proofs since then
 	stuck    bool
 }
 
-func newSpheres(r *run[float64], cost *sparse.Symmetric) *spheres {
-	n := r.rows
+func newSpheres(r *run[float64]) *spheres {
+	n, cost := r.rows, r.diagonal
 	m := &spheres{run: r, schedule: sparse.NewSchedule(cost.Off.Pattern), lengths: make([]float64, n), residual: math.Inf(1), since: r.iteration}
 	copy(r.x.z, r.Constraint.(Equal))
 	for i, value := range r.x.z {
@@ -70,20 +71,20 @@ func newSpheres(r *run[float64], cost *sparse.Symmetric) *spheres {
 	return m
 }
 
-// widen adds random columns of a size.
+// widen adds columns of random numbers of a size. If there were columns, the first new one is the oracle's vector.
 func (m *spheres) widen(rank int, size float64) {
 	old := m.unit
-	m.unit, m.rank, m.since = sparse.NewThin[float64](m.rows, rank), rank, m.iteration
+	m.unit, m.rank, m.since, m.due, m.stagnant = sparse.NewThin[float64](m.rows, rank), rank, m.iteration, 0, 0
 	m.unit.CopyFrom(old)
 	parallel.Ranges(m.rows, 1<<12, func(from, to int) {
 		stream := random.NewKey(m.options.Seed, roleFactor).At(rank<<32 + from)
 		for i := from; i < to; i++ {
-			row := m.unit.Row(i)
+			row, place := m.unit.Row(i), m.schedule.Order[i]
 			for j := old.Cols; j < rank; j++ {
 				row[j] = size * float64(int64(stream.Uint64())) / (1 << 63)
 			}
 			if old.Cols > 0 {
-				row[old.Cols] = Tune("eig", 0.1) * math.Sqrt(float64(m.rows)) * m.oracle.u[m.schedule.Order[i]] / m.lengths[m.schedule.Order[i]] * math.Sqrt(m.radius/float64(m.rows))
+				row[old.Cols] = 0.1 * math.Sqrt(m.radius) * m.oracle.u[place] / m.lengths[place]
 			}
 			vector.Normalise(row)
 		}
@@ -91,10 +92,10 @@ func (m *spheres) widen(rank int, size float64) {
 	m.settle()
 }
 
+// look finds a proof worth trying when the residual is due. The gap is usually a twentieth of it.
 func (m *spheres) look() bool {
 	m.measured = measure{objective: m.x.cost}
-	allowed := m.allowance(m.x.cost, m.x.cost)
-	return m.residual <= cmp.Or(m.due, Tune("due", 10)*allowed)
+	return m.residual <= cmp.Or(m.due, 12*m.allowance(m.x.cost, m.x.cost))
 }
 
 // settle takes the multipliers that leave no gradient across the spheres, and the cost with them.
@@ -110,40 +111,37 @@ func (m *spheres) settle() float64 {
 		}
 		return sum
 	})
-	diagonal := m.Cost.(*sparse.Symmetric).Diagonal
 	for i, value := range m.x.z {
 		place, factor := m.Operator.(diagonalOperator).Entry(i)
-		m.dual.y[i] = along[place]/value - m.sign()*diagonal[place]/factor
+		m.dual.y[i] = along[place]/value - m.sign()*m.diagonal.Diagonal[place]/factor
 	}
 	m.x.cost, m.dual.offset = m.constant-total, -vector.Dot(m.dual.y, m.x.z)
 	m.measured.objective = m.x.cost
-	return Tune("share", 0.6)
+	return 0.6 // sweeps are cheaper than the proof of a gap near the tolerance
 }
 
+// unproved sets the residual at which the gap should be small enough. A gap that does not fall
+// with the residual, and is far above it, shows that the rank is too low.
 func (m *spheres) unproved() {
-	gap, allowed := m.x.cost-m.estimate, m.allowance(m.x.cost, m.x.cost)
-	if Tune("v", 0) > 0 {
-		println(m.iteration, m.rank, "res", m.residual/allowed, "gap", gap/allowed, "steps", m.oracle.process.Steps())
+	const patience, rounding = 8, 1e-8
+	gap := m.x.cost - m.estimate
+	m.due = max(m.residual, rounding*m.force*float64(m.rows)) * min(0.7, max(0.25, 0.4*m.allowance(m.x.cost, m.x.cost)/gap))
+	if m.stagnant++; gap < m.lastGap/2 || m.stagnant == 1 {
+		m.stagnant, m.lastGap = 1, gap
 	}
-	m.due = m.residual * Tune("fall", 0.4)
-	if gap < Tune("saddle", 30)*m.residual {
-		return
-	}
-	if rank := m.wider(m.rank); rank > m.rank {
+	if rank := m.wider(m.rank); m.stagnant > 2 && gap > 3*m.residual && rank > m.rank {
 		m.oracle.finish()
-		m.widen(rank, Tune("size", 0.02))
-		m.due = 0
-	} else {
-		m.stuck = true
+		m.widen(rank, 0.02)
 	}
+	m.stuck = m.stagnant > patience && gap > 30*m.residual || m.stagnant > 4*patience
 }
 
+// move over-relaxes by an ω that nears 2, as a momentum would.
 func (m *spheres) move() bool {
 	if m.stuck {
 		return false
 	}
-	t := float64(m.iteration)
-	omega := 2 / (1 + 1/(1.05+t/Tune("k", 8)))
+	omega := 2 / (1 + 1/(1.05+1.5*math.Pow(float64(m.iteration-m.since), 0.6)))
 	var sums [parallel.MostBrief][2]float64
 	gain, residual := 0.0, 0.0
 	for _, phase := range m.schedule.Phases {
@@ -176,8 +174,8 @@ func (m *spheres) answer() (factors[float64], error) {
 }
 
 func (m *spheres) persist(l *ledger) {
-	l.counts("spheres", &m.rank, &m.since)
-	l.numbers("schedule", &m.residual, &m.due, &m.x.cost)
+	l.counts("spheres", &m.rank, &m.since, &m.stagnant)
+	l.numbers("schedule", &m.residual, &m.due, &m.lastGap, &m.x.cost)
 	if l.restoring() && m.checkRank(l, m.rank) {
 		m.unit = sparse.NewThin[float64](m.rows, m.rank)
 	}

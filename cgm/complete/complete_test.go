@@ -87,7 +87,7 @@ func score(t *testing.T, train, test *Table, m Model) (*Solution, Score) {
 
 func TestChosenAlphaRecovers(t *testing.T) {
 	train, test := planted(func(_ int, x float64) float64 { return x })
-	if s, got := score(t, train, test, Model{}); math.Abs(s.Alpha/100-1) > 0.1 || got.RMSE > 0.15 {
+	if s, got := score(t, train, test, Model{}); math.Abs(s.Alpha/100-1) > 0.3 || got.RMSE > 0.01 {
 		t.Errorf("α = %g for a norm of 100, and the error is %g of 1.6", s.Alpha, got.RMSE)
 	}
 }

@@ -38,6 +38,9 @@ shape (masks, n) or (masks, rows, cols), and the DFT is not normalised.`,
 				}
 				a := newAnswer(s.Report, npy.NewArray("x", s.X, m.Shape()...))
 				a.keys["trace"] = s.Trace
+				if s.Status == cgm.Stalled {
+					a.tell("x fits best among the signals near it. Under noise no single signal reaches the bound, so a gap remains")
+				}
 				return a, nil
 			}, nil
 		})

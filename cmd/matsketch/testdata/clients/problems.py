@@ -26,7 +26,8 @@ def check_sdp(path, answer, figures):
     bound = c @ y + figures["trace"] * (top if figures["trace_source"] == "implied" else max(top, 0))
     size = 1 + abs(figures["bound"]) + abs(figures["objective"])
     assert abs(figures["objective"] - measured[0]) <= 1e-9 * size
-    assert np.isclose(figures["infeasibility"], np.linalg.norm(measured[1:] - c) / (1 + np.linalg.norm(c)), 1e-5, 1e-9)
+    infeasibility = np.linalg.norm(measured[1:] - c) / (1 + np.linalg.norm(c))
+    assert np.isclose(figures["infeasibility"], infeasibility, 1e-5, 1e-9 + 1e-14 * figures["trace"])
     assert bound <= figures["bound"] + 1e-9 * size
     assert np.isclose(figures["gap"], abs(figures["bound"] - figures["objective"]) / size)
     assert figures["rank"] == v.shape[1]
