@@ -29,9 +29,9 @@ func (r *run[T]) takeAnswer(status Status) (*answer[T], error) {
 		r.conclude(context.Background(), 30+20*r.iteration)
 	}
 	r.oracle.process = lanczos.Process{}
-	f, err := r.method.answer()
-	if r.method = nil; err != nil {
-		return nil, err
+	f := r.method.answer()
+	if r.method = nil; r.err != nil {
+		return nil, r.err
 	}
 	a := &answer[T]{r.name, f, r.measured, r.measured}
 	if a.truncate(r.answerRank()); !a.exact {

@@ -5,7 +5,7 @@ package cgm
 func (r *run[T]) fallBack(status Status) (bool, error) {
 	next := r.sketchedMethod()
 	if status != Stalled || r.options.Method != Auto || r.name != Factored || r.kept != nil ||
-		r.afford(r.walkBytes()+r.storeBytes()+r.factorBytes(r.rank), "") != nil {
+		r.walkBytes()+r.storeBytes()+r.factorBytes(r.rank) > float64(r.options.Memory) {
 		return false, nil
 	}
 	var err error

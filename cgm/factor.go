@@ -200,11 +200,11 @@ func (f *factor[T]) reshape(first, rank int) {
 	}
 }
 
-func (f *factor[T]) answer() (factors[T], error) {
+func (f *factor[T]) answer() factors[T] {
 	x := f.solver.X
 	u, v := f.split(x)
 	if f.solver = nil; f.hermitian() {
 		v = dense.Matrix[T]{}
 	}
-	return orthogonalise(u, v, f.weight(vector.Dot(x, x))), nil
+	return orthogonalise(u, v, f.weight(vector.Dot(x, x)))
 }

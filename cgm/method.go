@@ -37,7 +37,7 @@ type method[T sketch.Scalar] interface {
 	// move takes one iteration, and returns false if it has stalled.
 	move() bool
 	// answer returns factors of the iterate, and may spend the method's memory on them.
-	answer() (factors[T], error)
+	answer() factors[T]
 	// persist saves or restores what moves change.
 	persist(*ledger)
 }

@@ -102,7 +102,7 @@ func (r *run[T]) mostRank() int {
 func (r *run[T]) firstRank() int {
 	usual := 8
 	if r.diagonal != nil {
-		if usual = 24; r.options.Tol >= 1e-3 {
+		if usual = 24; r.options.Tol >= 3e-3 {
 			usual = 12
 		}
 	}

@@ -36,13 +36,17 @@ func (r *run[T]) enclose(ctx context.Context, g Linear[T], offset float64, most 
 // mostSteps limits a proof. It narrows the interval to about 1e-10 of the spectrum's width.
 const mostSteps = 1 << 20
 
-// attempt tries to prove that the iterate meets the tolerance, and gives up as soon as the
-// dual point is seen not to serve.
+// attempt tries to prove that the iterate meets the tolerance. Once the dual point is seen
+// not to serve, it goes on for half as long again, to tell by how much.
 func (r *run[T]) attempt(ctx context.Context) {
-	m, share := r.measured, r.method.settle()
+	share := r.method.settle()
+	m, last := r.measured, mostSteps
 	r.prove(ctx, mostSteps, func(low, high float64) bool {
-		allowed := r.allowance(m.objective, high)
-		return r.meets(m, max(low, r.floor())) || m.objective-high > share*allowed || high-low < allowed/50
+		allowed, steps := r.allowance(m.objective, high), r.oracle.process.Steps()
+		if m.objective-high > share*allowed {
+			last = min(last, steps+steps/2)
+		}
+		return r.meets(m, max(low, r.floor())) || steps >= last || high-low < allowed/50
 	})
 }
 

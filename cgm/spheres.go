@@ -74,7 +74,7 @@ func newSpheres(r *run[float64]) *spheres {
 // widen adds columns of random numbers of a size. If there were columns, the first new one is the oracle's vector.
 func (m *spheres) widen(rank int, size float64) {
 	old := m.unit
-	m.unit, m.rank, m.since, m.due, m.stagnant = sparse.NewThin[float64](m.rows, rank), rank, m.iteration, 0, 0
+	m.unit, m.rank, m.since, m.stagnant = sparse.NewThin[float64](m.rows, rank), rank, m.iteration, 0
 	m.unit.CopyFrom(old)
 	parallel.Ranges(m.rows, 1<<12, func(from, to int) {
 		stream := random.NewKey(m.options.Seed, roleFactor).At(rank<<32 + from)
@@ -117,21 +117,22 @@ func (m *spheres) settle() float64 {
 	}
 	m.x.cost, m.dual.offset = m.constant-total, -vector.Dot(m.dual.y, m.x.z)
 	m.measured.objective = m.x.cost
-	return 0.6 // sweeps are cheaper than the proof of a gap near the tolerance
+	return min(0.9, 0.6+0.1*float64(m.stagnant)) // while they help, sweeps are cheaper than the proof of a gap near the tolerance
 }
 
 // unproved sets the residual at which the gap should be small enough. A gap that does not fall
-// with the residual, and is far above it, shows that the rank is too low.
+// with the residual shows that the rank is too low.
 func (m *spheres) unproved() {
 	const patience, rounding = 8, 1e-8
-	gap := m.x.cost - m.estimate
-	m.due = max(m.residual, rounding*m.force*float64(m.rows)) * min(0.7, max(0.25, 0.4*m.allowance(m.x.cost, m.x.cost)/gap))
+	gap, allowed := m.x.cost-m.estimate, m.allowance(m.x.cost, m.x.cost)
+	m.due = max(m.residual, rounding*m.force*float64(m.rows)) * min(0.7, max(0.3, 0.4*allowed/gap))
 	if m.stagnant++; gap < m.lastGap/2 || m.stagnant == 1 {
 		m.stagnant, m.lastGap = 1, gap
 	}
-	if rank := m.wider(m.rank); m.stagnant > 2 && gap > 3*m.residual && rank > m.rank {
+	if rank := m.wider(m.rank); rank > m.rank && m.stagnant > 1 && gap > max(allowed, m.residual/3) {
 		m.oracle.finish()
-		m.widen(rank, 0.02)
+		m.due = m.residual
+		m.widen(rank, 0.3/math.Sqrt(float64(rank-m.rank)))
 	}
 	m.stuck = m.stagnant > patience && gap > 30*m.residual || m.stagnant > 4*patience
 }
@@ -158,7 +159,7 @@ func (m *spheres) move() bool {
 	return true
 }
 
-func (m *spheres) answer() (factors[float64], error) {
+func (m *spheres) answer() factors[float64] {
 	m.pulls = nil
 	v, order, spare := m.unit, m.schedule.Order, make([]float64, m.unit.Cols)
 	for i := range order { // each exchange puts one row in its place
@@ -170,7 +171,7 @@ func (m *spheres) answer() (factors[float64], error) {
 		}
 		vector.Scale(v.Row(i), m.lengths[i]/vector.Norm(v.Row(i)), v.Row(i))
 	}
-	return orthogonalise(v, sparse.Thin{}, 1), nil
+	return orthogonalise(v, sparse.Thin{}, 1)
 }
 
 func (m *spheres) persist(l *ledger) {

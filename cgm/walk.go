@@ -150,11 +150,12 @@ func (w *walk[T]) add(keep, weight float64) {
 	w.emit(update)
 }
 
-func (w *walk[T]) answer() (factors[T], error) {
+func (w *walk[T]) answer() (f factors[T]) {
 	store := w.store
 	*w = walk[T]{run: w.run}
 	w.collect()
-	return store.factors()
+	f, w.err = store.factors()
+	return f
 }
 
 func (w *walk[T]) persist(l *ledger) {

@@ -33,7 +33,7 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags.StringSliceVar(&f.options.Columns, "columns", nil, "take the data from the columns `a,b` of a table, or from this array of an .npz")
 	f.raw = addChoice(command, "raw", "", "read bare numbers of this type, with no header", "f32", "f64", "c64", "c128")
 	flags.IntVar(&f.options.Width, "width", 0, "a raw snapshot has `N` values")
-	f.dialectFlags.add(command)
+	f.addDialect(command)
 	f.nan = addChoice(command, "nan", nan, "refuse NaN, or take it for a mask such as land in an ocean field", "error", "mask")
 	f.onBad = addChoice(command, "on-bad", "stop", "at a bad batch, save and stop, or count it as zeros and go on", "stop", "skip")
 	flags.BoolVar(&f.requireEnd, "require-end", false, "exit 3 unless the input shows that it is complete")
@@ -83,7 +83,7 @@ func (f *readingFlags) read(command *cobra.Command, a *app, whole shape) error {
 // dialectFlags say how a table is written as text.
 type dialectFlags struct{ delimiter, decimal, header *choice }
 
-func (f *dialectFlags) add(command *cobra.Command) {
+func (f *dialectFlags) addDialect(command *cobra.Command) {
 	f.delimiter = addChoice(command, "delimiter", "", "between the fields of a text (default: found from it)", "comma", "semicolon", "tab", "bar", "space")
 	f.decimal = addChoice(command, "decimal", "", "the decimal mark of a text (default: found from it)", "point", "comma")
 	f.header = addChoice(command, "header", "", "the first line of a text names the columns (default: found from it)", "yes", "no")

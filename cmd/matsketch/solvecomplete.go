@@ -47,7 +47,7 @@ The prediction for row_ids[i] and col_ids[j] is offset + (U·diag(S)·Vᵀ)[i, j
 	flags.Float64Var(&j.model.Delta, "delta", 1, "the error `D` from which the Huber loss is linear")
 	flags.Float64Var(&j.threshold, "threshold", 0, "for the logistic loss, count a value above `T` as 1 and others as −1")
 	flags.StringSliceVar(&j.reading.Columns, "columns", nil, "the `NAMES` of the row id, the column id and the value (default: the first three)")
-	j.dialect.add(command)
+	j.dialect.addDialect(command)
 	return command
 }
 

@@ -61,11 +61,12 @@ func (t *numbers) edges(g *Graph, first int, most float64) (least, highest float
 	least = most
 	for i := first; i < len(t.ends); i++ {
 		row, weight := t.row(i), 1.0
-		if len(row) != 2 && len(row) != 3 {
+		switch {
+		case len(row) != 2 && len(row) != 3:
 			return 0, 0, t.line(i).Errorf("an edge has two nodes and perhaps a weight, not %d fields", len(row))
-		} else if len(row) != len(t.row(first)) {
+		case len(row) != len(t.row(first)):
 			return 0, 0, t.line(i).Errorf("this edge has %d fields, and the first has %d; give all a weight or none", len(row), len(t.row(first)))
-		} else if len(row) == 3 {
+		case len(row) == 3:
 			weight = row[2]
 		}
 		for _, node := range row[:2] {

@@ -66,16 +66,17 @@ func readNumbers(lines *text.Lines) (*numbers, error) {
 	t, blanks, previous := &numbers{thousands: map[int]float64{}}, 0, 0
 	for {
 		line, err := lines.Next()
-		if errors.Is(err, io.EOF) && len(t.ends) > 0 {
+		switch {
+		case errors.Is(err, io.EOF) && len(t.ends) == 0:
+			return nil, errors.New("it has no line of numbers, so it is not a graph")
+		case errors.Is(err, io.EOF):
 			for at, x := range t.thousands {
 				if t.comma {
 					t.values[at] = x
 				}
 			}
 			return t, nil
-		} else if errors.Is(err, io.EOF) {
-			return nil, errors.New("it has no line of numbers, so it is not a graph")
-		} else if err != nil {
+		case err != nil:
 			return nil, err
 		}
 		blanks, previous = blanks+line.Number-previous-1, line.Number

@@ -3931,12 +3931,12 @@ slice_done:
 	VZEROUPPER
 	RET
 
-// func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, alpha float64)
-// Requires: AVX, FMA3
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-72
+// func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, far int, alpha float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst+0(FP), AX
 	MOVQ         values+48(FP), CX
-	VBROADCASTSD alpha+64(FP), Y1
+	VBROADCASTSD alpha+72(FP), Y1
 	MOVQ         x+8(FP), DX
 	MOVQ         ld+16(FP), BX
 	SHLQ         $0x03, BX
@@ -3958,9 +3958,16 @@ width4:
 	JL     width4_entry_done
 
 width4_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width4_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+
+width4_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	INCQ         R10
@@ -3993,9 +4000,16 @@ width8:
 	JL     width8_entry_done
 
 width8_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width8_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+
+width8_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4032,9 +4046,17 @@ width12:
 	JL     width12_entry_done
 
 width12_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width12_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+
+width12_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4075,9 +4097,17 @@ width16:
 	JL     width16_entry_done
 
 width16_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width16_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+
+width16_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4122,9 +4152,18 @@ width20:
 	JL     width20_entry_done
 
 width20_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width20_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+
+width20_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4173,9 +4212,18 @@ width24:
 	JL     width24_entry_done
 
 width24_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width24_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+
+width24_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4228,9 +4276,19 @@ width28:
 	JL     width28_entry_done
 
 width28_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width28_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+	PREFETCHT0 192(DX)(R13*1)
+
+width28_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4287,9 +4345,19 @@ width32:
 	JL     width32_entry_done
 
 width32_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width32_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+	PREFETCHT0 192(DX)(R13*1)
+
+width32_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4350,9 +4418,20 @@ width36:
 	JL     width36_entry_done
 
 width36_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width36_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+	PREFETCHT0 192(DX)(R13*1)
+	PREFETCHT0 256(DX)(R13*1)
+
+width36_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4417,9 +4496,20 @@ width40:
 	JL     width40_entry_done
 
 width40_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width40_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+	PREFETCHT0 192(DX)(R13*1)
+	PREFETCHT0 256(DX)(R13*1)
+
+width40_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4488,9 +4578,21 @@ width44:
 	JL     width44_entry_done
 
 width44_entry:
-	MOVL         (DI)(R10*4), R12
-	IMULQ        BX, R12
-	ADDQ         DX, R12
+	MOVL       (DI)(R10*4), R12
+	IMULQ      BX, R12
+	ADDQ       DX, R12
+	CMPQ       R10, far+64(FP)
+	JGE        width44_near
+	MOVL       48(DI)(R10*4), R13
+	IMULQ      BX, R13
+	PREFETCHT0 (DX)(R13*1)
+	PREFETCHT0 64(DX)(R13*1)
+	PREFETCHT0 128(DX)(R13*1)
+	PREFETCHT0 192(DX)(R13*1)
+	PREFETCHT0 256(DX)(R13*1)
+	PREFETCHT0 320(DX)(R13*1)
+
+width44_near:
 	VBROADCASTSD (CX)(R10*8), Y0
 	VFMADD231PD  (R12), Y0, Y4
 	VFMADD231PD  32(R12), Y0, Y5
@@ -4563,9 +4665,21 @@ width48:
 	JL     width48_entry_done
 
 width48_entry:
-	MOVL         (DI)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
+	MOVL       (DI)(R9*4), R11
+	IMULQ      BX, R11
+	ADDQ       DX, R11
+	CMPQ       R9, far+64(FP)
+	JGE        width48_near
+	MOVL       48(DI)(R9*4), R12
+	IMULQ      BX, R12
+	PREFETCHT0 (DX)(R12*1)
+	PREFETCHT0 64(DX)(R12*1)
+	PREFETCHT0 128(DX)(R12*1)
+	PREFETCHT0 192(DX)(R12*1)
+	PREFETCHT0 256(DX)(R12*1)
+	PREFETCHT0 320(DX)(R12*1)
+
+width48_near:
 	VBROADCASTSD (CX)(R9*8), Y0
 	VFMADD231PD  (R11), Y0, Y4
 	VFMADD231PD  32(R11), Y0, Y5
@@ -5221,13 +5335,13 @@ width48_done:
 	VZEROUPPER
 	RET
 
-// func relaxAVX2(v *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, constants *float64, sums *float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·relaxAVX2(SB), NOSPLIT, $0-80
+// func relaxAVX2(v *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, far int, constants *float64, sums *float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-88
 	MOVQ v+0(FP), AX
 	MOVQ values+48(FP), CX
-	MOVQ constants+64(FP), DX
-	MOVQ sums+72(FP), BX
+	MOVQ constants+72(FP), DX
+	MOVQ sums+80(FP), BX
 	MOVQ x+8(FP), SI
 	MOVQ ld+16(FP), DI
 	SHLQ $0x03, DI
@@ -5249,9 +5363,16 @@ width4:
 	JL     width4_entry_done
 
 width4_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width4_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+
+width4_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	INCQ         R12
@@ -5312,9 +5433,16 @@ width8:
 	JL     width8_entry_done
 
 width8_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width8_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+
+width8_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5382,9 +5510,17 @@ width12:
 	JL     width12_entry_done
 
 width12_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width12_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+
+width12_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5459,9 +5595,17 @@ width16:
 	JL     width16_entry_done
 
 width16_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width16_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+
+width16_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5543,9 +5687,18 @@ width20:
 	JL     width20_entry_done
 
 width20_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width20_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+
+width20_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5634,9 +5787,18 @@ width24:
 	JL     width24_entry_done
 
 width24_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width24_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+
+width24_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5732,9 +5894,19 @@ width28:
 	JL     width28_entry_done
 
 width28_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width28_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+	PREFETCHT0 192(SI)(R15*1)
+
+width28_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5837,9 +6009,19 @@ width32:
 	JL     width32_entry_done
 
 width32_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width32_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+	PREFETCHT0 192(SI)(R15*1)
+
+width32_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -5949,9 +6131,20 @@ width36:
 	JL     width36_entry_done
 
 width36_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width36_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+	PREFETCHT0 192(SI)(R15*1)
+	PREFETCHT0 256(SI)(R15*1)
+
+width36_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -6068,9 +6261,20 @@ width40:
 	JL     width40_entry_done
 
 width40_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width40_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+	PREFETCHT0 192(SI)(R15*1)
+	PREFETCHT0 256(SI)(R15*1)
+
+width40_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -6194,9 +6398,21 @@ width44:
 	JL     width44_entry_done
 
 width44_entry:
-	MOVL         (R9)(R12*4), R14
-	IMULQ        DI, R14
-	ADDQ         SI, R14
+	MOVL       (R9)(R12*4), R14
+	IMULQ      DI, R14
+	ADDQ       SI, R14
+	CMPQ       R12, far+64(FP)
+	JGE        width44_near
+	MOVL       48(R9)(R12*4), R15
+	IMULQ      DI, R15
+	PREFETCHT0 (SI)(R15*1)
+	PREFETCHT0 64(SI)(R15*1)
+	PREFETCHT0 128(SI)(R15*1)
+	PREFETCHT0 192(SI)(R15*1)
+	PREFETCHT0 256(SI)(R15*1)
+	PREFETCHT0 320(SI)(R15*1)
+
+width44_near:
 	VBROADCASTSD (CX)(R12*8), Y0
 	VFMADD231PD  (R14), Y0, Y4
 	VFMADD231PD  32(R14), Y0, Y5
@@ -6327,9 +6543,21 @@ width48:
 	JL     width48_entry_done
 
 width48_entry:
-	MOVL         (R9)(R11*4), R13
-	IMULQ        DI, R13
-	ADDQ         SI, R13
+	MOVL       (R9)(R11*4), R13
+	IMULQ      DI, R13
+	ADDQ       SI, R13
+	CMPQ       R11, far+64(FP)
+	JGE        width48_near
+	MOVL       48(R9)(R11*4), R14
+	IMULQ      DI, R14
+	PREFETCHT0 (SI)(R14*1)
+	PREFETCHT0 64(SI)(R14*1)
+	PREFETCHT0 128(SI)(R14*1)
+	PREFETCHT0 192(SI)(R14*1)
+	PREFETCHT0 256(SI)(R14*1)
+	PREFETCHT0 320(SI)(R14*1)
+
+width48_near:
 	VBROADCASTSD (CX)(R11*8), Y0
 	VFMADD231PD  (R13), Y0, Y4
 	VFMADD231PD  32(R13), Y0, Y5

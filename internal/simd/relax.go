@@ -17,7 +17,7 @@ func (s *Kernels) Relax(x []float64, first, width int, starts, index []int32, va
 	_, _, _ = x[(first+n)*width-1], index[starts[n]-1], values[starts[n]-1]
 	numbers := [6]float64{1 - omega, omega, (1 - omega) * (1 - omega), tinySquare}
 	if width <= ThinStep*panelSteps && s.relax != nil {
-		s.relax(&x[first*width], &x[0], width, width/ThinStep, &starts[0], &index[0], &values[0], n, &numbers[0], &numbers[4])
+		s.relax(&x[first*width], &x[0], width, width/ThinStep, &starts[0], &index[0], &values[0], n, far(x, index), &numbers[0], &numbers[4])
 		return numbers[4], numbers[5]
 	}
 	g, keep := make([]float64, width), 1-omega

@@ -36,8 +36,8 @@ type Kernels struct {
 	combine     func(dst *float64, a float64, x *float64, b float64, y, z *float64, n int) float64
 	addProducts func(dst *float64, alpha float64, x, y *float64, n int)
 	sliceSums   func(dst, x *float64, index *int32, values *float64, lengths *int32, n int)
-	gather      func(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n int, alpha float64)
-	relax       func(v, x *float64, ld, steps int, starts, index *int32, values *float64, n int, constants, sums *float64) // may be nil
+	gather      func(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n, far int, alpha float64)
+	relax       func(v, x *float64, ld, steps int, starts, index *int32, values *float64, n, far int, constants, sums *float64) // may be nil
 	sample      func(dst, a, x *float64, ld, steps int, starts, index *int32, n int)
 }
 

@@ -28,7 +28,7 @@ func (s *Kernels) Gather(dst, x []float64, width int, starts, index []int32, val
 		_, _, _ = dst[n*width-1], index[starts[n]-1], values[starts[n]-1]
 		for at := 0; at < width; {
 			steps := panel(width - at)
-			s.gather(&dst[at], &x[at], width, steps, &starts[0], &index[0], &values[0], n, alpha)
+			s.gather(&dst[at], &x[at], width, steps, &starts[0], &index[0], &values[0], n, far(x, index), alpha)
 			at += ThinStep * steps
 		}
 	}
@@ -45,6 +45,15 @@ func (s *Kernels) Sample(dst, a, x []float64, width int, starts, index []int32) 
 			at += ThinStep * steps
 		}
 	}
+}
+
+// far returns the number of entries for which a kernel prefetches rows of x: none if x fits the cache.
+func far(x []float64, index []int32) int {
+	const entriesAhead, cachedValues = 12, 1 << 20
+	if len(x) < cachedValues {
+		return 0
+	}
+	return len(index) - entriesAhead
 }
 
 // panel returns the steps in the first of the fewest equal panels that cover a width.
@@ -74,7 +83,7 @@ func sliceSumsGo(dst, x *float64, index *int32, values *float64, lengths *int32,
 	}
 }
 
-func gatherGo(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n int, alpha float64) {
+func gatherGo(dst, x *float64, ld, steps int, starts, index *int32, values *float64, n, _ int, alpha float64) {
 	for i := range n {
 		for at := 0; at < ThinStep*steps; at += ThinStep {
 			var s0, s1, s2, s3 float64

@@ -83,10 +83,10 @@ func addProductsAVX2(dst *float64, alpha float64, x *float64, y *float64, n int)
 func sliceSumsAVX2(dst *float64, x *float64, index *int32, values *float64, lengths *int32, n int)
 
 //go:noescape
-func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, alpha float64)
+func gatherAVX2(dst *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, far int, alpha float64)
 
 //go:noescape
 func sampleAVX2(dst *float64, a *float64, x *float64, ld int, registers int, starts *int32, index *int32, n int)
 
 //go:noescape
-func relaxAVX2(v *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, constants *float64, sums *float64)
+func relaxAVX2(v *float64, x *float64, ld int, registers int, starts *int32, index *int32, values *float64, n int, far int, constants *float64, sums *float64)

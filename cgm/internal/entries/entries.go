@@ -169,7 +169,7 @@ func (o *operator) MeasureThin(z []float64, u, _ sparse.Thin) {
 	} else {
 		o.upper.Sample(o.places[o.n:], u, u)
 	}
-	o.adjoint.Terms.Measure(o.places[o.termsAt:], u)
+	o.adjoint.Measure(o.places[o.termsAt:], u)
 	clear(z)
 	o.mix.MulAdd(z, 1, o.places)
 }

@@ -93,12 +93,27 @@ func (w rowWalk) entries(visit func(entry, met reg.Register)) {
 	})
 }
 
+// prefetch emits the drawing in of the row that a later entry meets, for the entries below the argument far.
+func (w rowWalk) prefetch(entry reg.Register, registers int) {
+	const entriesAhead = 12 // as in package simd
+	far, _ := build.Param("far").Resolve()
+	build.CMPQ(entry, far.Addr)
+	build.JGE(operand.LabelRef(w.label + "_near"))
+	row := int32At(operand.Mem{Base: w.index, Index: entry, Scale: 4, Disp: 4 * entriesAhead})
+	build.IMULQ(w.ld, row)
+	for offset := 0; offset < 32*registers; offset += 64 {
+		build.PREFETCHT0(operand.Mem{Base: w.x, Index: row, Scale: 1, Disp: offset})
+	}
+	build.Label(w.label + "_near")
+}
+
 // sum emits the product of one row and x. It uses Y0.
 func (w rowWalk) sum(values reg.Register, sums []reg.VecPhysical) {
 	for _, r := range sums {
 		avx2.zero(r)
 	}
 	w.entries(func(entry, met reg.Register) {
+		w.prefetch(entry, len(sums))
 		build.VBROADCASTSD(operand.Mem{Base: values, Index: entry, Scale: 8}, reg.Y0)
 		for p, r := range sums {
 			build.VFMADD231PD(at(met, 32*p), reg.Y0, r)
@@ -108,7 +123,7 @@ func (w rowWalk) sum(values reg.Register, sums []reg.VecPhysical) {
 
 // gather emits dst += alpha·A·x, for a sparse A.
 func gather() {
-	begin("gatherAVX2", "func(dst, x *float64, ld, registers int, starts, index *int32, values *float64, n int, alpha float64)")
+	begin("gatherAVX2", "func(dst, x *float64, ld, registers int, starts, index *int32, values *float64, n, far int, alpha float64)")
 	dst, values, alpha := arg("dst"), arg("values"), reg.Y1
 	broadcast("alpha", alpha)
 	eachWidth(func(w rowWalk, sums []reg.VecPhysical) {
@@ -150,7 +165,7 @@ func sample() {
 // relax emits the sweep of simd.Relax. constants holds 1−ω, ω, (1−ω)² and a tiny number, and
 // sums gathers the gain and the squared residual.
 func relax() {
-	begin("relaxAVX2", "func(v, x *float64, ld, registers int, starts, index *int32, values *float64, n int, constants, sums *float64)")
+	begin("relaxAVX2", "func(v, x *float64, ld, registers int, starts, index *int32, values *float64, n, far int, constants, sums *float64)")
 	v, values, constants, sums := arg("v"), arg("values"), arg("constants"), arg("sums")
 	keep, omega, keepSquared, tiny := at(constants, 0), at(constants, 8), at(constants, 16), at(constants, 24)
 	eachWidth(func(w rowWalk, g []reg.VecPhysical) {
