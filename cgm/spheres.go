@@ -67,7 +67,11 @@ func newSpheres(r *run[float64]) *spheres {
 	m.force = 1 / dense.Normaliser(simd.Active.SumAbs(m.pulls.Values())/float64(n))
 	vector.Scale(m.pulls.Values(), -r.sign()/m.force, m.pulls.Values())
 	r.x.size, r.rank = r.radius, 0
-	m.widen(min(r.firstRank(), r.mostRank()), 1)
+	rank := r.firstRank()
+	if m.schedule.Tangled { // on random graphs the gap at rank k is about 2/k², down to the optimum's rank
+		rank = max(rank, sparse.ThinStride[float64](int(min(2.2/math.Sqrt(r.options.Tol), 0.8*math.Pow(float64(n), 0.4)))))
+	}
+	m.widen(min(rank, r.mostRank()), 1)
 	return m
 }
 

@@ -11,6 +11,8 @@ type Schedule struct {
 	// Phases are lists of ranges of the new rows. No entry joins two ranges of one phase,
 	// so they can be swept at the same time.
 	Phases [][][2]int
+	// Tangled says that the pattern is large, and that no order keeps neighbours near each other.
+	Tangled bool
 }
 
 const (
@@ -36,7 +38,8 @@ func NewSchedule(p Pattern) Schedule {
 	for run := range slices.Chunk(order, colourRows) {
 		slices.SortStableFunc(run, func(a, b int32) int { return int(colours[a]) - int(colours[b]) })
 	}
-	return Schedule{order, p.phases(order)}
+	phases := p.phases(order)
+	return Schedule{order, phases, len(order) > cachedRows && len(phases) == mostBlocks}
 }
 
 // Inverse returns the place of each number in an order.
