@@ -2,26 +2,44 @@ VENV   := .venv
 PYTHON := $(VENV)/bin/python
 LINTER := .tools/golangci-lint
 
-.PHONY: build demo test test-race test-purego lint generate bench
+DIST := dist
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-# The tag spares Arrow a JSON library that takes longer to compile than matsketch.
+# The tag spares Arrow a JSON library that takes longer to compile than matsketch. With the same
+# flags everywhere, building and testing share what they compile.
+export GOFLAGS := -trimpath -tags=arrow_json_stdlib
+export CGO_ENABLED := 0
+
+.PHONY: build demo dist test test-race test-purego lint generate bench mpi
+
 build:
-	CGO_ENABLED=0 go build -tags arrow_json_stdlib -o bin/ ./cmd/...
+	go build -o bin/ ./cmd/...
 
 demo: build
 	@mkdir -p out
 	bin/wake | bin/matsketch compress --tol 1e-3 -o out/wake.msk --force
 	bin/matsketch reconstruct out/wake.msk --rank 20 -o out/wake.npz
 
-test: build $(VENV)/ready
+# An archive and a wheel for each platform. For example: make dist PLATFORMS=darwin/arm64
+dist: $(VENV)/ready
+	@mkdir -p $(DIST)
+	@set -e; for platform in $(PLATFORMS); do \
+		export GOOS=$${platform%/*} GOARCH=$${platform#*/}; name=matsketch-$$GOOS-$$GOARCH; echo $$name; \
+		go build -ldflags '-s -w' -o $(DIST)/$$name/ ./cmd/...; cp -R LICENSE README.md docs $(DIST)/$$name/; \
+		if [ $$GOOS = windows ]; then pack="zipfile -c $$name.zip"; else pack="tarfile -c $$name.tar.gz"; fi; \
+		(cd $(DIST) && "$(CURDIR)/$(PYTHON)" -m $$pack $$name && rm -r $$name); \
+		$(PYTHON) -m build --wheel --no-isolation --outdir $(DIST) python >/dev/null; \
+	done
+
+test: build $(VENV)/ready mpi
 	go test ./...
 	$(PYTHON) -m pytest
 
 test-race:
-	go test -race -short ./...
+	CGO_ENABLED=1 go test -race -short ./...
 
 test-purego:
-	go test -tags purego -short ./...
+	go test -tags arrow_json_stdlib,purego -short ./...
 
 lint: $(LINTER) $(VENV)/ready
 	$(LINTER) run
@@ -37,6 +55,11 @@ generate:
 bench: build $(VENV)/ready
 	$(PYTHON) -m pip install --quiet -r bench/requirements.txt
 	go run ./bench $(ARGS)
+
+# The tests of the MPI examples skip if this cannot install MPI.
+mpi:
+	@command -v mpif90 >/dev/null || { root=$$([ $$(id -u) = 0 ] || echo sudo -n); \
+		$$root apt-get update -qq && $$root apt-get install -qq -y --no-install-recommends mpich libmpich-dev gfortran; } >/dev/null || true
 
 $(VENV)/ready: requirements.txt
 	python3 -m venv $(VENV)

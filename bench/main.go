@@ -4,6 +4,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -28,6 +29,7 @@ var suites = []suite{
 	{"compress", compress},
 	{"ratios", ratios},
 	{"snapshots", snapshots},
+	{"python", python},
 	{"iterations", iterations},
 	{"stores", stores},
 	{"large", large},
@@ -61,7 +63,7 @@ func main() {
 		}
 		chosen = append(chosen, suites[i])
 	}
-	check(os.MkdirAll(b.dir, 0o750))
+	check(errors.Join(os.MkdirAll(b.dir, 0o750), os.Setenv("PYTHONPATH", "python"), os.Setenv("MATSKETCH_BINARY", b.binary)))
 	fmt.Printf("%s/%s, %d threads, %s kernels, median of %d runs\n", runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), simd.Active.Name, b.runs)
 	for _, s := range chosen {
 		fmt.Printf("\n## %s\n\n", s.name)

@@ -15,6 +15,7 @@ import (
 type figures struct {
 	Status, Method          string
 	Objective, Gap, Seconds float64
+	Error                   float64
 	Iterations, Rank        int
 }
 
@@ -74,7 +75,7 @@ func (b *bench) diffraction(n int) string {
 
 // stores repeats thesis figure 2.4: the memory of phase retrieval against the signal's length.
 func stores(b *bench) {
-	const limit, iterations = 4e9, 32
+	const limit, iterations = 4e9, 40
 	fmt.Println("| n | dense | thin | sketch |\n|---|---|---|---|")
 	for n := 1 << 8; n <= 1<<18; n <<= 2 {
 		fmt.Printf("| %d |", n)

@@ -20,6 +20,8 @@ type Notes struct {
 	// Skipped lists the first of those batches.
 	SkippedRecords int64     `json:"skipped_records,omitempty"`
 	Skipped        []Skipped `json:"skipped,omitempty"`
+	// Producers counts the records that each named producer has sent to a server.
+	Producers map[string]int64 `json:"producers,omitempty"`
 }
 
 // Skipped is a bad batch that was passed over.

@@ -65,7 +65,9 @@ func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 			need += f.packed[axis] * float64(b.a.Cols)
 		}
 	}
-	if memory.Size(need) <= memory.Limit() {
+	if fits := memory.Size(need) <= memory.Limit(); fits && s.ration != nil {
+		return s.ration(need)
+	} else if fits {
 		return nil
 	}
 	what := fmt.Sprintf("a sketch with k = %d", o.K)

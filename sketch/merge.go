@@ -40,11 +40,30 @@ func (s *Sketch[T]) Merge(other *Sketch[T], options MergeOptions) error {
 	if err := errors.Join(myErr, theirErr); err != nil {
 		return err
 	}
-	for i, c := range theirs.Strips() {
-		mine.Strips()[i].Strip.Add(c.Strip)
-	}
+	addStrips(mine, theirs)
 	s.options, mine.Tally = merged, tally
 	return nil
+}
+
+// Clone returns a copy, which one goroutine can save or reconstruct while another updates s.
+func (s *Sketch[T]) Clone() (*Sketch[T], error) {
+	held, err := s.settle()
+	if err != nil {
+		return nil, err
+	}
+	c, err := New[T](s.options)
+	if err != nil {
+		return nil, err
+	}
+	addStrips(&c.state, held)
+	c.state.Tally, c.masked = held.Tally, s.masked
+	return c, nil
+}
+
+func addStrips[T Scalar](dst, src *state.State[T]) {
+	for i, c := range src.Strips() {
+		dst.Strips()[i].Strip.Add(c.Strip)
+	}
 }
 
 // mergedWith returns the options and the tally of a sum, or how the terms differ.

@@ -89,3 +89,13 @@ func TestMergeNamesAMismatchAndChangesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestCloneGoesItsOwnWay(t *testing.T) {
+	x := oracle.Normal[float64](oracle.Rand(1), 30, 40)
+	s := mustSketch[float64](t, Options{Rank: 2}, rowsOf(x, 0, 15))
+	clone, err := s.Clone()
+	if err = errors.Join(err, s.Add(rowsOf(x, 0, 15)), clone.Add(rowsOf(x, 15, 30))); err != nil {
+		t.Fatal(err)
+	}
+	mustBeSketchOf(t, clone, x)
+}

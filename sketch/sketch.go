@@ -17,6 +17,7 @@ type Sketch[T Scalar] struct {
 
 	options   Options
 	footprint footprint
+	ration    state.Ration
 	state     state.State[T]
 	masked    bool // vectors may hold NaN
 	lean      bool // there is no error sketch, and panels are short
@@ -49,7 +50,7 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 		return nil, err
 	}
 	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
-	s.handle = state.NewHandle(s.settle, s.shed)
+	s.handle = state.NewHandle(s.settle, s.shed, s.setRation)
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
 		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
@@ -63,6 +64,11 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 	s.drawTestMatrices()
 	s.applier.init(&s.state)
 	return s, nil
+}
+
+func (s *Sketch[T]) setRation(r state.Ration) error {
+	s.ration = r
+	return s.fits(s.state.Extents, nil)
 }
 
 func (s *Sketch[T]) shed() {

@@ -26,6 +26,9 @@ const (
 // ErrTruncated is wrapped by the error for an input that stops inside a batch or a header.
 var ErrTruncated = errors.New("the input is cut short")
 
+// ErrPassed is wrapped by the error for an input that ends within the records of [Options.Pass].
+var ErrPassed = errors.New("were to be passed by")
+
 // A Sink takes updates. A [*sketch.Sketch] is one.
 type Sink[T sketch.Scalar] interface {
 	// Add applies all the updates or none, and keeps none of their memory.
@@ -56,11 +59,11 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	ahead := startReadAhead(r)
 	defer ahead.stop()
 	defer context.AfterFunc(ctx, func() { r.control.Stopped.Store(true) })()
-	f := feeder{dst: dst, pass: r.options.Pass, skip: r.options.Skip}
+	f := feeder{dst: dst, pass: r.options.Pass, skip: r.options.Skip, answer: r.options.Answer}
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
-			err = guarded(func() error { return f.feed(b) })
+			err = guarded(func() error { return f.answered(b, f.feed(b)) })
 			ahead.recycle(b)
 		}
 		switch {
@@ -68,7 +71,7 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 		case ctx.Err() != nil && (errors.Is(err, source.ErrStopped) || errors.Is(err, ErrTruncated) || errors.Is(err, io.EOF)):
 			return EndInterrupted, ctx.Err() // the same signal may have ended the producer, even with a marker
 		case errors.Is(err, io.EOF) && f.pass > 0:
-			return EndError, fmt.Errorf("the input has only %d records, and %d were to be passed by", r.options.Pass-f.pass, r.options.Pass)
+			return EndError, fmt.Errorf("the input has only %d records, and %d %w", r.options.Pass-f.pass, r.options.Pass, ErrPassed)
 		case errors.Is(err, io.EOF) && r.unsure:
 			return EndEOF, nil
 		case errors.Is(err, io.EOF):
@@ -100,9 +103,22 @@ func guarded(do func() error) (err error) {
 }
 
 type feeder struct {
-	dst  target
-	pass int64
-	skip func(int, error)
+	dst    target
+	pass   int64
+	skip   func(int, error)
+	answer func(error)
+}
+
+// answered tells of a batch, and returns its error unless reading is to go on. Of a batch that was
+// gathered here some records may have been taken and others not, so its error stands.
+func (f *feeder) answered(b *batch, cause error) error {
+	if f.answer == nil {
+		return cause
+	}
+	if f.answer(cause); b.divisible {
+		return cause
+	}
+	return nil
 }
 
 func (f *feeder) feed(b *batch) error {

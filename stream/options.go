@@ -57,6 +57,9 @@ type Options struct {
 	// Skip, if not nil, makes [Feed] go on after a bad batch. It is told the number
 	// of records and the cause, once the Sink has taken a [sketch.Gap] for them.
 	Skip func(records int, cause error)
+	// Answer, if not nil, is told of every batch, once the Sink has taken it or has refused it
+	// for a cause. A refused Arrow batch then leaves no trace, and reading goes on.
+	Answer func(cause error)
 	// Warn, if not nil, is told of whatever else is passed over. It is called from
 	// the goroutine that reads.
 	Warn func(message string)

@@ -25,6 +25,8 @@ type WriterOptions struct {
 	File bool
 	// SnapshotShape, if not nil, marks rows and columns as tensors of that shape.
 	SnapshotShape []int
+	// Metadata goes into the schema.
+	Metadata map[string]string
 }
 
 // A Writer writes updates as Arrow IPC, one batch for each. When their kind or
@@ -117,6 +119,9 @@ func (w *Writer[T]) tabulate(t *table, update sketch.Update[T]) error {
 }
 
 func (w *Writer[T]) write(t *table, records int) (err error) {
+	if w.options.Metadata != nil {
+		t.metadata = arrow.MetadataFrom(w.options.Metadata)
+	}
 	if schema := arrow.NewSchema(t.fields, &t.metadata); w.schema == nil || !schema.Equal(w.schema) {
 		if w.options.File && w.schema != nil {
 			return errors.New("an Arrow file holds updates of one kind and width; write a stream instead")

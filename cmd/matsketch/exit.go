@@ -12,6 +12,7 @@ import (
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
+	"github.com/matsketch/matsketch/stream/server"
 )
 
 const (
@@ -76,6 +77,7 @@ var remedies = []struct {
 	{cgm.ErrNotFinite, "scale the data nearer to 1"},
 	{complete.ErrLabels, "say with --threshold above what a value counts as 1"},
 	{triples.ErrColumns, "name them in that order with --columns"},
+	{server.ErrExposed, "give --token-file, --tls-cert and --tls-key"},
 	{graph.ErrHeader, "if it is an edge, say --format edges"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -27,21 +25,6 @@ func writeFactors[T sketch.Scalar](w io.Writer, format outputFormat, f *reconstr
 	if len(f.S) == 0 {
 		return errors.New("the sketch holds no records, so there are no updates to write")
 	}
-	byColumn := func(m sketch.Matrix[T]) sketch.Matrix[T] { return sketch.Matrix[T](dense.Matrix[T](m).T().Clone()) }
 	out := stream.NewWriter[T](w, stream.WriterOptions{File: format == arrowFile})
-	err := out.Add(sketch.RankOne[T]{U: byColumn(f.U), V: byColumn(f.V), Nu: f.S})
-	if f.Mean != nil && err == nil {
-		err = out.Add(meanTerm(f, meanIsColumn))
-	}
-	return cmp.Or(err, out.Close())
-}
-
-// meanTerm returns the mean in every snapshot as one rank-one update.
-func meanTerm[T sketch.Scalar](f *reconstruct.Factors[T], isColumn bool) sketch.RankOne[T] {
-	ones := func(n int) sketch.Matrix[T] { return sketch.NewMatrix(1, n, slices.Repeat([]T{1}, n)) }
-	mean := sketch.NewMatrix(1, len(f.Mean), f.Mean)
-	if isColumn {
-		return sketch.RankOne[T]{U: mean, V: ones(f.V.Rows), Nu: []float64{1}}
-	}
-	return sketch.RankOne[T]{U: ones(f.U.Rows), V: sketch.Matrix[T](dense.Matrix[T](mean).Conj().Clone()), Nu: []float64{1}}
+	return cmp.Or(out.Add(f.Terms(meanIsColumn)), out.Close())
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -50,6 +51,9 @@ func (in *ingest) claim(parent context.Context) (ctx context.Context, err error)
 	if in.reading.resume && !in.keeper.out.rewritable() {
 		return nil, usagef("--resume needs a file as the output")
 	}
+	if in.reading.answer && in.keeper.out.target == nil {
+		return nil, usagef("--answer and -o - would both write to standard output")
+	}
 	in.resumed = in.reading.resume && in.keeper.out.exists()
 	return ctx, nil
 }
@@ -73,8 +77,13 @@ func (in *ingest) open(ctx context.Context, paths []string) (err error) {
 	if in.reading.onBad.value == "skip" {
 		options.Skip = in.skipped
 	}
+	if in.reading.answer {
+		options.Answer = in.answer
+	}
 	in.start = time.Now()
-	in.records.Store(in.held)
+	if in.records.Store(in.held); in.reading.answer {
+		in.answer(nil) // it is ready
+	}
 	if in.reader, err = stream.Open(ctx, options, in.inputs...); err != nil && ctx.Err() != nil {
 		return shortf("interrupted before any record came, so nothing was written")
 	}
@@ -103,6 +112,15 @@ func (in *ingest) skipped(records int, cause error) {
 	if in.warned++; in.warned <= mostWarned {
 		in.warn(fmt.Sprintf("skipped %s: %v", counted(records, "record"), cause))
 	}
+}
+
+// answer tells a producer what has become of its batch. One that does not listen loses nothing.
+func (in *ingest) answer(cause error) {
+	line := map[string]any{"records": in.records.Load()}
+	if cause != nil {
+		line["error"] = cause.Error()
+	}
+	_ = json.NewEncoder(os.Stdout).Encode(line)
 }
 
 // A product is what an ingest makes.

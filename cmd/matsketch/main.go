@@ -27,6 +27,7 @@ var version string
 type app struct {
 	console
 	threads   int
+	owner     int
 	seed      uint64
 	maxMemory byteSize
 	force     bool
@@ -87,7 +88,8 @@ was written, but short of the goal.`,
 	flags.IntVar(&a.threads, "threads", 0, "compute on `N` threads (default: all cores); the result is the same")
 	flags.Uint64Var(&a.seed, "seed", 0, "draw the random test matrices from seed `N`")
 	flags.Var(&a.maxMemory, "max-memory", "refuse dimensions that would take more memory than this (default: the machine's)")
-	root.AddCommand(a.compressCommand(), a.decompressCommand(), a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.solveCommand(), a.infoCommand(), a.plotCommand())
+	flags.IntVar(&a.owner, "owner", 0, "stop as if interrupted once the process `PID`, which started this one, has ended")
+	root.AddCommand(a.compressCommand(), a.decompressCommand(), a.sketchCommand(), a.reconstructCommand(), a.mergeCommand(), a.solveCommand(), a.serveCommand(), a.infoCommand(), a.plotCommand())
 	return root
 }
 
@@ -105,6 +107,9 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 	runtime.GOMAXPROCS(threads + 1) // the reader must not queue behind the threads that compute
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25) // the heap is a few arrays without pointers, so collecting is cheap
+	}
+	if a.owner != 0 {
+		command.SetContext(whileAlive(command.Context(), a.owner))
 	}
 	a.started = true
 	return nil

@@ -137,6 +137,7 @@ func mergedNotes(a, b codec.Notes) codec.Notes {
 	if slices.Index(order, stream.End(b.End)) > slices.Index(order, stream.End(a.End)) {
 		a.End = b.End
 	}
+	a.Producers = nil // their numbers would no longer tell what has been sent
 	a.Fingerprint, a.SkippedRecords = 0, a.SkippedRecords+b.SkippedRecords
 	if a.Skipped = append(a.Skipped, b.Skipped...); len(a.Skipped) > mostListed {
 		a.Skipped = a.Skipped[:mostListed]

@@ -17,8 +17,8 @@ type readingFlags struct {
 	as, raw, nan, onBad *choice
 	maxBatch, maxLine   byteSize
 
-	checkpointEvery            time.Duration
-	resume, replay, requireEnd bool
+	checkpointEvery                    time.Duration
+	resume, replay, requireEnd, answer bool
 }
 
 var (
@@ -40,6 +40,7 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags.DurationVar(&f.checkpointEvery, "checkpoint-every", 30*time.Second, "save this often while reading; 0 for only at the end and on SIGUSR1")
 	flags.BoolVar(&f.resume, "resume", false, "continue the output, if it exists, with what follows")
 	flags.BoolVar(&f.replay, "replay", false, "with --resume: the input starts over, so pass by the records already held")
+	flags.BoolVar(&f.answer, "answer", false, "answer the start and each batch with a line of JSON on standard output, and drop one that is bad")
 	f.maxBatch, f.maxLine = stream.DefaultMaxBatch, stream.DefaultMaxLine
 	flags.Var(&f.maxBatch, "max-batch", "refuse a batch larger than this, before or after decompression")
 	flags.Var(&f.maxLine, "max-line", "refuse a line of text longer than this")
@@ -71,6 +72,8 @@ func (f *readingFlags) read(command *cobra.Command, a *app, whole shape) error {
 		return usagef("--raw needs --width, the number of values in a snapshot")
 	case f.replay && !f.resume:
 		return usagef("--replay needs --resume")
+	case f.answer && f.onBad.value == "skip":
+		return usagef("--answer drops a bad batch, and --on-bad skip counts it; choose one")
 	case f.checkpointEvery < 0:
 		return usagef("--checkpoint-every cannot be negative")
 	case len(o.Columns) == 0 && command.Flags().Changed("columns"):

@@ -4,7 +4,9 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
+	"time"
 )
 
 // catchSignals returns a context that ends when the run is asked to stop, and the
@@ -21,4 +23,20 @@ func catchSignals(parent context.Context) (ctx context.Context, demands <-chan o
 		signal.Notify(checkpoints, s)
 	}
 	return ctx, checkpoints
+}
+
+// whileAlive returns a context that ends with the parent process.
+func whileAlive(parent context.Context, pid int) context.Context {
+	ctx, cancel := context.WithCancel(parent)
+	go func() {
+		defer cancel()
+		if runtime.GOOS != "windows" { // an orphan gets another parent
+			for os.Getppid() == pid {
+				time.Sleep(100 * time.Millisecond)
+			}
+		} else if owner, err := os.FindProcess(pid); err == nil {
+			_, _ = owner.Wait() // however it ends
+		}
+	}()
+	return ctx
 }

@@ -168,6 +168,15 @@ func (r *Reader) readBareSchema() error {
 	return damaged("the file does not start with a schema")
 }
 
+// BodySize returns the bytes that follow a message's metadata, or a negative number if that is damaged.
+func BodySize(metadata []byte) int {
+	message := flatbuffer{data: metadata}
+	if size := message.root().scalar(3, 8, 0); !message.broken {
+		return size
+	}
+	return -1
+}
+
 func (r *Reader) kind() int { return r.message.root().scalar(1, 1, 0) }
 
 func (r *Reader) takeSchema() (err error) {

@@ -110,11 +110,15 @@ func (s *State[T]) Height(strip *tile.Strip[T]) int {
 type Handle[T dense.Scalar] struct {
 	settle func() (*State[T], error)
 	shed   func()
+	ration func(Ration) error
 }
 
-// NewHandle returns the Handle on what settle returns. shed serves [Shed].
-func NewHandle[T dense.Scalar](settle func() (*State[T], error), shed func()) Handle[T] {
-	return Handle[T]{settle, shed}
+// A Ration is asked before a sketch grows to take some bytes, and may refuse.
+type Ration func(bytes float64) error
+
+// NewHandle returns the Handle on what settle returns. The others serve [Shed] and [SetRation].
+func NewHandle[T dense.Scalar](settle func() (*State[T], error), shed func(), ration func(Ration) error) Handle[T] {
+	return Handle[T]{settle, shed, ration}
 }
 
 func (h Handle[T]) handle() Handle[T] { return h }
@@ -132,3 +136,8 @@ func Shed[T dense.Scalar](sketch interface{ handle() Handle[T] }) { sketch.handl
 
 // LeanPanel is the most float64 in a panel of a sketch after [Shed], unless one record has more.
 const LeanPanel = 1 << 21
+
+// SetRation makes a sketch ask for its memory, now and before it grows, so that several can share a limit.
+func SetRation[T dense.Scalar](sketch interface{ handle() Handle[T] }, r Ration) error {
+	return sketch.handle().ration(r)
+}

@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[4]
 BINARY = str(ROOT / "bin" / "matsketch")
+os.environ.update(MATSKETCH_BINARY=BINARY, PYTHONPATH=str(ROOT / "python"))
 
 
 def run(*args, stdin=b"", status=0):

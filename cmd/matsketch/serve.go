@@ -1,0 +1,153 @@
+package main
+
+import (
+	"cmp"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/stream/server"
+)
+
+// serveJob is one run of the serve command.
+type serveJob struct {
+	*app
+	dir, listen          string
+	tokenFile, cert, key string
+	memory, maxMessage   byteSize
+	checkpointEvery      duration
+	options              server.Options
+}
+
+func (a *app) serveCommand() *cobra.Command {
+	j := &serveJob{app: a, maxMessage: server.DefaultMaxMessage, checkpointEvery: duration(30 * time.Second)}
+	command := &cobra.Command{
+		Use:   "serve --dir DIR",
+		Short: "Keep named sketches behind an Arrow Flight server",
+		Long: `Keep named sketches that several processes feed at once, and give their factors at any
+moment. Each is saved as DIR/NAME.sketch, and the server restarts from those files.
+
+An address other than loopback or a Unix socket needs a token and TLS.`,
+		Example: `  matsketch serve --dir sketches
+  matsketch serve --dir sketches --listen unix:/run/matsketch.sock
+  matsketch serve --dir sketches --listen :8815 --token-file token --tls-cert cert.pem --tls-key key.pem`,
+		Args: cobra.NoArgs,
+		RunE: j.run,
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&j.dir, "dir", "", "keep the sketches in `DIR`")
+	flags.StringVar(&j.listen, "listen", "127.0.0.1:8815", "the `ADDRESS`: HOST:PORT, with port 0 for a free one, or unix:PATH")
+	flags.StringVar(&j.tokenFile, "token-file", "", "ask every call for the token in `FILE` (default: $MATSKETCH_TOKEN, if that is set)")
+	flags.StringVar(&j.cert, "tls-cert", "", "serve TLS with the certificate in `FILE`")
+	flags.StringVar(&j.key, "tls-key", "", "and the key in `FILE`")
+	flags.Var(&j.checkpointEvery, "checkpoint-every", "save a sketch that has changed this often")
+	flags.Var(&j.memory, "memory", "the most that all sketches may take (default: a quarter of the machine's)")
+	flags.Var(&j.maxMessage, "max-message", "the largest batch")
+	flags.IntVar(&j.options.MaxConnections, "max-connections", server.DefaultMaxConnections, "the most connections `N`, and streams of updates")
+	_ = command.MarkFlagRequired("dir") // the flag exists
+	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	return command
+}
+
+func (j *serveJob) run(command *cobra.Command, _ []string) error {
+	o := &j.options
+	o.Memory, o.MaxMessage, o.CheckpointEvery, o.Warn = int64(j.memory), int(min(j.maxMessage, math.MaxInt32/2)), time.Duration(j.checkpointEvery), j.warn
+	if err := cmp.Or(positive(command.Flags(), "max-connections"), j.readSecrets()); err != nil {
+		return err
+	}
+	address, err := resolve(j.listen)
+	if err == nil {
+		err = o.Admits(address)
+	}
+	if err != nil {
+		return usageError(err)
+	}
+	ctx, _ := catchSignals(command.Context())
+	storage, err := openDirectory(j.dir)
+	if err != nil {
+		return err
+	}
+	defer storage.close()
+	s, err := server.New(storage, *o)
+	if err != nil {
+		return err
+	}
+	listener, err := listen(address)
+	if err != nil {
+		return fmt.Errorf("%w; choose another --listen", err)
+	}
+	location := pick(o.TLS != nil, "grpc+tls://", "grpc://") + listener.Addr().String()
+	if address.Network() == "unix" {
+		location = "grpc+unix://" + address.String()
+	}
+	j.say("serving %s at %s", j.dir, location)
+	return cmp.Or(j.report(map[string]string{"location": location}), s.Serve(ctx, listener))
+}
+
+func (j *serveJob) readSecrets() error {
+	if j.options.Token = os.Getenv("MATSKETCH_TOKEN"); j.tokenFile != "" {
+		text, err := os.ReadFile(j.tokenFile)
+		if err != nil {
+			return placed(j.tokenFile, err)
+		}
+		if j.options.Token = strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff")); j.options.Token == "" {
+			return fmt.Errorf("%s is empty; put a long random word in it", j.tokenFile)
+		}
+	}
+	if strings.ContainsFunc(j.options.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return errors.New("the token must be one word of ASCII")
+	}
+	if j.cert != "" {
+		pair, err := tls.LoadX509KeyPair(j.cert, j.key)
+		if err != nil {
+			return fmt.Errorf("%s and %s: %w", j.cert, j.key, err)
+		}
+		j.options.TLS = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
+	}
+	return nil
+}
+
+// resolve also takes the locations that Flight clients do.
+func resolve(address string) (net.Addr, error) {
+	for _, scheme := range []string{"grpc+unix://", "unix://", "unix:"} {
+		if path, ok := strings.CutPrefix(address, scheme); ok {
+			path, err := filepath.Abs(path)
+			return &net.UnixAddr{Name: path, Net: "unix"}, err
+		}
+	}
+	if scheme, rest, ok := strings.Cut(address, "://"); ok && strings.HasPrefix(scheme, "grpc") {
+		address = rest
+	}
+	tcp, err := net.ResolveTCPAddr("tcp", address)
+	if err != nil || address == "" {
+		return nil, fmt.Errorf("--listen takes HOST:PORT or unix:PATH, not %q", address)
+	}
+	return tcp, nil
+}
+
+// listen replaces a socket that a killed server has left, and keeps its own to this user.
+func listen(address net.Addr) (net.Listener, error) {
+	if address.Network() != "unix" {
+		return net.Listen("tcp", address.String())
+	}
+	path := address.String()
+	if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSocket != 0 {
+		if other, err := net.Dial("unix", path); err == nil {
+			_ = other.Close() // it is in use, which Listen says
+		} else if !errors.Is(err, fs.ErrPermission) {
+			_ = os.Remove(path) // or Listen says why not
+		}
+	}
+	defer privateFiles()()
+	return net.Listen("unix", path)
+}

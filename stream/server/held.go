@@ -1,0 +1,117 @@
+package server
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/reconstruct"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// held is a sketch of either field.
+type held interface {
+	Options() sketch.Options
+	Dims() (rows, cols int)
+	Records() int64
+	Scaled() bool
+
+	clone() (held, error)
+	saved() Saved
+	// share makes the sketch ask for its memory, at once and before it grows.
+	share(state.Ration) error
+	// feed passes a stream to the sketch, each batch through the session.
+	feed(context.Context, *session, *stream.Reader) error
+	// factors returns the function that writes them.
+	factors(context.Context, reconstruct.Options) (func(*messages) error, error)
+}
+
+type typed[T sketch.Scalar] struct{ *sketch.Sketch[T] }
+
+func (s Saved) held() held {
+	if s.Complex != nil {
+		return typed[complex128]{s.Complex}
+	}
+	return typed[float64]{s.Real}
+}
+
+func (t typed[T]) saved() (s Saved) {
+	s.Real, _ = any(t.Sketch).(*sketch.Sketch[float64])
+	s.Complex, _ = any(t.Sketch).(*sketch.Sketch[complex128])
+	return s
+}
+
+func (t typed[T]) clone() (held, error) {
+	c, err := t.Clone()
+	return typed[T]{c}, err
+}
+
+func (t typed[T]) share(r state.Ration) error { return state.SetRation[T](t.Sketch, r) }
+
+func (t typed[T]) feed(ctx context.Context, s *session, r *stream.Reader) error {
+	_, err := stream.Feed(ctx, sink[T]{t.Sketch, s}, r)
+	return err
+}
+
+type sink[T sketch.Scalar] struct {
+	sketch  *sketch.Sketch[T]
+	session *session
+}
+
+func (s sink[T]) Add(updates ...sketch.Update[T]) error {
+	return s.session.apply(scales(updates), func() error { return s.sketch.Add(updates...) })
+}
+
+// scales reports whether an update of a stream has an η other than 1.
+func scales[T sketch.Scalar](updates []sketch.Update[T]) bool {
+	for _, update := range updates {
+		var etas []float64
+		switch u := update.(type) {
+		case *sketch.Rows[T]:
+			etas = u.Eta
+		case *sketch.Columns[T]:
+			etas = u.Eta
+		case *sketch.RankOne[T]:
+			etas = u.Eta
+		case *sketch.Entries[T]:
+			etas = u.Eta
+		}
+		for _, eta := range etas {
+			if eta != 1 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (t typed[T]) factors(ctx context.Context, o reconstruct.Options) (func(*messages) error, error) {
+	f, err := reconstruct.FromSketch(ctx, t.Sketch, o)
+	if err != nil {
+		return nil, err
+	}
+	if len(f.S) == 0 {
+		return nil, errors.New("the sketch holds no records yet")
+	}
+	report := map[string]any{"rank": len(f.S), "singular_values": f.S, "relative_error_estimate": f.RelativeError, "records": t.Records(), "mean": f.Mean != nil}
+	if f.SuggestedRank > 0 {
+		report["suggested_rank"] = f.SuggestedRank
+	}
+	text, err := json.Marshal(report)
+	terms := f.Terms(t.Options().ByColumns)
+	return func(out *messages) error {
+		w := stream.NewWriter[T](out, stream.WriterOptions{Metadata: map[string]string{"matsketch": string(text)}})
+		for i := range terms.Nu {
+			u, v := terms.U.Row(i), terms.V.Row(i)
+			if err := w.Add(sketch.RankOne[T]{U: sketch.NewMatrix(1, len(u), u), V: sketch.NewMatrix(1, len(v), v), Nu: terms.Nu[i : i+1]}); err != nil {
+				return err
+			}
+			if err := out.flush(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}, err
+}

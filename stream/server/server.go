@@ -1,0 +1,169 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow/flight"
+	"golang.org/x/net/netutil"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/keepalive"
+
+	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/sketch"
+)
+
+// Saved is a sketch, and what must be saved in one piece with it.
+type Saved struct {
+	// One of Real and Complex is set.
+	Real    *sketch.Sketch[float64]
+	Complex *sketch.Sketch[complex128]
+	// Producers counts the records of each producer. Those without a name count under "".
+	Producers     map[string]int64
+	SnapshotShape []int
+	// Open says that a stream was in progress.
+	Open bool
+}
+
+// A Storage keeps sketches by name. Calls for one name never overlap.
+type Storage interface {
+	Names() ([]string, error)
+	Load(name string) (Saved, error)
+	// Save returns once the sketch would outlast a crash. If it fails, the last one stays.
+	Save(name string, s Saved) error
+	Remove(name string) error
+}
+
+// The defaults of the limits in [Options].
+const (
+	DefaultMaxMessage     = 64 << 20
+	DefaultMaxConnections = 64
+)
+
+// Options set a server's limits and its security. The zero value serves loopback and Unix sockets.
+type Options struct {
+	// Token, if set, must come with every call, as the header "authorization: Bearer TOKEN".
+	Token string
+	TLS   *tls.Config
+
+	// Memory is the most bytes in all sketches together. The default is a quarter of the machine's.
+	Memory int64
+	// MaxMessage is the most bytes in a batch, also once decompressed.
+	MaxMessage int
+	// MaxConnections is the most connections, and also the most streams of updates.
+	MaxConnections int
+	// CheckpointEvery is how often a sketch that has changed is saved. The default is 30 seconds.
+	CheckpointEvery time.Duration
+
+	// Warn, if not nil, is told of what has failed without a caller to tell.
+	Warn func(message string)
+}
+
+// ErrExposed is wrapped by the error for an address that other machines can reach, without security.
+var ErrExposed = errors.New("an address that is not loopback needs a token and TLS")
+
+// Admits returns an error unless the options are safe on an address.
+func (o Options) Admits(address net.Addr) error {
+	tcp, isTCP := address.(*net.TCPAddr)
+	if address.Network() == "unix" || isTCP && tcp.IP.IsLoopback() || o.Token != "" && o.TLS != nil {
+		return nil
+	}
+	return fmt.Errorf("%v: %w", address, ErrExposed)
+}
+
+// A Server holds every sketch of its storage in memory.
+type Server struct {
+	storage Storage
+	options Options
+
+	mutex    sync.Mutex
+	sketches map[string]*entry
+
+	ration                ration
+	puts, gets, computing chan struct{} // each holds a token for a call in progress
+}
+
+// New loads the sketches of a storage. One that cannot be loaded is left as it is, with a warning.
+func New(storage Storage, o Options) (*Server, error) {
+	o.Memory, o.CheckpointEvery = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62)/4)), cmp.Or(o.CheckpointEvery, 30*time.Second)
+	o.MaxMessage, o.MaxConnections = cmp.Or(o.MaxMessage, DefaultMaxMessage), cmp.Or(o.MaxConnections, DefaultMaxConnections)
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	s := &Server{
+		storage: storage, options: o, sketches: map[string]*entry{}, ration: ration{limit: float64(o.Memory)},
+		puts: make(chan struct{}, o.MaxConnections), gets: make(chan struct{}, o.MaxConnections), computing: make(chan struct{}, 1),
+	}
+	names, err := storage.Names()
+	for _, name := range names {
+		var saved Saved
+		err := checkName(name)
+		if err == nil {
+			saved, err = storage.Load(name)
+		}
+		if err == nil {
+			s.sketches[name], err = s.newEntry(name, saved)
+		}
+		if err != nil {
+			delete(s.sketches, name)
+			o.Warn(fmt.Sprintf("the sketch %q is not served: %v", name, err))
+		}
+	}
+	return s, err
+}
+
+// Serve answers calls until the context ends, and then saves every sketch.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	if err := s.options.Admits(listener.Addr()); err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	const envelope, streamsEach = 1 << 20, 16
+	options := []grpc.ServerOption{
+		grpc.MaxRecvMsgSize(s.options.MaxMessage + envelope), grpc.MaxConcurrentStreams(streamsEach), grpc.MaxHeaderListSize(envelope / 16),
+		grpc.ConnectionTimeout(10 * time.Second), grpc.WaitForHandlers(true), grpc.StreamInterceptor(s.guard),
+		grpc.UnaryInterceptor(func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
+			if err := s.authorise(ctx); err != nil {
+				return nil, err
+			}
+			return handle(ctx, request)
+		}),
+		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: time.Minute, Time: time.Minute, Timeout: 30 * time.Second}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
+	}
+	if s.options.TLS != nil {
+		options = append(options, grpc.Creds(credentials.NewTLS(s.options.TLS)))
+	}
+	rpc := grpc.NewServer(options...)
+	flight.RegisterFlightServiceServer(rpc, &service{Server: s})
+	ended := make(chan error, 1)
+	go func() { ended <- rpc.Serve(netutil.LimitListener(listener, s.options.MaxConnections)) }()
+	var err error
+	for running := true; running; {
+		select {
+		case <-time.After(s.options.CheckpointEvery):
+			if err := s.saveAll(); err != nil {
+				s.options.Warn(fmt.Sprintf("a checkpoint failed: %v; the last good one is untouched, and the server will try again", err))
+			}
+		case err = <-ended:
+			running = false
+		case <-ctx.Done():
+			running = false
+		}
+	}
+	rpc.Stop()
+	return errors.Join(err, s.saveAll())
+}
+
+func (s *Server) saveAll() (err error) {
+	for _, e := range s.entries() {
+		err = errors.Join(err, e.save())
+	}
+	return err
+}

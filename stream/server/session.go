@@ -1,0 +1,128 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+)
+
+const (
+	mostProducers = 100_000 // of one sketch, since each stays in its file
+	longestName   = 200
+)
+
+// A session is one stream of updates. A named producer numbers its records from 0 through all
+// its streams, and has one session at a time.
+type session struct {
+	*entry
+	producer           string
+	sent, copied, safe int64 // records of this stream: applied, in the checkpoint being written, and saved
+	finished           bool
+	end                context.CancelCauseFunc
+	saved              chan struct{}
+}
+
+// An acknowledgement counts a producer's records that the sketch holds, and that would outlast a crash.
+type acknowledgement struct {
+	Held    int64 `json:"held"`
+	Durable int64 `json:"durable"`
+}
+
+var errOrder = errors.New("updates with eta depend on their order, so they need a sketch with a single producer")
+
+// open begins a session whose first record has a number. It returns how many to pass by.
+func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) (s *session, pass int64, err error) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	held, known := e.now.producers[producer]
+	s = &session{entry: e, producer: producer, end: end, saved: make(chan struct{}, 1)}
+	switch {
+	case e.dropped:
+		return nil, 0, notFound(e.name)
+	case len(producer) > longestName || first < 0 || producer == "" && first != 0:
+		return nil, 0, fmt.Errorf("a producer has a name of up to %d bytes, and only a named one has a first record, from 0", longestName)
+	case !known && len(e.now.producers) >= mostProducers:
+		return nil, 0, status.Errorf(codes.ResourceExhausted, "a sketch has at most %d producers; use the names again", mostProducers)
+	case first > held:
+		return nil, 0, status.Errorf(codes.FailedPrecondition, "the sketch holds %d records of %q, so those before record %d would be lost; send from record %[1]d", held, producer, first)
+	case e.sketch.Scaled() && !s.isAlone():
+		return nil, 0, status.Error(codes.FailedPrecondition, errOrder.Error())
+	}
+	for other := range e.sessions {
+		if producer != "" && other.producer == producer {
+			other.evict(status.Error(codes.Aborted, "the producer has connected again, which ends this stream"))
+		}
+	}
+	if e.sessions[s] = true; producer == "" {
+		return s, 0, nil
+	}
+	return s, held - first, nil
+}
+
+// isAlone reports whether no other producer has sent a record or has a stream open.
+func (s *session) isAlone() bool {
+	for other := range s.sessions {
+		if other != s && !other.finished && (other.producer != s.producer || s.producer == "") {
+			return false
+		}
+	}
+	return len(s.now.producers) == 0 || len(s.now.producers) == 1 && s.now.producers[s.producer] > 0
+}
+
+// evict ends a session. None of its batches is applied afterwards.
+func (s *session) evict(cause error) {
+	delete(s.sessions, s)
+	s.end(cause)
+}
+
+// finish notes that the whole stream has come, which the file tells too.
+func (s *session) finish() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.finished, s.unsaved = true, true
+}
+
+func (s *session) close() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	delete(s.sessions, s)
+}
+
+// apply adds a batch, and counts its records in the same step.
+func (s *session) apply(scales bool, add func() error) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	switch {
+	case !s.sessions[s]:
+		return errors.New("the stream has been ended")
+	case scales && !s.isAlone():
+		return status.Error(codes.FailedPrecondition, errOrder.Error())
+	}
+	if err := add(); err != nil {
+		return err
+	}
+	added := s.sketch.Records() - s.now.records
+	s.now.records, s.sent, s.unsaved = s.now.records+added, s.sent+added, true
+	s.now.producers[s.producer] += added
+	return nil
+}
+
+func (s *session) notify() {
+	select {
+	case s.saved <- struct{}{}:
+	default: // the last has not been sent, and will tell of this too
+	}
+}
+
+// acknowledge counts the producer's records, or if it has no name those of this stream.
+func (s *session) acknowledge() acknowledgement {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.producer == "" {
+		return acknowledgement{s.sent, s.safe}
+	}
+	return acknowledgement{s.now.producers[s.producer], s.durable.producers[s.producer]}
+}
