@@ -36,6 +36,9 @@ var suites = []suite{
 	{"photons", photons},
 	{"graphs", graphs},
 	{"sdplib", sdplib},
+	{"tomography", func(b *bench) { b.tomography(10) }},
+	{"papers", papers},
+	{"fourier", fourier},
 	{"thesis", thesis}, // last, because it makes this process large
 }
 
@@ -53,6 +56,7 @@ func main() {
 	flag.DurationVar(&b.patience, "patience", 25*time.Second, "stop another SDP solver after this long, and count that as its time")
 	flag.Parse()
 	chosen := suites
+	suites := append(suites, suite{"qubits", func(b *bench) { b.tomography(14) }}) // long, so only by name
 	if flag.NArg() > 0 {
 		chosen = nil
 	}

@@ -89,7 +89,7 @@ func (r *run[T]) finish(status Status) (*Result[T], error) {
 	}
 	result := &Result[T]{Y: r.best.y, Radius: r.radius, Report: Report{
 		Status: status, Method: a.method, Tol: r.options.Tol, Figures: r.figures(a.returned, r.best.bound), Rank: len(a.s),
-		Sketch: a.sketch, Iterations: r.iteration, OracleCalls: r.oracle.calls,
+		Sketch: a.sketch, Iterations: r.iteration, OracleCalls: r.oracle.calls, Gradients: r.gradients,
 	}}
 	if !a.exact {
 		result.Iterate = new(r.figures(a.iterate, r.best.bound))

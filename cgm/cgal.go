@@ -22,7 +22,7 @@ func (m augmented[T]) look() bool {
 
 func (m augmented[T]) move() bool {
 	t := float64(m.t())
-	m.stride(m.options.LineSearch)
+	m.stride(m.usualStep(), m.options.LineSearch)
 	m.penalty = m.firstPenalty() * math.Sqrt(t+3)
 	m.ascend(min(m.firstPenalty(), 4*m.penalty/((t+2)*(t+2)*m.strain(m.x.z))))
 	return true

@@ -6,6 +6,6 @@ import "github.com/matsketch/matsketch/sketch"
 type plain[T sketch.Scalar] struct{ *walk[T] }
 
 func (m plain[T]) move() bool {
-	m.stride(m.options.LineSearch)
+	m.stride(m.usualStep(), m.options.LineSearch)
 	return true
 }

@@ -21,7 +21,7 @@ const checkpointVersion = 1
 
 // The numbers of the methods and stores in a checkpoint are their places here.
 var (
-	numberedMethods = []Method{Auto, CGM, CGAL, Factored}
+	numberedMethods = []Method{Auto, CGM, CGAL, Factored, HCGM, UPD, AUPD, SpiderFW, SpiderCGS}
 	numberedStores  = []Store{"", Sketch, Thin, Dense}
 )
 
@@ -134,8 +134,8 @@ func (r *run[T]) takeFingerprint() []float64 {
 		return sum
 	}
 	numbers := []float64{float64(r.rows), float64(r.cols), float64(len(z)), float64(r.Domain), r.Radius, r.cost(u, v, memory.Make[T](r.rows)), weighted(z), 0, 0, 0}
-	if r.Loss != nil {
-		numbers[7] = r.Loss.Eval(y, z)
+	normLoss, _ := r.normLoss(r.Radius)
+	if numbers[7] = normLoss + r.price(y, z); r.Loss != nil {
 		numbers[8] = weighted(y)
 	}
 	if r.Constraint != nil {

@@ -34,8 +34,12 @@ type factor[T sketch.Scalar] struct {
 	// These are of the last evaluation, as are run.x and run.dual.
 	lossValue float64
 	aligned   float64 // Re⟨G, X⟩, for the gradient G of the lagrangian in X
+	linear    float64 // the same with the NormLoss itself, in place of its tangent
 	tangent   float64 // ‖gradient in x‖·‖x‖/2, which has the units of the gap
 }
+
+// A guesser is an operator that knows a better first column than the oracle's.
+type guesser[T sketch.Scalar] interface{ Guess(u []T) }
 
 // start draws the first columns. Without a constraint they are the oracle's at X = 0.
 func (f *factor[T]) start(rank int) {
@@ -44,7 +48,9 @@ func (f *factor[T]) start(rank int) {
 	if f.Constraint == nil {
 		clear(f.x.z)
 		f.eval(&f.dual, f.x.z)
-		f.setDescents(0)
+		if f.setDescents(0); f.hermitian() {
+			f.guess()
+		}
 	} else {
 		w := f.stack(x)
 		for i := range w.Rows {
@@ -55,6 +61,13 @@ func (f *factor[T]) start(rank int) {
 		*slack(x) = 0.5
 	}
 	f.solver.Refresh()
+}
+
+func (f *factor[T]) guess() {
+	if g, ok := f.Operator.(guesser[T]); ok {
+		g.Guess(f.oracle.u)
+		setColumn(f.stack(f.solver.X), 0, f.oracle.u)
+	}
 }
 
 func slack(x []float64) *float64 { return &x[len(x)-1] }
@@ -119,8 +132,14 @@ func (f *factor[T]) evaluate(gradient, x []float64) float64 {
 		f.x.cost = f.weight(n) * vector.Dot(dense.Floats(du.Data), dense.Floats(u.Data))
 	}
 	multiply(f.Operator.Adjoint(f.dual.y), 1)
-	f.lossValue, f.aligned = loss, f.x.cost+vector.Dot(f.dual.y, f.x.z)
-	f.x.size = f.radius * (vector.Dot(x[:len(x)-1], x) / n)
+	last := len(x) - 1
+	f.x.size = f.radius * (vector.Dot(x[:last], x) / n)
+	normLoss, slope := f.normLoss(f.x.size)
+	if slope != 0 {
+		vector.Combine(gradient[:last], 1, gradient, slope, x)
+	}
+	product := f.x.cost + vector.Dot(f.dual.y, f.x.z)
+	f.lossValue, f.aligned, f.linear, f.x.cost = loss, product+slope*f.x.size, product+normLoss, f.x.cost+normLoss
 	f.tangent = math.Sqrt(n*vector.Combine(gradient, 2*f.radius/n, gradient, -2*f.aligned/n, x)) / 2
 	return f.x.cost + value
 }

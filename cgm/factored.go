@@ -46,6 +46,9 @@ func (m *factored[T]) allowed() float64 {
 
 func (m *factored[T]) look() bool {
 	m.measured = m.measure(m.x, m.lossValue, m.dual.y)
+	if m.Penalty != nil { // the part of the gap that only the multipliers can close
+		m.measured.pull = max(m.measured.pull, m.lossValue-m.dual.offset-vector.Dot(m.dual.y, m.x.z))
+	}
 	return m.tangent <= m.strict*m.allowed() && m.feasible(m.measured) && m.steps > 0
 }
 
@@ -59,7 +62,7 @@ func (m *factored[T]) unproved() {
 }
 
 // innerGap estimates how far the lagrangian is above its minimum over the whole domain.
-func (m *factored[T]) innerGap() float64 { return m.aligned - (m.estimate - m.dual.offset) }
+func (m *factored[T]) innerGap() float64 { return m.linear - (m.estimate - m.dual.offset) }
 
 func (m *factored[T]) move() bool {
 	if (m.tangent <= m.target || m.steps >= mostInner) && !m.review() {
@@ -77,7 +80,8 @@ func (m *factored[T]) review() bool {
 		draw(o.short, m.options.Seed, roleOracle, m.iteration)
 		o.start(m.gradient(m.dual.y))
 		o.extend(m.ctx, min(40+m.steps*m.rank/8, len(o.short)))
-		m.estimate = m.dual.offset + m.radius*o.least(o.process.Least())
+		_, least := m.sharp(o.least(o.process.Least()))
+		m.estimate = m.dual.offset + least
 	}
 	feasible, rough := m.feasible(m.measured), m.isRough()
 	converged := m.tangent <= m.target && !rough
@@ -122,8 +126,8 @@ func (m *factored[T]) atSaddle() bool {
 	return gap > max(20, 1.5*math.Sqrt(float64(len(m.oracle.short))))*m.tangent || m.below(idleShare) == 0
 }
 
-// idleShare is the part of the mean weight below which a column is idle.
-const idleShare = 0.02
+// The parts of the mean weight below which a column is idle, and below which it may be dropped.
+const idleShare, spentShare = 0.02, 1e-4
 
 // escape gives the factor a way off a saddle, and returns false if the rank is at its limit.
 func (m *factored[T]) escape() bool {
@@ -134,7 +138,7 @@ func (m *factored[T]) escape() bool {
 	}
 	kept, rank := m.rank, m.wider(m.rank)
 	if m.below(idleShare) > 0 {
-		kept = m.rank - m.below(min(m.options.Tol, idleShare))
+		kept = m.rank - m.below(min(m.options.Tol, spentShare))
 		rank = min(rank, sparse.ThinStride[T](kept+1+kept/8))
 	}
 	if kept == rank {
@@ -162,7 +166,7 @@ func (m *factored[T]) stiffen() bool {
 	}
 	stiffest := 0.0
 	for i, r := range m.residual {
-		if isSeparable(m.Constraint) && m.futile < suspicious {
+		if m.weighsEach() && m.futile < suspicious {
 			m.weights[i] *= max(1, 4*r*r*m.norms.weights[i]/largest)
 		} else {
 			m.weights[i] *= 2

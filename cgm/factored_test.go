@@ -104,7 +104,7 @@ func TestAutoFallsBack(t *testing.T) {
 	if resumed := mustSolve(t, p, o); resumed.Method != Factored || resumed.Objective != r.Objective {
 		t.Errorf("resumed as %+v", resumed.Report)
 	}
-	if r := mustSolve(t, p, Options[float64]{Rank: 2, Tol: 1e-2}); r.Status != IterateSolved || r.Method != CGAL {
+	if r := mustSolve(t, p, Options[float64]{Rank: 2, Tol: 3e-3}); r.Status != IterateSolved || r.Method != CGAL {
 		t.Errorf("at a loose tolerance: %+v", r.Report)
 	}
 }

@@ -62,10 +62,8 @@ func (r *run[T]) measureFactors(f factors[T]) measure {
 		vector.Combine(x.z, 1, x.z, weight, term)
 		x.cost, x.size = x.cost+weight*r.cost(u, v, scratch), x.size+weight
 	}
-	loss := 0.0
-	if r.Loss != nil {
-		loss = r.Loss.Eval(term, x.z)
-	}
+	normLoss, _ := r.normLoss(x.size)
+	loss := normLoss + r.price(term, x.z)
 	clear(term)
 	copy(term, r.best.y)
 	return r.measure(x, loss, term)

@@ -36,7 +36,7 @@ func (r *run[T]) figures(m measure, bound float64) Figures {
 	if !math.IsInf(bound, 0) {
 		f.Gap = math.Abs(bound-m.objective) / (1 + math.Abs(bound) + math.Abs(m.objective))
 	}
-	if r.Constraint == nil {
+	if r.free {
 		f.Infeasibility = m.outside / (1 + r.radius)
 	}
 	return f
@@ -79,8 +79,9 @@ func (r *run[T]) setUnits() {
 		clear(r.x.z)
 	}
 	r.unit = r.norms.cost * r.radius / float64(max(r.rows, r.cols))
-	if floor := r.floor(); r.Loss != nil && !math.IsInf(floor, 0) {
-		r.unit = r.options.Tol * (r.Loss.Eval(r.dual.y, r.x.z) - floor)
+	if floor := r.floor(); !math.IsInf(floor, 0) {
+		normLoss, _ := r.normLoss(r.options.Tol * r.radius)
+		r.unit = r.options.Tol * (r.price(r.dual.y, r.x.z) + normLoss - floor)
 	}
 	r.unit = cmp.Or(r.unit, 1)
 }

@@ -5,13 +5,6 @@ import (
 	"github.com/matsketch/matsketch/internal/vector"
 )
 
-// An image is all that the objective and the constraint see of a matrix X.
-type image struct {
-	cost float64   // Re⟨C, X⟩, with the sign under which it is minimised
-	size float64   // tr X, or at least ‖X‖_*
-	z    []float64 // A(X)
-}
-
 // A dual point y gives the bound offset + min Re⟨±C + Σ yᵢ·Aᵢ, X⟩ over the domain.
 type dual struct {
 	y      []float64
@@ -20,11 +13,12 @@ type dual struct {
 
 // A lagrangian is the smooth function of the measurements that the methods descend,
 //
-//	φ(z) = f(z) + min over w ∈ K of  m·(z − w) + β/2·Σ ρᵢ(zᵢ − wᵢ)²
+//	φ(z) = f(z) + min over w ∈ K of  g(w) + m·(z − w) + β/2·Σ ρᵢ(zᵢ − wᵢ)²
 //
 // with multipliers m, a penalty β and the weights ρ that scale the problem (thesis 5.8).
 type lagrangian struct {
 	loss  Loss
+	term  Penalty // g; with one, the weights are all alike
 	set   Set
 	scale float64 // of the objective: 1 in the scaled problem
 
@@ -34,10 +28,10 @@ type lagrangian struct {
 	residual    []float64 // z − w at the last evaluation
 }
 
-// eval returns φ(z) and f(z), and sets d to the dual point ∇φ(z).
+// eval returns φ(z) and f(z) + g(z), and sets d to the dual point ∇φ(z).
 //
-// By convexity f(z′) ≥ f(z) + ∇f·(z′ − z). The rest of ∇φ is normal to K at w, so its
-// product with z′ − w is at most 0 for z′ ∈ K. Their sum gives the offset.
+// By convexity f(z′) ≥ f(z) + ∇f·(z′ − z). The rest of ∇φ is a subgradient at w of g on K,
+// so its product with z′ − w is at most g(z′) − g(w) for z′ ∈ K. Their sum gives the offset.
 func (l *lagrangian) eval(d *dual, z []float64) (value, loss float64) {
 	if d.offset = 0; l.loss != nil {
 		loss = l.loss.Eval(d.y, z)
@@ -45,41 +39,63 @@ func (l *lagrangian) eval(d *dual, z []float64) (value, loss float64) {
 	} else {
 		clear(d.y)
 	}
-	if value = loss; l.set == nil {
+	if value = loss; len(l.weights) == 0 {
 		return value, loss
 	}
 	w := l.nearest(z)
-	for i, weight := range l.weights {
-		r := z[i] - w[i]
-		pull := l.penalty * weight * r
-		value += (l.multipliers[i] + pull/2) * r
-		d.y[i] += l.multipliers[i] + pull
-		d.offset -= (l.multipliers[i] + pull) * w[i]
-		l.residual[i] = r
+	if l.term != nil {
+		atW := l.term.Value(w)
+		value, d.offset, loss = value+atW, d.offset+atW, loss+l.term.Value(z)
 	}
-	return value, loss
+	sums := vector.Sum(len(w), scalarCost, func(from, to int) complex128 { // of the value and of the offset
+		var value, offset float64
+		z, w, y, multipliers, residual := z[from:to], w[from:to], d.y[from:to], l.multipliers[from:to], l.residual[from:to]
+		for i, weight := range l.weights[from:to] {
+			r := z[i] - w[i]
+			pull := l.penalty * weight * r
+			value += (multipliers[i] + pull/2) * r
+			y[i] += multipliers[i] + pull
+			offset -= (multipliers[i] + pull) * w[i]
+			residual[i] = r
+		}
+		return complex(value, offset)
+	})
+	d.offset += imag(sums)
+	return value + real(sums), loss
 }
+
+// scalarCost is about the work for each measurement in a loop that is not a kernel.
+const scalarCost = 4
 
 // nearest returns the w of φ, which may lie in the memory of the residual.
 func (l *lagrangian) nearest(z []float64) []float64 {
 	if b, ok := l.set.(Equal); ok {
 		return b
 	}
-	for i, weight := range l.weights {
-		l.residual[i] = z[i] + l.multipliers[i]/(l.penalty*weight)
+	vector.Each(len(z), scalarCost, func(from, to int) {
+		for i := from; i < to; i++ {
+			l.residual[i] = z[i] + l.multipliers[i]/(l.penalty*l.weights[i])
+		}
+	})
+	if l.term != nil {
+		l.term.Prox(l.residual, 1/(l.penalty*l.weights[0]))
 	}
-	l.set.Project(l.residual)
+	if l.set != nil {
+		l.set.Project(l.residual)
+	}
 	return l.residual
 }
 
 // strain sets the residual at z, and returns its squared length in the scaled problem.
-func (l *lagrangian) strain(z []float64) (sum float64) {
+func (l *lagrangian) strain(z []float64) float64 {
 	w := l.nearest(z)
-	for i, weight := range l.weights {
-		l.residual[i] = z[i] - w[i]
-		sum += weight * l.residual[i] * l.residual[i]
-	}
-	return sum / l.scale
+	return vector.Sum(len(z), scalarCost, func(from, to int) (sum float64) {
+		for i := from; i < to; i++ {
+			l.residual[i] = z[i] - w[i]
+			sum += l.weights[i] * l.residual[i] * l.residual[i]
+		}
+		return sum
+	}) / l.scale
 }
 
 // ascend moves the multipliers along the last residual.

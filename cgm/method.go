@@ -22,6 +22,16 @@ const (
 	// Factored minimises an augmented Lagrangian over X = VVᴴ, and adds columns to V
 	// until the bound proves it optimal.
 	Factored Method = "factored"
+	// HCGM is CGM on a Penalty and a Constraint that are smoothed less and less. It alone takes Hulls.
+	HCGM Method = "hcgm"
+	// UPD ascends the dual by a line search, and averages the atoms that it meets.
+	UPD Method = "upd"
+	// AUPD is UPD with momentum.
+	AUPD Method = "aupd"
+	// SpiderFW is CGM on a gradient that is estimated from samples of a [Sum].
+	SpiderFW Method = "spider-fw"
+	// SpiderCGS is conditional gradient sliding on that estimate.
+	SpiderCGS Method = "spider-cgs"
 )
 
 // A method is driven by [run.iterate].
@@ -44,23 +54,40 @@ type method[T sketch.Scalar] interface {
 
 // Methods lists the methods that apply to the problem.
 func (p *Problem[T]) Methods() []Method {
-	return []Method{Auto, p.sketchedMethod(), Factored}
+	if len(p.Hulls) > 0 {
+		return []Method{Auto, HCGM}
+	}
+	methods := []Method{Auto, p.sketchedMethod(), Factored, HCGM}
+	_, proximal := p.Loss.(Penalty)
+	if proximal && p.Penalty == nil && isSeparable(p.Constraint) || p.Loss == nil && p.sketchedMethod() == CGAL {
+		methods = append(methods, UPD, AUPD)
+	}
+	if _, sampled := p.Loss.(Sum); sampled && p.sketchedMethod() == CGM && p.NormLoss == nil {
+		methods = append(methods, SpiderFW, SpiderCGS)
+	}
+	return methods
 }
 
 // sketchedMethod is the conditional gradient method that suits the problem best.
 func (p *Problem[T]) sketchedMethod() Method {
-	if p.Constraint != nil {
+	switch {
+	case len(p.Hulls) > 0:
+		return HCGM
+	case p.Constraint != nil || p.Penalty != nil:
 		return CGAL
 	}
 	return CGM
 }
 
-func (p *Problem[T]) admits(m Method) error {
-	if methods := p.Methods(); !slices.Contains(methods, m) {
-		list := fmt.Sprint(methods)
-		return invalid("the method %q does not apply to this problem; those that do are %s", m, list[1:len(list)-1])
+func (p *Problem[T]) admits(m Method) error { return m.CheckAmong(p.Methods()) }
+
+// CheckAmong returns an error that lists some methods, unless m is one of them.
+func (m Method) CheckAmong(methods []Method) error {
+	if slices.Contains(methods, m) {
+		return nil
 	}
-	return nil
+	list := fmt.Sprint(methods)
+	return invalid("the method %q does not apply to this problem; those that do are %s", m, list[1:len(list)-1])
 }
 
 // begin makes a method the one that runs, from X = 0.
@@ -76,6 +103,16 @@ func (r *run[T]) begin(m Method) (err error) {
 		r.method = plain[T]{w}
 	case CGAL:
 		r.method = augmented[T]{w}
+	case HCGM:
+		r.method = newHomotopy(w)
+	case UPD:
+		r.method = newUniversal(w)
+	case AUPD:
+		r.method = &accelerated[T]{newUniversal(w), 1, make([]float64, len(r.x.z))}
+	case SpiderFW:
+		r.method = spider[T]{newEstimator(w)}
+	case SpiderCGS:
+		r.method = newSliding(w)
 	}
 	return err
 }

@@ -3,6 +3,7 @@ package cgm
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -14,8 +15,10 @@ import (
 
 // The causes for which [Solve] fails.
 var (
-	ErrOptions    = errors.New("invalid options")
-	ErrMemory     = memory.ErrLimit
+	ErrOptions = errors.New("invalid options")
+	ErrMemory  = memory.ErrLimit
+	// ErrEntries is ErrMemory for a problem with a constraint on every entry, which no store makes small.
+	ErrEntries    = fmt.Errorf("%w", ErrMemory)
 	ErrNotFinite  = errors.New("the numbers of the problem overflow")
 	ErrCheckpoint = errors.New("the checkpoint cannot be resumed")
 )
@@ -48,8 +51,10 @@ type Options[T sketch.Scalar] struct {
 	// Memory is the most bytes to plan for. The default is the machine's.
 	Memory int64
 	Seed   uint64
-	// LineSearch takes the best step toward each atom, in place of 2/(t+2).
+	// LineSearch takes the best step toward each atom, in place of the method's own. The SPIDER methods have none.
 	LineSearch bool
+	// Schedule is that of a SPIDER method. The default is FiniteSum.
+	Schedule Schedule
 
 	// Observe, if not nil, is told of every iteration.
 	Observe func(Progress)
@@ -73,6 +78,8 @@ func (o Options[T]) withDefaults() (Options[T], error) {
 	switch {
 	case !slices.Contains([]Store{"", Sketch, Thin, Dense}, o.Store):
 		return o, invalid("there is no store %q", o.Store)
+	case o.Schedule != "" && (!slices.Contains(schedules, o.Schedule) || o.Method != SpiderFW && o.Method != SpiderCGS):
+		return o, invalid("the method %q has no schedule %q", cmp.Or(o.Method, Auto), o.Schedule)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
 		return o, invalid("the tolerance must be positive, not %g", o.Tol)
 	case o.Rank < 0 || o.MaxIter < 0 || o.TimeLimit < 0 || o.Memory < 0 || o.CheckpointEvery < 0:

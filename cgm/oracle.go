@@ -18,6 +18,7 @@ const (
 	roleProof
 	roleProbe
 	roleFactor
+	roleSample
 )
 
 // draw fills x with standard normal numbers that depend on nothing but the arguments.

@@ -22,7 +22,7 @@ func (r *run[T]) plan() (Method, error) {
 	if m == Factored && r.options.Store != "" {
 		return m, invalid("the factored method holds its own factor, and takes no store")
 	}
-	if m == Factored || m == Auto && r.options.Store == "" && r.mostRank() >= min(8, r.firstRank()) {
+	if m == Factored || m == Auto && r.options.Store == "" && len(r.Hulls) == 0 && r.mostRank() >= r.atMost(8) {
 		return Factored, r.afford(r.factoredBytes(min(r.firstRank(), max(1, r.mostRank()))), "the factored method")
 	}
 	if m == Auto {
@@ -32,7 +32,16 @@ func (r *run[T]) plan() (Method, error) {
 }
 
 func (r *run[T]) affordWalk(m Method) error {
-	return r.afford(r.walkBytes()+r.storeBytes(), fmt.Sprintf("%s with a %s store", m, cmp.Or(r.options.Store, Sketch)))
+	bytes := r.walkBytes() + r.storeBytes()
+	switch m {
+	case UPD, AUPD:
+		bytes += r.factorBytes(1) + r.measurementBytes(6)
+	case SpiderFW:
+		bytes += r.measurementBytes(2)
+	case SpiderCGS:
+		bytes += r.factorBytes(r.mostSlides()) + r.measurementBytes(5)
+	}
+	return r.afford(bytes, fmt.Sprintf("%s with a %s store", m, cmp.Or(r.options.Store, Sketch)))
 }
 
 func (r *run[T]) afford(bytes float64, what string) error {
@@ -101,12 +110,19 @@ func (r *run[T]) mostRank() int {
 // firstRank returns the columns that it would start with. On spheres they are cheap, and spare ones speed it up.
 func (r *run[T]) firstRank() int {
 	usual := 8
-	if r.diagonal != nil {
+	if _, thin := r.Operator.(thinOperator[T]); !thin && r.Constraint == nil {
+		usual = 1 // each column costs as much as the first
+	} else if r.diagonal != nil {
 		if usual = 24; r.options.Tol >= 3e-3 {
 			usual = 12
 		}
 	}
-	return min(cmp.Or(r.AnswerRank, usual), cmp.Or(r.options.Rank, usual), r.ampleRank())
+	return r.atMost(usual)
+}
+
+// atMost lowers a rank to what the problem and the options can use.
+func (r *run[T]) atMost(rank int) int {
+	return min(rank, cmp.Or(r.AnswerRank, rank), cmp.Or(r.options.Rank, rank), r.ampleRank())
 }
 
 // storeBytes is the most that the store takes, which is while it forms the answer.

@@ -37,8 +37,11 @@ const (
 	BoundedTrace               // X ⪰ 0 and tr X ≤ Radius
 )
 
-// A Problem asks for the X in a domain that minimises Re⟨Cost, X⟩ + Loss(A(X)), subject
-// to A(X) ∈ Constraint. Any of those three may be nil. One solve at a time may use it.
+// A Problem asks for the X in a domain that minimises
+//
+//	Re⟨Cost, X⟩ + Loss(A(X)) + Penalty(A(X)) + NormLoss(‖X‖_*)
+//
+// subject to A(X) ∈ Constraint and its Hulls. Any of those may be nil. One solve at a time may use it.
 type Problem[T sketch.Scalar] struct {
 	Operator Operator[T]
 	Domain   Domain
@@ -46,10 +49,14 @@ type Problem[T sketch.Scalar] struct {
 	// longer holds the answer back, and the bound is for that radius.
 	Radius float64
 
-	Cost       Linear[T]
-	Loss       Loss
+	Cost    Linear[T]
+	Loss    Loss
+	Penalty Penalty
+	// NormLoss gives a convex function that does not fall, and its derivative.
+	NormLoss   func(norm float64) (value, slope float64)
 	Constraint Set
-	// Maximize asks for the most of Re⟨Cost, X⟩ − Loss(A(X)) instead.
+	Hulls      []Hull
+	// Maximize asks for the most of Re⟨Cost, X⟩ less the other terms instead.
 	Maximize bool
 
 	// AnswerRank, if not zero, is the most terms that are returned, and the default of [Options.Rank].
@@ -83,12 +90,27 @@ func (p *Problem[T]) validate() error {
 	case p.AnswerRank < 0:
 		return invalid("the answer cannot have rank %d", p.AnswerRank)
 	}
-	for _, part := range []any{p.Loss, p.Constraint} {
+	for _, part := range []any{p.Loss, p.Penalty, p.Constraint} {
 		if s, ok := part.(interface{ fits(measurements int) bool }); ok && !s.fits(d) {
 			return invalid("a %T does not fit %d measurements", part, d)
 		}
 	}
+	for i, h := range p.Hulls {
+		if h.Extreme == nil || h.From < 0 || h.From >= h.To || h.To > d || i > 0 && h.From < p.Hulls[i-1].To {
+			return invalid("hull %d needs an oracle, and measurements that follow those of the one before", i)
+		}
+	}
 	return nil
+}
+
+// posed returns a problem that has a Constraint if any part of it takes multipliers.
+func (p *Problem[T]) posed() *Problem[T] {
+	if len(p.Hulls) == 0 && (p.Penalty == nil || p.Constraint != nil) {
+		return p
+	}
+	posed := *p
+	posed.Constraint = newSplit(p.Constraint, p.Hulls)
+	return &posed
 }
 
 func invalid(format string, args ...any) error {

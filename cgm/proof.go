@@ -26,7 +26,9 @@ func (r *run[T]) enclose(ctx context.Context, g Linear[T], offset float64, most 
 	o.start(g)
 	for steps := 6; ; steps += 2 + steps/8 {
 		more := o.extend(ctx, min(steps, most))
-		low, high = offset+r.radius*o.least(o.process.Below(failure)), offset+r.radius*o.least(o.process.Least())
+		_, low = r.sharp(o.least(o.process.Below(failure)))
+		_, high = r.sharp(o.least(o.process.Least()))
+		low, high = offset+low, offset+high
 		if !more || steps >= most || math.IsNaN(high) || enough(low, high) {
 			return low, high
 		}
@@ -71,9 +73,10 @@ func (r *run[T]) prove(ctx context.Context, most int, enough func(low, high floa
 // refutes reports whether the dual point proves that no X in the domain meets the
 // constraint: y·A(X) is then more than y·w for every X and every w in the set (Farkas).
 func (r *run[T]) refutes(ctx context.Context) bool {
-	if r.Constraint == nil || r.Loss != nil || r.feasible(r.measured) {
+	if r.Constraint == nil || r.Loss != nil || r.Penalty != nil || r.NormLoss != nil || r.feasible(r.measured) {
 		return false
 	}
+	r.method.settle()
 	rounding := 1e-9 * math.Abs(r.dual.offset)
 	low, _ := r.enclose(ctx, r.Operator.Adjoint(r.dual.y), r.dual.offset, 1000, func(low, high float64) bool {
 		return low > rounding || high <= rounding

@@ -61,7 +61,9 @@ type Report struct {
 
 	Iterations  int
 	OracleCalls int
-	Elapsed     time.Duration
+	// Gradients counts the derivatives of single terms that a SPIDER method has steered by.
+	Gradients int
+	Elapsed   time.Duration
 }
 
 // A Result is X = U·diag(S)·Vᴴ, with orthonormal columns and S falling. Over positive

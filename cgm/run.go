@@ -18,6 +18,7 @@ type run[T sketch.Scalar] struct {
 	ctx        context.Context // it also ends at the time limit
 	rows, cols int
 	radius     float64
+	free       bool // the caller's problem has no constraint
 	norms      norms
 	diagonal   *sparse.Symmetric // the cost, if the constraint only fixes the diagonal
 	reach      float64           // the distance of 0 from the constraint
@@ -30,6 +31,7 @@ type run[T sketch.Scalar] struct {
 	name               Method
 	method             method[T]
 	iteration, started int // in all, and before this method
+	gradients          int // of single terms of the loss, by a SPIDER method
 	clock, saved       time.Time
 	err                error // of a store or a sink
 	emitted, stale     bool  // the sink has taken updates; they are of an earlier method

@@ -54,7 +54,7 @@ func (r *run[T]) measureNorms() (n norms) {
 		return n
 	}
 	n.weights = r.squaredNorms(&stream, u, v)
-	if largest := slices.Max(append(n.weights, 0)); isSeparable(r.Constraint) {
+	if largest := slices.Max(append(n.weights, 0)); r.weighsEach() {
 		for i, square := range n.weights {
 			n.weights[i] = 1 / cmp.Or(square, largest, 1)
 		}
@@ -119,23 +119,36 @@ func (r *run[T]) stretch(weights []float64) float64 {
 
 // force returns the size of the objective's gradient, by which the penalty is scaled.
 func (r *run[T]) force() float64 {
-	force := r.norms.cost
-	if r.Loss != nil && r.Constraint != nil {
-		clear(r.scratch)
-		r.Loss.Eval(r.dual.y, r.scratch)
+	_, slope := r.normLoss(r.radius)
+	force := math.Hypot(r.norms.cost, slope)
+	add := func(gradient []float64, factor float64) {
 		sum := 0.0
-		for i, g := range r.dual.y {
+		for i, g := range gradient {
 			sum += g * g / r.norms.weights[i]
 		}
-		force = math.Hypot(force, math.Sqrt(sum))
+		force = math.Hypot(force, factor*math.Sqrt(sum))
+	}
+	if clear(r.scratch); r.Loss != nil && r.Constraint != nil {
+		r.Loss.Eval(r.dual.y, r.scratch)
+		add(r.dual.y, 1)
+	}
+	if step := 1e-9 * r.radius; r.Penalty != nil { // so short a step is along a subgradient
+		r.Penalty.Prox(r.scratch, step)
+		add(r.scratch, 0.1/step) // a tenth of it took the fewest iterations on images and ratings
 	}
 	return cmp.Or(force, 1/r.radius)
 }
+
+// A softener is an operator that knows which of its constraints need less than the usual weight.
+type softener interface{ Soften(weights []float64) }
 
 // newLagrangian returns the lagrangian of the problem, for which a penalty of 1 is natural.
 func (r *run[T]) newLagrangian() *lagrangian {
 	weights := make([]float64, len(r.norms.weights))
 	vector.Scale(weights, r.force()/r.radius, r.norms.weights)
+	if s, ok := r.Operator.(softener); ok {
+		s.Soften(weights)
+	}
 	d := len(weights)
-	return &lagrangian{r.Loss, r.Constraint, r.force() * r.radius, 1, weights, make([]float64, d), make([]float64, d)}
+	return &lagrangian{r.Loss, r.Penalty, r.Constraint, r.force() * r.radius, 1, weights, make([]float64, d), make([]float64, d)}
 }

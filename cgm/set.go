@@ -1,5 +1,7 @@
 package cgm
 
+import "github.com/matsketch/matsketch/internal/vector"
+
 // A Set is a closed convex set of measurements.
 type Set interface {
 	// Project moves z to the nearest point of the set.
@@ -19,13 +21,11 @@ type Box struct{ Lower, Upper []float64 }
 
 // Project implements [Set].
 func (b Box) Project(z []float64) {
-	for i, x := range z {
-		if x < b.Lower[i] {
-			z[i] = b.Lower[i]
-		} else if x > b.Upper[i] {
-			z[i] = b.Upper[i]
+	vector.Each(len(z), scalarCost, func(from, to int) {
+		for i := from; i < to; i++ {
+			z[i] = min(b.Upper[i], max(b.Lower[i], z[i]))
 		}
-	}
+	})
 }
 
 func (b Box) fits(measurements int) bool {
@@ -40,12 +40,16 @@ func (b Box) fits(measurements int) bool {
 	return true
 }
 
-// isSeparable reports whether a set is a product of intervals, so that each measurement
-// can have a penalty of its own.
+// isSeparable reports whether a set is a product of intervals.
 func isSeparable(s Set) bool {
-	switch s.(type) {
-	case Equal, Box:
+	switch s := s.(type) {
+	case nil, Equal, Box:
 		return true
+	case *split:
+		return isSeparable(s.rest)
 	}
 	return false
 }
+
+// weighsEach reports whether each measurement can have a weight of its own in the lagrangian.
+func (p *Problem[T]) weighsEach() bool { return p.Penalty == nil && isSeparable(p.Constraint) }

@@ -60,6 +60,8 @@ func newRun[T sketch.Scalar](p *Problem[T], o Options[T]) (r *run[T], first Meth
 	if err = cmp.Or(err, p.validate(), p.admits(r.options.Method)); err != nil {
 		return nil, "", err
 	}
+	r.free, p = p.Constraint == nil && len(p.Hulls) == 0, p.posed()
+	r.Problem = p
 	if r.options.MaxIter = cmp.Or(o.MaxIter, 100_000); p.Constraint == nil {
 		r.options.MaxIter = cmp.Or(o.MaxIter, 10_000)
 	}

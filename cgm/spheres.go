@@ -23,7 +23,7 @@ func (r *run[T]) diagonalCost() *sparse.Symmetric {
 	operator, isDiagonal := r.Operator.(diagonalOperator)
 	cost, isSparse := any(r.Cost).(*sparse.Symmetric)
 	b, isEqual := r.Constraint.(Equal)
-	if !isDiagonal || !isSparse || !isEqual || cost.Off == nil || r.Loss != nil || r.Domain != FixedTrace {
+	if !isDiagonal || !isSparse || !isEqual || cost.Off == nil || r.Loss != nil || r.Penalty != nil || r.NormLoss != nil || r.Domain != FixedTrace {
 		return nil
 	}
 	for i, value := range b {

@@ -108,7 +108,7 @@ func (r *run[T]) emitFactors(f factors[T]) {
 		if getColumn(r.oracle.u, f.u, j); !r.hermitian() {
 			getColumn(r.oracle.v, f.v, j)
 		}
-		r.emit(r.term(r.oracle.u, r.oracle.v, 1, f.s[j]))
+		r.emit(r.update(r.oracle.u, r.oracle.v, 1, f.s[j]))
 	}
 }
 

@@ -2,13 +2,13 @@ package cgm
 
 import "github.com/matsketch/matsketch/sketch"
 
-// term returns the update X ← keep·X + weight·u·vᴴ, which shares the memory of u and v.
-func (r *run[T]) term(u, v []T, keep, weight float64) sketch.RankOne[T] {
-	update := sketch.RankOne[T]{U: sketch.NewMatrix(1, len(u), u), Eta: []float64{keep}, Nu: []float64{weight}}
+// update returns the update X ← keep·X + weight·u·vᴴ, which shares the memory of u and v.
+func (r *run[T]) update(u, v []T, keep, weight float64) sketch.RankOne[T] {
+	term := sketch.RankOne[T]{U: sketch.NewMatrix(1, len(u), u), Eta: []float64{keep}, Nu: []float64{weight}}
 	if !r.hermitian() {
-		update.V = sketch.NewMatrix(1, len(v), v)
+		term.V = sketch.NewMatrix(1, len(v), v)
 	}
-	return update
+	return term
 }
 
 // emit passes an update to the caller's sink. The first of a method wipes out those of the one before.

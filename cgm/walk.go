@@ -18,8 +18,7 @@ type walk[T sketch.Scalar] struct {
 	*lagrangian
 	store store[T]
 
-	atom     image // of H = atom.size·u·vᴴ
-	u, v     []T
+	atom     atom[T]
 	last     []T // the shorter vector of the atom before, from which the oracle starts
 	product  []T
 	value    float64 // of the lagrangian at X
@@ -28,17 +27,14 @@ type walk[T sketch.Scalar] struct {
 }
 
 func newWalk[T sketch.Scalar](r *run[T]) (w *walk[T], err error) {
-	w = &walk[T]{run: r, lagrangian: r.newLagrangian(), u: memory.Make[T](r.rows)}
-	if r.Constraint == nil {
+	w = &walk[T]{run: r, lagrangian: r.newLagrangian(), atom: r.newAtom()}
+	if r.Constraint == nil { // under a constraint it is better that the atoms differ
 		w.last = memory.Make[T](len(r.oracle.short))
-	}
-	if w.v = w.u; !r.hermitian() {
-		w.v = memory.Make[T](r.cols)
 	}
 	if r.Cost != nil {
 		w.product = memory.Make[T](r.rows)
 	}
-	w.atom.z, r.x, r.rank = memory.Make[float64](len(r.x.z)), image{z: r.x.z}, 0
+	r.x, r.rank = image{z: r.x.z}, 0
 	clear(r.x.z)
 	w.store, err = r.newStore()
 	return w, err
@@ -49,11 +45,16 @@ func (w *walk[T]) t() int { return w.iteration - w.started }
 
 // look takes the gradient of the lagrangian, and asks the oracle for an atom.
 func (w *walk[T]) look() bool {
+	w.describe()
+	w.estimate = w.dual.offset + w.aim(&w.atom, w.dual.y)
+	return w.promising()
+}
+
+// describe measures X, and makes the gradient there the dual point.
+func (w *walk[T]) describe() {
 	var loss float64
 	w.value, loss = w.eval(&w.dual, w.x.z)
 	w.measured = w.measure(w.x, loss, w.dual.y)
-	w.estimate = w.dual.offset + w.aim(w.dual.y)
-	return w.promising()
 }
 
 func (w *walk[T]) promising() bool {
@@ -63,26 +64,24 @@ func (w *walk[T]) promising() bool {
 // startNoise is the share of a random vector in the oracle's start, beside the last atom.
 const startNoise = 0.2
 
-// aim sets the atom that minimises Re⟨±C + Σ yᵢ·Aᵢ, H⟩, and returns that minimum.
-func (w *walk[T]) aim(y []float64) float64 {
+// aim sets the atom that minimises Re⟨±C + Σ yᵢ·Aᵢ, H⟩ + NormLoss, and returns that minimum.
+func (w *walk[T]) aim(h *atom[T], y []float64) (least float64) {
 	o := w.oracle
 	draw(o.short, w.options.Seed, roleOracle, w.iteration)
 	start := dense.Floats(o.short)
-	if w.Constraint == nil { // under a constraint it is better that the atoms differ
+	if w.last != nil {
 		vector.Combine(start, startNoise/vector.Norm(start), start, 1, dense.Floats(w.last))
 	}
 	o.start(w.gradient(y))
 	o.extend(w.ctx, w.steps())
-	least := o.finish()
-	copy(w.u, o.u)
-	copy(w.v, o.v)
-	if w.atom.size = w.radius; least == 0 && w.Domain != FixedTrace {
-		w.atom.size = 0
-	}
-	w.Operator.Measure(w.atom.z, w.u, w.v)
-	vector.Scale(w.atom.z, w.atom.size, w.atom.z)
-	w.atom.cost = w.atom.size * w.cost(w.u, w.v, w.product)
-	return w.radius * least
+	h.size, least = w.sharp(o.finish())
+	copy(h.u, o.u)
+	copy(h.v, o.v)
+	w.Operator.Measure(h.z, h.u, h.v)
+	vector.Scale(h.z, h.size, h.z)
+	h.cost, _ = w.normLoss(h.size)
+	h.cost += h.size * w.cost(h.u, h.v, w.product)
+	return least
 }
 
 // steps returns the Lanczos steps for an atom. A loose tolerance needs fewer than the theory
@@ -90,7 +89,9 @@ func (w *walk[T]) aim(y []float64) float64 {
 func (w *walk[T]) steps() int {
 	enough := (1.5/math.Sqrt(w.options.Tol) + math.Pow(float64(w.t()), 0.25)) * (1 + float64(w.failures)/4)
 	usual := w.oracle.steps(w.t())
-	if w.hermitian() && w.Constraint == nil {
+	if w.name == AUPD || w.name == SpiderCGS { // they would add up the errors of the usual oracle
+		usual = w.oracle.steps(4 * (w.t() + 16) * (w.t() + 16))
+	} else if w.hermitian() && w.last != nil {
 		usual = usual/2 + 2 // it starts from the last atom
 	}
 	return min(usual, int(math.Ceil(min(enough, mostSteps))))
@@ -104,9 +105,10 @@ func (w *walk[T]) unproved() {
 	w.failures++
 }
 
-// stride moves by the step 2/(t+2), or by the one that is best for the lagrangian.
-func (w *walk[T]) stride(search bool) {
-	eta := 2 / float64(w.t()+2)
+func (w *walk[T]) usualStep() float64 { return 2 / float64(w.t()+2) }
+
+// stride moves by a step, or by the one that is best for the lagrangian.
+func (w *walk[T]) stride(eta float64, search bool) {
 	if !search || w.t() == 0 && w.Domain == FixedTrace { // 0 is outside that domain
 		w.step(eta)
 		return
@@ -132,20 +134,26 @@ func (w *walk[T]) step(eta float64) {
 
 // record is step for all but the measurements.
 func (w *walk[T]) record(eta float64) {
-	w.x.cost, w.x.size = (1-eta)*w.x.cost+eta*w.atom.cost, (1-eta)*w.x.size+eta*w.atom.size
-	if copy(w.last, w.u); w.oracle.tall {
-		copy(w.last, w.v)
+	w.x.mix(w.atom.image, eta)
+	if w.remember(); eta != 0 {
+		w.add(&w.atom, 1-eta, eta*w.atom.size)
 	}
-	if math.IsNaN(eta) {
-		w.err = ErrNotFinite
-	} else if eta > 0 {
-		w.add(1-eta, eta*w.atom.size)
+}
+
+// remember makes the atom the oracle's next start.
+func (w *walk[T]) remember() {
+	if copy(w.last, w.atom.u); w.oracle.tall {
+		copy(w.last, w.atom.v)
 	}
 }
 
 // add passes X ← keep·X + weight·u·vᴴ on.
-func (w *walk[T]) add(keep, weight float64) {
-	update := w.term(w.u, w.v, keep, weight)
+func (w *walk[T]) add(h *atom[T], keep, weight float64) {
+	if math.IsNaN(keep + weight) {
+		w.err = ErrNotFinite
+		return
+	}
+	update := w.update(h.u, h.v, keep, weight)
 	w.err = cmp.Or(w.err, w.store.add(update))
 	w.emit(update)
 }

@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import linalg
 
 RANDOM = np.random.default_rng(0)
 
@@ -42,12 +43,32 @@ def maxcut(path: str, out: BinaryIO) -> None:
     out.write("\n".join(lines + [f"{k} 1 {k} {k} 1" for k in range(1, n + 1)] + [""]).encode())
 
 
+def pure_state(qubits: int) -> NDArray[np.complex128]:
+    state = np.random.default_rng(qubits).standard_normal(2 << qubits).view(complex)
+    return state / float(np.linalg.norm(state))
+
+
+def paulis(size: str, out: BinaryIO) -> None:
+    """2n·ln n random expectations of a pure state of an even number of qubits."""
+    qubits, u = int(size), pure_state(int(size))
+    n, hadamard = len(u), linalg.hadamard(2 ** (qubits // 2), float)
+    flips, phases = RANDOM.integers(0, n, (2, int(2 * n * np.log(n))))
+    for x in np.unique(flips).tolist():
+        w = (u[np.arange(n) ^ x].conj() * u).reshape(hadamard.shape)
+        for z in phases[flips == x].tolist():
+            value = 1j ** (x & z).bit_count() * (hadamard[z // len(w)] @ w @ hadamard[z % len(w)])
+            word = "".join("IXZY"[(x >> k & 1) + 2 * (z >> k & 1)] for k in reversed(range(qubits)))
+            out.write(f"{word},{value.real:.17g}\n".encode())
+
+
 def copy(path: str, out: BinaryIO) -> None:
     """For a solver that writes beside its input."""
     out.write(Path(path).read_bytes())
 
 
-RECIPES: dict[str, Callable[[str, BinaryIO], None]] = {f.__name__: f for f in (diffraction, graph, maxcut, copy)}
+RECIPES: dict[str, Callable[[str, BinaryIO], None]] = {
+    f.__name__: f for f in (diffraction, graph, maxcut, paulis, copy)
+}
 
 if __name__ == "__main__":
     with open(sys.argv[3], "wb") as file:

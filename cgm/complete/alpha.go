@@ -1,14 +1,12 @@
 package complete
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/vector"
 )
 
 const (
@@ -31,7 +29,7 @@ func chooseAlpha(ctx context.Context, t *Table, m Model, options cgm.Options[flo
 		defer cancel()
 	}
 	rough := cgm.Options[float64]{Rank: options.Rank, Tol: 1e-2, MaxIter: 300, Memory: options.Memory, Seed: options.Seed}
-	alpha := f.smallAlpha()
+	alpha := f.small
 	best, least := alpha, math.Inf(1)
 	try := func(alpha float64) (loss float64) {
 		if err != nil || ctx.Err() != nil {
@@ -77,11 +75,4 @@ func split(t *Table, seed uint64) (train, held *Table) {
 		}
 	}
 	return t.subset(kept), t.subset(out)
-}
-
-// smallAlpha is about the norm of the known entries, which that of the whole is far above.
-func (f *fit) smallAlpha() float64 {
-	gradient := make([]float64, len(f.table.Values))
-	f.problem.Loss.Eval(gradient, make([]float64, len(gradient)))
-	return cmp.Or(vector.Norm(gradient)/2, 1)
 }

@@ -112,12 +112,18 @@ func TestLogistic(t *testing.T) {
 
 func TestGradients(t *testing.T) {
 	for _, loss := range []Loss{Huber, Logistic} {
-		f, gradient, ignored := Model{Loss: loss}.loss([]float64{1, -1, 1, -1}, 0.25), make([]float64, 4), make([]float64, 4)
+		f, _ := Model{Loss: loss}.terms([]float64{1, -1, 1, -1}, 0.25)
+		gradient, ignored := make([]float64, 4), make([]float64, 4)
 		z := []float64{0.3, 2, -900, -0.7}
 		f.Eval(gradient, z)
 		want := fd.Gradient(nil, func(z []float64) float64 { return f.Eval(ignored, z) }, z, &fd.Settings{Formula: fd.Central})
 		if !floats.EqualApprox(gradient, want, 1e-6) {
 			t.Errorf("%s: got %v, want %v", loss, gradient, want)
+		}
+		for i, x := range z {
+			if got := f.(cgm.Sum).Slope(i, x, 0); math.Abs(got-want[i]) > 1e-6 {
+				t.Errorf("%s: term %d has the slope %g, want %g", loss, i, got, want[i])
+			}
 		}
 	}
 }

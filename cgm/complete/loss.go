@@ -14,6 +14,7 @@ const (
 	Squared  Loss = "squared"  // ½r²
 	Huber    Loss = "huber"    // ½r² up to |r| = δ, and then δ·(|r| − ½δ)
 	Logistic Loss = "logistic" // log(1 + exp(−b·p)), for b = ±1
+	L1       Loss = "l1"       // |r|
 )
 
 type huber struct {
@@ -31,6 +32,24 @@ func (h huber) Eval(gradient, z []float64) (sum float64) {
 		gradient[i], sum = slope, sum+slope*(r-slope/2)
 	}
 	return sum
+}
+
+func (h huber) Slope(i int, z float64, _ uint64) float64 {
+	return max(-h.delta, min(h.delta, z-h.values[i]))
+}
+
+func (h huber) Value(z []float64) (sum float64) {
+	for i, b := range h.values {
+		slope := h.Slope(i, z[i], 0)
+		sum += slope * (z[i] - b - slope/2)
+	}
+	return sum
+}
+
+func (h huber) Prox(z []float64, step float64) {
+	for i, b := range h.values {
+		z[i] -= step * max(-h.delta, min(h.delta, (z[i]-b)/(1+step)))
+	}
 }
 
 func (huber) Floor() float64 { return 0 }
@@ -54,6 +73,10 @@ func (l logistic) Eval(gradient, z []float64) float64 {
 		}
 		return sum
 	})
+}
+
+func (l logistic) Slope(i int, z float64, _ uint64) float64 {
+	return -l.labels[i] / (1 + math.Exp(l.labels[i]*(z+l.offset)))
 }
 
 func (logistic) Floor() float64 { return 0 }

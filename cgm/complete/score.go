@@ -43,7 +43,11 @@ func (s *Solution) Score(t *Table) (score Score, err error) {
 		score.RMSE += miss * miss
 	}
 	score.RMSE, score.Accuracy = math.Sqrt(score.RMSE/n), score.Accuracy/n
-	score.Loss = s.model.loss(targets, s.Offset).Eval(make([]float64, len(z)), z) / n
+	if loss, penalty := s.model.terms(targets, s.Offset); loss != nil {
+		score.Loss = loss.Eval(make([]float64, len(z)), z) / n
+	} else {
+		score.Loss = penalty.Value(z) / n
+	}
 	return score, nil
 }
 

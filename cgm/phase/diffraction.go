@@ -22,22 +22,29 @@ type diffraction struct {
 func newDiffraction(masks []complex128, intensities []float64, rows, cols int) (*diffraction, []float64) {
 	n := rows * cols
 	d := &diffraction{grid: fft.NewGrid(rows, cols), masks: len(masks) / n, cells: fft.NewCells(n)}
-	ordered, places := make([]float64, len(intensities)), make([]int32, n)
-	for j := range places {
-		places[j] = int32(d.grid.Place(j/cols, j%cols))
-	}
 	for first := 0; first < d.masks; first += simd.CellLanes {
-		group, lanes := fft.NewCells(n), min(simd.CellLanes, d.masks-first)
-		for j, place := range places {
-			for l := range lanes {
-				at := (first+l)*n + j
-				group[j][l], group[j][simd.CellLanes+l] = real(masks[at]), imag(masks[at])
-				ordered[first*n+int(place)*lanes+l] = intensities[at]
+		group := fft.NewCells(n)
+		for l := range min(simd.CellLanes, d.masks-first) {
+			for j, z := range masks[(first+l)*n:][:n] {
+				group[j][l], group[j][simd.CellLanes+l] = real(z), imag(z)
 			}
 		}
 		d.groups = append(d.groups, group)
 	}
-	return d, ordered
+	return d, interleave(intensities, n, func(j int) int { return d.grid.Place(j/cols, j%cols) })
+}
+
+// interleave returns patterns of n values in the order of group, place and lane.
+func interleave(patterns []float64, n int, place func(j int) int) []float64 {
+	ordered, count := make([]float64, len(patterns)), len(patterns)/n
+	for j := range n {
+		at := place(j)
+		for k := range count {
+			first := k - k%simd.CellLanes
+			ordered[first*n+at*min(simd.CellLanes, count-first)+k-first] = patterns[k*n+j]
+		}
+	}
+	return ordered
 }
 
 func (d *diffraction) Dims() (rows, cols, measurements int) {

@@ -16,7 +16,6 @@ import (
 	"github.com/matsketch/matsketch/cgm/internal/entries"
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/source"
 )
 
 // Measurements are intensities and the way they were taken. One solve at a time may use them.
@@ -25,6 +24,7 @@ type Measurements struct {
 	operator    cgm.Operator[complex128]
 	intensities []float64
 	trace       float64
+	signal      func([]complex128) // makes the signal of the variable, if they differ
 }
 
 // New returns the measurements of a signal of a shape, which has one side or two. Each mask
@@ -63,16 +63,9 @@ func estimateTrace(masks []complex128, intensities []float64, n int) float64 {
 }
 
 // Read reads an .npz with the arrays masks and b, each of shape (masks, n) or (masks, rows, cols).
+// For ptychography it has b, pupil, corners and shape.
 func Read(r io.Reader) (*Measurements, error) {
-	src, err := source.New(r, nil).Decompressed()
-	if err != nil {
-		return nil, err
-	}
-	archive, err := npy.OpenArchive(src)
-	if err != nil {
-		return nil, err
-	}
-	masks, err := archive.ReadFinite("masks")
+	archive, err := npy.ReadArchive(r)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +75,14 @@ func Read(r io.Reader) (*Measurements, error) {
 		return nil, err
 	case b.Complex:
 		return nil, errors.New(`array "b" is complex, and intensities are real: |DFT(masks·x)|²`)
-	case !slices.Equal(masks.Shape, b.Shape) || len(b.Shape) < 2 || len(b.Shape) > 3:
+	case archive.Has("pupil") && !archive.Has("masks"):
+		return readPtychography(archive, b)
+	}
+	masks, err := archive.ReadFinite("masks")
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Equal(masks.Shape, b.Shape) || len(b.Shape) < 2 || len(b.Shape) > 3 {
 		return nil, fmt.Errorf("masks and b have the shapes %v and %v; both must be (masks, n) or (masks, rows, cols)", masks.Shape, b.Shape)
 	}
 	return New(b.Shape[1:], masks.Complexes(), b.Data)
@@ -122,5 +122,9 @@ func Solve(ctx context.Context, m *Measurements, model Model, options cgm.Option
 	if err != nil {
 		return nil, err
 	}
-	return &Solution{result.Report, entries.Root(result).Data, problem.Radius}, nil
+	x := entries.Root(result).Data
+	if m.signal != nil {
+		m.signal(x)
+	}
+	return &Solution{result.Report, x, problem.Radius}, nil
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"math"
 
@@ -14,9 +15,11 @@ import (
 // An answer is what a solve writes and reports.
 type answer struct {
 	cgm.Report
-	arrays  []npy.Array
-	keys    map[string]any // of the report, beside those that all problems have
-	summary []string
+	arrays     []npy.Array
+	keys       map[string]any // of the report, beside those that all problems have
+	summary    []string
+	image      func(io.Writer) error // draws it, if the problem has --image
+	infeasible string                // what that status means, if not the usual
 }
 
 func newAnswer(r cgm.Report, arrays ...npy.Array) *answer {
@@ -46,6 +49,9 @@ func (a *answer) report() map[string]any {
 	}
 	if s := a.Sketch; s != nil {
 		keys["kind"], keys["k"] = s.Kind, s.K
+	}
+	if a.Gradients > 0 {
+		keys["gradient_evaluations"] = a.Gradients
 	}
 	maps.Copy(keys, a.keys)
 	for key, value := range keys {
@@ -80,5 +86,6 @@ func (j *solveJob) conclude(a *answer) error {
 	if err := j.report(a.report()); err != nil || a.Status.Converged() {
 		return err
 	}
-	return shortf("%s holds the best answer so far, which is not solved to %g: %s", j.files.answer.name, a.Tol, shortfalls[a.Status])
+	cause := pick(a.Status == cgm.Infeasible && a.infeasible != "", a.infeasible, shortfalls[a.Status])
+	return shortf("%s holds the best answer so far, which is not solved to %g: %s", j.files.answer.name, a.Tol, cause)
 }

@@ -27,7 +27,7 @@ type course struct {
 	last, shown   cgm.Progress
 }
 
-const tableRow = "%9s  %-10s %15s %15s %9s %13s %8s"
+const tableRow = "%9s  %-13s %15s %15s %9s %13s %8s"
 
 // observe prints the iterations 1, 10, 100, …, and otherwise one every two seconds.
 func (c *course) observe(p cgm.Progress) {

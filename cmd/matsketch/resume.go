@@ -14,7 +14,7 @@ type setting struct {
 	value any
 }
 
-func pick(condition bool, yes, no string) string {
+func pick[V any](condition bool, yes, no V) V {
 	if condition {
 		return yes
 	}

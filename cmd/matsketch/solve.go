@@ -24,7 +24,7 @@ import (
 // solveJob is one run of a subcommand of solve.
 type solveJob struct {
 	*app
-	method, store              *choice
+	method, store, schedule    *choice
 	rank, maxIter              int
 	tol                        float64
 	timeLimit, checkpointEvery duration
@@ -36,7 +36,10 @@ type solveJob struct {
 // A solver is a problem that has been read.
 type solver[T sketch.Scalar] func(context.Context, cgm.Options[T]) (*answer, error)
 
-var solveMethods = []string{"auto", "cgm", "cgal", "factored"}
+var solveMethods = []string{
+	"auto", "cgm", "cgal", "factored", "hcgm", "upd", "aupd", "spider-fw", "spider-cgs",
+	"gradient", "dual-gradient", "fast-gradient", "mirror-prox", "gap-reduction",
+}
 
 func (a *app) solveCommand() *cobra.Command {
 	command := &cobra.Command{
@@ -61,7 +64,9 @@ answer so far is written, also after Ctrl-C.`,
 			return usagef("name a problem first, one of %s", strings.Join(names, ", "))
 		},
 	}
-	for _, problem := range []func(*solveJob) *cobra.Command{sdpCommand, maxcutCommand, completeCommand, phaseCommand} {
+	for _, problem := range []func(*solveJob) *cobra.Command{
+		sdpCommand, maxcutCommand, completeCommand, phaseCommand, tomographyCommand, clusterCommand, rpcaCommand, geneigCommand, lassoCommand, dantzigCommand,
+	} {
 		j := &solveJob{app: a}
 		command.AddCommand(j.addFlags(problem(j)))
 	}
@@ -77,11 +82,13 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	j.method = addChoice(command, "method", "", "the algorithm (default auto)", solveMethods...)
 	j.store = addChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
 	flags.IntVarP(&j.rank, "rank", "r", 0, "the most terms `R` in the answer (default: 10 from a sketch, and otherwise what is needed)")
-	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default 1e-4 for auto and factored, else 1e-3)")
+	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default: 1e-4 to 1e-2, by the problem and the method)")
 	flags.IntVar(&j.maxIter, "max-iter", 0, "stop after `N` iterations (default 100000, or 10000 without constraints)")
 	flags.Var(&j.timeLimit, "time-limit", "stop iterating after this long, such as 60s")
 	flags.Var(&j.memory, "memory", "plan for this much memory, and refuse a run that needs more (default: the machine's)")
-	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of 2/(t+2)")
+	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of the method's own")
+	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method (default finite-sum)",
+		string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation))
 	flags.StringVar(&j.files.log.path, "log", "", "write every iteration's figures to `FILE`, as CSV")
 	flags.StringVar(&j.files.plot.path, "plot", "", "draw the convergence in `FILE` (.png or .svg)")
 	flags.StringVar(&j.files.updates.path, "updates", "", "write the rank-one updates to `FILE` (.arrows, .arrow), or to standard output for -")
@@ -117,6 +124,7 @@ func solve[T sketch.Scalar](j *solveJob, command *cobra.Command, args []string, 
 	options := cgm.Options[T]{
 		Method: cgm.Method(j.method.value), Store: cgm.Store(j.store.value), Rank: j.rank, Tol: j.tol, MaxIter: j.maxIter,
 		TimeLimit: time.Duration(j.timeLimit), Memory: int64(j.memory), Seed: j.seed, LineSearch: j.lineSearch, Observe: course.observe,
+		Schedule: cgm.Schedule(j.schedule.value),
 	}
 	finish, err := attachFiles(j, &options, course, stop)
 	if err != nil {
@@ -131,6 +139,9 @@ func solve[T sketch.Scalar](j *solveJob, command *cobra.Command, args []string, 
 	}
 	course.close()
 	err = j.files.answer.write(func(w io.Writer) error { return npy.WriteArchive(w, a.arrays...) })
+	if j.files.image.output != nil {
+		err = cmp.Or(err, j.files.image.write(a.image))
+	}
 	if err = cmp.Or(err, finish(nil)); err != nil {
 		return err
 	}

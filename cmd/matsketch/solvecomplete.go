@@ -41,7 +41,9 @@ The prediction for row_ids[i] and col_ids[j] is offset + (U·diag(S)·Vᵀ)[i, j
 	}
 	flags := command.Flags()
 	flags.Float64Var(&j.model.Alpha, "alpha", 0, "the most nuclear norm `A` (default: chosen on a tenth of the entries)")
-	j.loss = addChoice(command, "loss", "squared", "the price of an error", "squared", "huber", "logistic")
+	j.loss = addChoice(command, "loss", "squared", "the price of an error", "squared", "huber", "logistic", "l1")
+	flags.BoolVar(&j.model.LeastNorm, "least-norm", false, "take no alpha and no loss: minimise ½‖X‖²_* among the matrices that fit")
+	flags.Float64Var(&j.model.Misfit, "misfit", 0, "for --least-norm, the most `T` that the sizes of the errors may add up to")
 	flags.BoolVar(&j.model.Center, "center", false, "fit what is left after the mean value")
 	flags.StringVar(&j.testPath, "test", "", "report the error on the entries in `FILE`")
 	flags.Float64Var(&j.model.Delta, "delta", 1, "the error `D` from which the Huber loss is linear")
@@ -61,6 +63,8 @@ func (j *completeJob) run(command *cobra.Command, args []string) error {
 		return usagef("--threshold is a number, for --loss logistic")
 	case flags.Changed("delta") && (j.model.Loss != complete.Huber || !(j.model.Delta > 0)):
 		return usagef("--delta is a number above 0, for --loss huber")
+	case j.model.LeastNorm && (flags.Changed("alpha") || flags.Changed("loss")) || flags.Changed("misfit") && (!j.model.LeastNorm || !(j.model.Misfit >= 0)):
+		return usagef("--least-norm takes no --alpha or --loss, and --misfit is a number from 0 that goes with it")
 	case flags.Changed("columns") && len(j.reading.Columns) != 3:
 		return usagef("--columns takes three names")
 	}
@@ -68,13 +72,17 @@ func (j *completeJob) run(command *cobra.Command, args []string) error {
 	if header := j.dialect.header.value; header != "" {
 		j.reading.Header = new(header == "yes")
 	}
-	j.model.Tried = func(alpha, loss float64) { j.say("alpha %.4g: mean loss %.5g on the entries held out", alpha, loss) }
+	j.model.Tried = j.tried
 	return solve(j.solveJob, command, args, func(name string, r io.Reader) (_ solver[float64], err error) {
 		if j.train, err = j.read(name, r); err == nil && j.testPath != "" {
 			j.test, err = readInput(j.solveJob, j.testPath, j.read)
 		}
 		return j.solve, err
 	})
+}
+
+func (j *solveJob) tried(alpha, loss float64) {
+	j.say("alpha %.4g: mean loss %.5g on the entries held out", alpha, loss)
 }
 
 func (j *completeJob) read(name string, r io.Reader) (*complete.Table, error) {

@@ -16,7 +16,7 @@ import (
 )
 
 // solveFiles are the outputs of a solve.
-type solveFiles struct{ answer, log, plot, updates, checkpoint namedOutput }
+type solveFiles struct{ answer, log, plot, updates, checkpoint, image namedOutput }
 
 // A namedOutput is a flag's path, and its claim if it was given.
 type namedOutput struct {
@@ -25,7 +25,7 @@ type namedOutput struct {
 }
 
 func (f *solveFiles) all() []*namedOutput {
-	return []*namedOutput{&f.answer, &f.log, &f.plot, &f.updates, &f.checkpoint}
+	return []*namedOutput{&f.answer, &f.log, &f.plot, &f.updates, &f.checkpoint, &f.image}
 }
 
 func (f *solveFiles) release() {
@@ -59,6 +59,8 @@ func (j *solveJob) claimFiles() (err error) {
 	switch {
 	case !slices.Contains([]string{".npz", ""}, f.answer.extension()):
 		return usagef("%s: the answer is written as .npz", f.answer.name)
+	case f.image.output != nil && !slices.Contains([]string{".png", ""}, f.image.extension()):
+		return usagef("%s: the image is written as .png", f.image.name)
 	case j.resume && f.checkpoint.output == nil:
 		return usagef("--resume needs --checkpoint")
 	case f.checkpoint.output != nil && !f.checkpoint.rewritable():

@@ -16,7 +16,10 @@ func phaseCommand(j *solveJob) *cobra.Command {
 		Use:   "phase MEASUREMENTS.npz -o OUT.npz",
 		Short: "A signal or an image from the intensities of its diffraction patterns",
 		Long: `Recover x, up to one phase, from the arrays masks and b = |DFT(masks·x)|². Both have the
-shape (masks, n) or (masks, rows, cols), and the DFT is not normalised.`,
+shape (masks, n) or (masks, rows, cols), and the DFT is not normalised.
+
+For Fourier ptychography the arrays are b, pupil, corners and shape. With s the centred spectrum of x,
+b[k] = |IDFT(pupil·window)|² for the window of s that starts at corners[k], by unitary transforms.`,
 		Example: `  matsketch solve phase patterns.npz -o x.npz
   matsketch solve phase counts.npz --loss poisson --method cgm --max-iter 300 -o x.npz`,
 	}

@@ -114,6 +114,15 @@ func OpenArchive(src *source.Reader) (*Archive, error) {
 	return &Archive{archive}, nil
 }
 
+// ReadArchive is OpenArchive for any input, which may be compressed.
+func ReadArchive(r io.Reader) (*Archive, error) {
+	src, err := source.New(r, nil).Decompressed()
+	if err != nil {
+		return nil, err
+	}
+	return OpenArchive(src)
+}
+
 // Has reports whether there is an array of a name.
 func (a *Archive) Has(name string) bool { return slices.Contains(a.Names(), name) }
 
@@ -156,4 +165,30 @@ func (a *Archive) ReadFinite(name string) (Values, error) {
 		}
 	}
 	return v, err
+}
+
+// ReadWord returns an array that is one short word of ASCII, as bytes or as Unicode.
+func (a *Archive) ReadWord(name string) (string, error) {
+	member, err := a.zip.Open(name + ".npy")
+	if err != nil {
+		return "", fmt.Errorf("there is no array %q, only %.80q", name, a.Names())
+	}
+	defer member.Close()
+	data, err := io.ReadAll(io.LimitReader(member, 1<<12))
+	return strings.ReplaceAll(string(data[bytes.LastIndexByte(data, '\n')+1:]), "\x00", ""), err
+}
+
+// ReadIndices is Read for whole numbers from 0 to limit, in any shape.
+func (a *Archive) ReadIndices(name string, limit int) ([]int32, error) {
+	v, err := a.Read(name)
+	if err != nil {
+		return nil, err
+	}
+	indices := make([]int32, len(v.Data))
+	for i, x := range v.Data {
+		if indices[i] = int32(x); v.Complex || float64(indices[i]) != x || x < 0 || x > float64(limit) {
+			return nil, fmt.Errorf("array %q: value %d is %v, not a whole number from 0 to %d", name, i, x, limit)
+		}
+	}
+	return indices, nil
 }

@@ -14,11 +14,11 @@ const long = 1 << 15
 
 // Sum adds what part returns for consecutive pieces of [0, n). cost is the work
 // for each index, in multiplications.
-func Sum(n, cost int, part func(from, to int) float64) (sum float64) {
+func Sum[N float64 | complex128](n, cost int, part func(from, to int) N) (sum N) {
 	if n*cost < long {
 		return part(0, n)
 	}
-	sums := make([]float64, min(16, 2*n*cost/long&^1))
+	sums := make([]N, min(16, 2*n*cost/long&^1))
 	parallel.Brief(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
 	for _, s := range sums {
 		sum += s

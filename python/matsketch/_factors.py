@@ -55,6 +55,6 @@ def info(path: AnyPath) -> Report:
     return run("info", located(path))
 
 
-def merge(paths: Iterable[AnyPath], output: AnyPath, **options: object) -> Report:
+def merge(paths: Iterable[AnyPath], output: AnyPath, **options: Any) -> Report:
     """Add sketches that were made apart, with the same sizes and seed."""
     return run("merge", *map(located, paths), output=located(output), **options)

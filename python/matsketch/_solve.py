@@ -33,8 +33,9 @@ def solve(problem: str, data: Any, *, test: Any = None, **options: object) -> So
     """Solve a problem of ``matsketch solve``. Options are its flags, such as method, tol, rank and time_limit.
 
     data is a path, or the same in memory: an adjacency matrix for maxcut; a table, a sparse matrix or three
-    arrays for complete, and for its test; a mapping for a problem that reads an .npz. A status that is short of
-    the tolerance gives an EngineWarning, and the best answer so far.
+    arrays for complete, and for its test; a mapping of Pauli words to values for tomography; an array for cluster and
+    rpca; a mapping of arrays, which may be sparse, for a problem that reads an .npz. lambda is spelt lambda_. A status
+    that is short of the tolerance gives an EngineWarning, and the best answer so far.
     """
     with tempfile.TemporaryDirectory(prefix="matsketch-") as scratch:
         if test is not None:
@@ -61,12 +62,29 @@ def _saved(problem: str, data: Any, path: str) -> str:
             table = _table(data)
             with pa.ipc.new_stream(file, table.schema) as writer:
                 writer.write_table(table)
+        elif problem == "tomography":
+            pairs = data.items() if isinstance(data, Mapping) else data
+            file.write("".join(f"{_quoted(word)},{float(value)!r}\n" for word, value in pairs).encode())
         elif isinstance(data, Mapping):
-            arrays: dict[str, Any] = {name: _arrow.loaded(x) for name, x in data.items()}
+            arrays: dict[str, Any] = {
+                key: x for name, array in data.items() for key, x in _members(name, array).items()
+            }
             np.savez(file, **arrays)
         else:
             np.save(file, _arrow.loaded(data))
     return path
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _members(name: str, array: Any) -> dict[str, Any]:
+    """The arrays of an .npz that stand for one, which may be sparse."""
+    if not hasattr(array, "tocoo") or array.ndim != 2:
+        return {name: _arrow.loaded(array)}
+    parts = zip(("row", "col", "data", "shape"), (*_entries(array), array.shape), strict=True)
+    return {f"{name}_{part}": x for part, x in parts}
 
 
 def _entries(matrix: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

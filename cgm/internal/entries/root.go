@@ -8,6 +8,11 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+// TakesDefaultStore reports whether options name a method that has a store, and leave that open.
+func TakesDefaultStore(o cgm.Options[float64]) bool {
+	return o.Store == "" && o.Method != "" && o.Method != cgm.Auto && o.Method != cgm.Factored && o.Resume == nil
+}
+
 // Root returns V with V·Vᴴ = X for a positive semidefinite result, in the memory of its U.
 func Root[T sketch.Scalar](result *cgm.Result[T]) sketch.Matrix[T] {
 	roots := make([]T, len(result.S))
