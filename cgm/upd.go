@@ -21,6 +21,8 @@ type universal[T sketch.Scalar] struct {
 	total   float64 // S, the sum of the weights
 }
 
+const longestStep = 1e12
+
 func newUniversal[T sketch.Scalar](w *walk[T]) *universal[T] {
 	a, d := w.newLagrangian(), len(w.x.z)
 	if w.Loss != nil {
@@ -50,7 +52,7 @@ func (m *universal[T]) move() bool {
 	if m.t() == 0 {
 		m.aim(&m.atom, m.ascent.multipliers)
 	}
-	m.ascent.penalty = min(2*m.ascent.penalty, 1e12)
+	m.ascent.penalty = min(2*m.ascent.penalty, longestStep)
 	m.backtrack(m.accuracy() / 2)
 	m.average(m.ascent.penalty)
 	copy(m.ascent.multipliers, m.reached.y)
@@ -110,6 +112,9 @@ type accelerated[T sketch.Scalar] struct {
 }
 
 func (m *accelerated[T]) move() bool {
+	if m.Loss != nil && m.tau > 4+float64(m.t())/8 { // a smooth loss makes the dual strongly concave, where restarts pay
+		m.tau, m.ascent.penalty = 1, min(16*m.ascent.penalty, longestStep)
+	}
 	y := m.ascent.multipliers
 	m.aim(&m.atom, y)
 	copy(m.before, m.reached.y)

@@ -22,13 +22,26 @@ def rows(count: int, width: int, batch: int) -> Batches:
         yield {"row": vectors(rng.standard_normal((batch, 60)) @ modes + 1e-3 * rng.standard_normal((batch, width)))}
 
 
+def single_rows(count: int, width: int, batch: int) -> Batches:
+    for block in rows(count, width, batch):
+        yield from ({"row": block["row"].slice(i, 1)} for i in range(batch))
+
+
+def float32(count: int, width: int, batch: int) -> Batches:
+    return ({"row": block["row"].cast(pa.list_(pa.float32(), width))} for block in rows(count, width, batch))
+
+
+def columns(count: int, width: int, batch: int) -> Batches:
+    return ({"col": block["row"]} for block in rows(count, width, batch))
+
+
 def rank_one(count: int, width: int, batch: int) -> Batches:
     rng = np.random.default_rng(0)
     for start in range(0, count, batch):
         yield {name: vectors(rng.standard_normal((min(batch, count - start), width))) for name in "uv"}
 
 
-RECIPES: dict[str, Callable[..., Batches]] = {"rows": rows, "rank_one": rank_one}
+RECIPES: dict[str, Callable[..., Batches]] = {f.__name__: f for f in (rows, single_rows, float32, columns, rank_one)}
 
 
 def main(recipe: str, *arguments: str) -> None:

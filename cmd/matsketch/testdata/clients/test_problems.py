@@ -77,7 +77,7 @@ def test_tomography(rng, method):
     u, words = u / np.linalg.norm(u), ["".join(word) for word in rng.choice(list(letters), (220, 5))]
     values = [(u.conj() @ functools.reduce(np.kron, map(letters.get, word)) @ u).real for word in words]
     data = dict(zip(words, values, strict=True))
-    s = matsketch.solve("tomography", data, method=method, tol=1e-3, line_search=method == "aupd")
+    s = matsketch.solve("tomography", data, method=method, tol=1e-3)
     assert s.status.endswith("solved") and s.S @ abs(u.conj() @ s.U) ** 2 > 0.99
 
 
