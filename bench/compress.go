@@ -13,7 +13,7 @@ func compress(b *bench) {
 	back.scratch = b.path("standard.npy")
 	b.race(ours, back, discarded, pca)
 	printMatches(
-		match{"`compress --rank 20`, against IncrementalPCA", ours, pca, 20, 400e6},
+		match{"`compress --rank 20`, against IncrementalPCA", ours, pca, 30, 400e6},
 		match{"`decompress` to a new file, against that `compress`", back, ours, 1, 0},
 		match{"`decompress` to the null device, against that `compress`", discarded, ours, 1, 0},
 	)

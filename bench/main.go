@@ -24,6 +24,8 @@ type suite struct {
 
 var suites = []suite{
 	{"standard", standard},
+	{"shapes", shapes},
+	{"transforms", transforms},
 	{"long", long},
 	{"rank-one", rankOne},
 	{"compress", compress},
@@ -54,7 +56,11 @@ func main() {
 	flag.StringVar(&b.lorads, "lorads", "", "the executable of LoRADS, if it is to be timed")
 	flag.StringVar(&b.mixing, "mixing", "", "the executable of the mixing method, if it is to be timed")
 	flag.DurationVar(&b.patience, "patience", 25*time.Second, "stop another SDP solver after this long, and count that as its time")
-	flag.Parse()
+	discard := flag.Bool("discard", false, "only read standard input to its end, as the limit of a reader")
+	if flag.Parse(); *discard {
+		discardInput()
+		return
+	}
 	chosen := suites
 	suites := append(suites, suite{"qubits", func(b *bench) { b.tomography(14) }}) // long, so only by name
 	if flag.NArg() > 0 {

@@ -134,7 +134,7 @@ func printMatches(matches ...match) {
 	for _, m := range matches {
 		ratio, target := m.peer.median()/m.ours.median(), ""
 		if m.speedup > 0 {
-			target = fmt.Sprintf("%g×", m.speedup)
+			target = fmt.Sprintf("%.2g×", m.speedup)
 			if m.peak > 0 {
 				target += fmt.Sprintf(" in %v", m.peak)
 			}

@@ -58,7 +58,7 @@ func iterations(b *bench) {
 		{"SketchyCGM on MovieLens, rank 50", "complete %ratings/ratings.csv", "--method cgm --center --alpha 1000 --rank 50"},
 	} {
 		ours, peer := b.solver(c.problem+" "+c.flags+" --tol 1e-9 --max-iter 1000 --log @log.csv"), b.peer("conditional_gradient.py "+c.problem+" 1000")
-		serial := &command{args: slices.Concat([]string{"env", "OPENBLAS_NUM_THREADS=1"}, peer.args)}
+		serial := peer.with("OPENBLAS_NUM_THREADS=1")
 		var times [3][]float64
 		for range b.runs {
 			ours.once()

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"unicode"
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/internal/memory"
@@ -54,16 +55,11 @@ func Read(r io.Reader) (all []Measurement, err error) {
 	if len(table.Columns) > 2 && table.Columns[0].Index {
 		at = 1
 	}
-	for _, line := range table.Titles {
-		if word := strings.FieldsFunc(string(line.Text), func(c rune) bool { return c < 'A' }); len(word) == 1 && len(word[0]) > 1 && (Measurement{Pauli: word[0]}).check(len(word[0])) == nil {
-			return nil, line.Errorf("%q has no expectation", word[0])
-		}
-	}
 	for {
 		fields, line, err := table.Next()
 		switch {
 		case errors.Is(err, io.EOF) && len(all) > 0:
-			return all, nil
+			return all, checkHeading(table, at, len(all[0].Pauli))
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, line.Errorf("the file is cut short in this line")
 		case errors.Is(err, io.EOF) || err == nil && len(fields) < 2:
@@ -80,6 +76,21 @@ func Read(r io.Reader) (all []Measurement, err error) {
 			return nil, line.Errorf("%w", err)
 		}
 	}
+}
+
+// checkHeading finds a first measurement that was taken for a title or a header, because it has no number.
+func checkHeading(table *text.Table, column, qubits int) error {
+	heading := []string{table.Columns[column].Name}
+	for _, line := range table.Titles {
+		heading = append(heading, string(line.Text))
+	}
+	for _, line := range heading {
+		words := strings.FieldsFunc(line, func(c rune) bool { return !unicode.IsLetter(c) })
+		if len(words) > 0 && (Measurement{Pauli: words[0]}).check(qubits) == nil {
+			return fmt.Errorf("the first line with %s has no number for its expectation", words[0])
+		}
+	}
+	return nil
 }
 
 // Solve returns the density matrix that fits best. A word that is listed twice counts twice.

@@ -1,6 +1,7 @@
 """The further problems of solve, against NumPy, SciPy and scikit-learn."""
 
 import functools
+from pathlib import Path
 
 import matsketch
 import numpy as np
@@ -111,6 +112,12 @@ def test_completion_without_a_parameter(rng, method):
     for values, misfit in ((x[i, j], None), (x[i, j] + errors, errors.sum())):
         s = matsketch.solve("complete", (i, j, values), least_norm=True, misfit=misfit, method=method, tol=2e-3)
         assert np.linalg.norm(matrix(s) - x) < 0.03 * np.linalg.norm(x) and np.isclose(s.objective, s.S.sum() ** 2 / 2)
+
+
+def test_a_first_line_without_a_number_is_no_header():
+    Path("words.csv").write_text("XI,#DIV/0!\nIZ,0.5\nZZ,0.25\n")
+    with pytest.raises(matsketch.Error, match="first line with XI has no number"):
+        matsketch.solve("tomography", "words.csv")
 
 
 def test_ptychography(rng):
