@@ -10,7 +10,7 @@ import (
 
 // transforms times the SSRFT sketch, and the FFT of phase retrieval, against SciPy's on all threads.
 func transforms(b *bench) {
-	ours := b.ours("sketch " + b.standardInput() + " --map ssrft --k 81 --s 163 -o @shape.sketch --force")
+	ours := b.ours("sketch " + b.standardInput() + " --map ssrft --shape 2048,100000 --k 81 --s 163 -o @shape.sketch --force")
 	scipy := b.peer("transforms.py ssrft @standard.arrows")
 	scipy.slow = true
 	b.race(ours, scipy)

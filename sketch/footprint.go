@@ -24,7 +24,7 @@ func footprintOf[T Scalar](o Options) (f footprint) {
 	test := func(m Map, axis, width int) {
 		switch size := float64(o.shape()[axis]); m {
 		case Sparse:
-			f.packed[axis] += 4 * parts * float64(min(width, testmatrix.MaxNonzeros))
+			f.packed[axis] += 6 * parts * float64(min(width, testmatrix.MaxNonzeros)) // narrow ones are held sorted too
 		case Gaussian:
 			f.packed[axis] += 8 * parts * parts * float64(width)
 		case SSRFT:

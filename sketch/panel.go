@@ -14,7 +14,7 @@ import (
 const (
 	leastRows   = 64
 	mostRows    = 2048
-	panelValues = 1 << 19
+	panelValues = 1 << 20
 	queueValues = 1 << 23 // in all panels together, unless two of full width take more
 )
 
@@ -128,7 +128,7 @@ func (s *Sketch[T]) panelFor(key panelKey) *panel[T] {
 	values := max(1, key.width+key.bWidth) * dense.Parts[T]()
 	if fit := panelValues / values; !key.piece {
 		if key.form == rankOneForm {
-			fit *= 4 // a term costs more for its size, and a panel of them takes more steps
+			fit *= 2 // a term costs more for its size, and a panel of them takes more steps
 		}
 		p.rows = min(mostRows, max(p.rows, 1<<bits.Len(uint(fit))/2/leastRows*leastRows))
 	}

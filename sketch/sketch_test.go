@@ -187,3 +187,17 @@ func TestGonumMatricesShareMemory(t *testing.T) {
 		t.Errorf("got\n%v", mat.Formatted(d))
 	}
 }
+
+// Tall blocks of short vectors, and wide blocks of long ones, each take a path of their own.
+func TestExtremeShapes(t *testing.T) { eachCombination(t, testShapes[float64], testShapes[complex128]) }
+
+func testShapes[T Scalar](t *testing.T, o Options) {
+	for _, shape := range [][2]int{{2100, 9}, {70, 1100}} {
+		if o.Rows, o.Cols, o.Rank = shape[0], shape[1], 1; o.Kind == Nystrom {
+			return
+		}
+		x := oracle.Normal[T](oracle.Rand(1), o.Rows, o.Cols)
+		mustBeSketchOf(t, mustSketch[T](t, o, Rows[T]{Vectors: x}), x)
+		mustBeSketchOf(t, mustSketch[T](t, o, Columns[T]{Vectors: oracle.Transpose(x)}), x)
+	}
+}

@@ -46,7 +46,7 @@ func (a *readAhead) run() error {
 				return source.ErrStopped
 			}
 		}
-		if made > allowed { // batches have grown
+		if b.release(); made > allowed { // batches have grown
 			made--
 			continue
 		}
@@ -84,10 +84,8 @@ func (a *readAhead) receive(ctx context.Context) (*batch, error) {
 	}
 }
 
-func (a *readAhead) recycle(b *batch) {
-	b.release()
-	a.free <- b
-}
+// recycle leaves the unmapping to the goroutine, for which no thread that computes waits.
+func (a *readAhead) recycle(b *batch) { a.free <- b }
 
 // stop ends the goroutine as soon as its read returns, and releases what it has read.
 func (a *readAhead) stop() {
@@ -96,6 +94,9 @@ func (a *readAhead) stop() {
 	go func() {
 		for b := range a.full {
 			b.release()
+		}
+		for len(a.free) > 0 {
+			(<-a.free).release()
 		}
 	}()
 }

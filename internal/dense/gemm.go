@@ -149,7 +149,7 @@ func packRight[T Scalar](buffers *packing, b Operand[T], uses int) ([]float64, i
 		return tile, lanes
 	}
 	if b.trans && parts == 1 {
-		simd.Active.Transpose(tile, block.Data, block.Stride, width, depth)
+		simd.Active.Transpose(tile, simd.Lanes, block.Data, block.Stride, width, depth)
 	} else {
 		b.CopyTo(Matrix[T]{depth, width, memory.View[T](tile), lanes / parts})
 	}

@@ -868,6 +868,91 @@ any_done:
 	VZEROUPPER
 	RET
 
+// func collectAVX2(dst *float64, src *float64, lists *uint16, n int, ahead uintptr, step int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·collectAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ lists+16(FP), DX
+	MOVQ ahead+32(FP), BX
+	MOVQ step+40(FP), SI
+	LEAQ signs<>+0(SB), DI
+	MOVQ n+24(FP), R8
+	CMPQ R8, $0x01
+	JL   list_done
+
+list:
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	MOVWLZX    (DX), R9
+	MOVWLZX    2(DX), R10
+	MOVWLZX    4(DX), R11
+	ADDQ       $0x06, DX
+	ADDQ       CX, R11
+	VMOVUPD    (R11), Y0
+	VMOVUPD    32(R11), Y1
+	VMOVUPD    64(R11), Y2
+	VMOVUPD    96(R11), Y3
+	CMPQ       R9, $0x02
+	JL         pair_done
+
+pair:
+	MOVWLZX (DX), R11
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y5
+	VMOVUPD 32(R11), Y6
+	VMOVUPD 64(R11), Y7
+	VMOVUPD 96(R11), Y8
+	MOVWLZX 2(DX), R11
+	ADDQ    CX, R11
+	VADDPD  (R11), Y5, Y5
+	VADDPD  32(R11), Y6, Y6
+	VADDPD  64(R11), Y7, Y7
+	VADDPD  96(R11), Y8, Y8
+	ADDQ    $0x04, DX
+	VADDPD  Y5, Y0, Y0
+	VADDPD  Y6, Y1, Y1
+	VADDPD  Y7, Y2, Y2
+	VADDPD  Y8, Y3, Y3
+	SUBQ    $0x02, R9
+	CMPQ    R9, $0x02
+	JGE     pair
+
+pair_done:
+	TESTQ   R9, R9
+	JZ      summed
+	MOVWLZX (DX), R9
+	ADDQ    CX, R9
+	VADDPD  (R9), Y0, Y0
+	VADDPD  32(R9), Y1, Y1
+	VADDPD  64(R9), Y2, Y2
+	VADDPD  96(R9), Y3, Y3
+	ADDQ    $0x02, DX
+
+summed:
+	MOVQ         R10, R9
+	ANDQ         $0x01, R9
+	VBROADCASTSD (DI)(R9*8), Y4
+	XORQ         R9, R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VFMADD213PD  (R10), Y4, Y0
+	VMOVUPD      Y0, (R10)
+	VFMADD213PD  32(R10), Y4, Y1
+	VMOVUPD      Y1, 32(R10)
+	VFMADD213PD  64(R10), Y4, Y2
+	VMOVUPD      Y2, 64(R10)
+	VFMADD213PD  96(R10), Y4, Y3
+	VMOVUPD      Y3, 96(R10)
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          list
+
+list_done:
+	VZEROUPPER
+	RET
+
 // func mulAVX512(c *float64, ldc int, m int, k int, alpha float64, a *float64, rs int, cs int, b *float64, ldb int, ahead uintptr, step int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·mulAVX512(SB), NOSPLIT, $0-96
@@ -2428,6 +2513,77 @@ any_done:
 	VZEROUPPER
 	RET
 
+// func collectAVX512(dst *float64, src *float64, lists *uint16, n int, ahead uintptr, step int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·collectAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ lists+16(FP), DX
+	MOVQ ahead+32(FP), BX
+	MOVQ step+40(FP), SI
+	LEAQ signs<>+0(SB), DI
+	MOVQ n+24(FP), R8
+	CMPQ R8, $0x01
+	JL   list_done
+
+list:
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	MOVWLZX    (DX), R9
+	MOVWLZX    2(DX), R10
+	MOVWLZX    4(DX), R11
+	ADDQ       $0x06, DX
+	ADDQ       CX, R11
+	VMOVUPD    (R11), Z0
+	VMOVUPD    64(R11), Z1
+	CMPQ       R9, $0x02
+	JL         pair_done
+
+pair:
+	MOVWLZX (DX), R11
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	VMOVUPD 64(R11), Z6
+	MOVWLZX 2(DX), R11
+	ADDQ    CX, R11
+	VADDPD  (R11), Z5, Z5
+	VADDPD  64(R11), Z6, Z6
+	ADDQ    $0x04, DX
+	VADDPD  Z5, Z0, Z0
+	VADDPD  Z6, Z1, Z1
+	SUBQ    $0x02, R9
+	CMPQ    R9, $0x02
+	JGE     pair
+
+pair_done:
+	TESTQ   R9, R9
+	JZ      summed
+	MOVWLZX (DX), R9
+	ADDQ    CX, R9
+	VADDPD  (R9), Z0, Z0
+	VADDPD  64(R9), Z1, Z1
+	ADDQ    $0x02, DX
+
+summed:
+	MOVQ         R10, R9
+	ANDQ         $0x01, R9
+	VBROADCASTSD (DI)(R9*8), Z4
+	XORQ         R9, R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VFMADD213PD  (R10), Z4, Z0
+	VMOVUPD      Z0, (R10)
+	VFMADD213PD  64(R10), Z4, Z1
+	VMOVUPD      Z1, 64(R10)
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          list
+
+list_done:
+	VZEROUPPER
+	RET
+
 // func packAVX2(dst *float64, src *float64, ld int, n int)
 // Requires: AVX, MMX+
 TEXT ·packAVX2(SB), NOSPLIT, $0-32
@@ -2460,67 +2616,72 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2(dst *float64, src *float64, ld int, n int)
+// func transposeAVX2(dst *float64, ldd int, src *float64, ld int, n int)
 // Requires: AVX, MMX+
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
-	MOVQ ld+16(FP), CX
+	MOVQ ldd+8(FP), CX
 	SHLQ $0x03, CX
-	MOVQ src+8(FP), DX
-	MOVQ DX, BX
-	ADDQ CX, BX
+	MOVQ ld+24(FP), DX
+	SHLQ $0x03, DX
+	MOVQ src+16(FP), BX
 	MOVQ BX, SI
-	ADDQ CX, SI
+	ADDQ DX, SI
 	MOVQ SI, DI
-	ADDQ CX, DI
-	MOVQ n+24(FP), CX
-	CMPQ CX, $0x08
+	ADDQ DX, DI
+	MOVQ DI, R8
+	ADDQ DX, R8
+	MOVQ n+32(FP), DX
+	CMPQ DX, $0x08
 	JL   columns_done
 
 columns:
-	PREFETCHT0  512(DX)
 	PREFETCHT0  512(BX)
 	PREFETCHT0  512(SI)
 	PREFETCHT0  512(DI)
-	VMOVUPD     (DX), X0
-	VMOVUPD     (BX), X1
-	VINSERTF128 $0x01, (SI), Y0, Y0
-	VINSERTF128 $0x01, (DI), Y1, Y1
+	PREFETCHT0  512(R8)
+	VMOVUPD     (BX), X0
+	VMOVUPD     (SI), X1
+	VINSERTF128 $0x01, (DI), Y0, Y0
+	VINSERTF128 $0x01, (R8), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
 	VUNPCKHPD   Y1, Y0, Y3
 	VMOVUPD     Y2, (AX)
-	VMOVUPD     Y3, 128(AX)
-	VMOVUPD     16(DX), X0
-	VMOVUPD     16(BX), X1
-	VINSERTF128 $0x01, 16(SI), Y0, Y0
-	VINSERTF128 $0x01, 16(DI), Y1, Y1
+	VMOVUPD     Y3, (AX)(CX*1)
+	LEAQ        (AX)(CX*2), AX
+	VMOVUPD     16(BX), X0
+	VMOVUPD     16(SI), X1
+	VINSERTF128 $0x01, 16(DI), Y0, Y0
+	VINSERTF128 $0x01, 16(R8), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
 	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPD     Y2, 256(AX)
-	VMOVUPD     Y3, 384(AX)
-	VMOVUPD     32(DX), X0
-	VMOVUPD     32(BX), X1
-	VINSERTF128 $0x01, 32(SI), Y0, Y0
-	VINSERTF128 $0x01, 32(DI), Y1, Y1
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y3, (AX)(CX*1)
+	LEAQ        (AX)(CX*2), AX
+	VMOVUPD     32(BX), X0
+	VMOVUPD     32(SI), X1
+	VINSERTF128 $0x01, 32(DI), Y0, Y0
+	VINSERTF128 $0x01, 32(R8), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
 	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPD     Y2, 512(AX)
-	VMOVUPD     Y3, 640(AX)
-	VMOVUPD     48(DX), X0
-	VMOVUPD     48(BX), X1
-	VINSERTF128 $0x01, 48(SI), Y0, Y0
-	VINSERTF128 $0x01, 48(DI), Y1, Y1
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y3, (AX)(CX*1)
+	LEAQ        (AX)(CX*2), AX
+	VMOVUPD     48(BX), X0
+	VMOVUPD     48(SI), X1
+	VINSERTF128 $0x01, 48(DI), Y0, Y0
+	VINSERTF128 $0x01, 48(R8), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
 	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPD     Y2, 768(AX)
-	VMOVUPD     Y3, 896(AX)
-	ADDQ        $0x40, DX
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y3, (AX)(CX*1)
+	LEAQ        (AX)(CX*2), AX
 	ADDQ        $0x40, BX
 	ADDQ        $0x40, SI
 	ADDQ        $0x40, DI
-	ADDQ        $0x00000400, AX
-	SUBQ        $0x08, CX
-	CMPQ        CX, $0x08
+	ADDQ        $0x40, R8
+	SUBQ        $0x08, DX
+	CMPQ        DX, $0x08
 	JGE         columns
 
 columns_done:

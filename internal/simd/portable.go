@@ -10,6 +10,7 @@ var portable = Kernels{
 	Name:        "go",
 	mul:         mulGo,
 	scatter:     scatterGo,
+	collect:     collectGo,
 	pack:        packGo,
 	transpose:   transposeGo,
 	sumAbs:      func(x *float64, n int) float64 { return sumAbsOf(unsafe.Slice(x, n)) },
@@ -73,13 +74,13 @@ func packGo(dstp, srcp *float64, ld, n int) {
 	}
 }
 
-func transposeGo(dstp, srcp *float64, ld, n int) {
+func transposeGo(dstp *float64, ldd int, srcp *float64, ld, n int) {
 	if n == 0 {
 		return
 	}
-	dst, src := unsafe.Slice(dstp, (n-1)*Lanes+4), unsafe.Slice(srcp, 3*ld+n)
+	dst, src := unsafe.Slice(dstp, (n-1)*ldd+4), unsafe.Slice(srcp, 3*ld+n)
 	for j := range n {
-		*(*[4]float64)(dst[j*Lanes:]) = [4]float64{src[j], src[ld+j], src[2*ld+j], src[3*ld+j]}
+		*(*[4]float64)(dst[j*ldd:]) = [4]float64{src[j], src[ld+j], src[2*ld+j], src[3*ld+j]}
 	}
 }
 

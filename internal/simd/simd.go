@@ -20,8 +20,9 @@ type Kernels struct {
 
 	mul         func(c *float64, ldc, m, k int, alpha float64, a *float64, rs, cs int, b *float64, ldb int, ahead uintptr, step int)
 	scatter     func(dst, src *float64, n int, targets *uint32, per int, ahead uintptr, step int)
+	collect     func(dst, src *float64, lists *uint16, n int, ahead uintptr, step int)
 	pack        func(dst, src *float64, ld, n int)
-	transpose   func(dst, src *float64, ld, n int)
+	transpose   func(dst *float64, ldd int, src *float64, ld, n int)
 	sumAbs      func(x *float64, n int) float64
 	widen       func(dst *float64, src *float32, n int)
 	rotate      func(x, y *float64, n int, c, s float64)
@@ -119,23 +120,24 @@ func (s *Kernels) Pack(dst, src []float64, ld int) {
 	}
 }
 
-// Transpose sets dst[j*Lanes+l] = src[l*ld+j] for l < lanes and j < n.
-func (s *Kernels) Transpose(dst, src []float64, ld, lanes, n int) {
+// Transpose sets dst[j*ldd+l] = src[l*ld+j] for l < lanes and j < n.
+func (s *Kernels) Transpose(dst []float64, ldd int, src []float64, ld, lanes, n int) {
 	if lanes == 0 || n == 0 {
 		return
 	}
-	_, _ = dst[(n-1)*Lanes+lanes-1], src[(lanes-1)*ld+n-1]
+	_, _ = dst[(n-1)*ldd+lanes-1], src[(lanes-1)*ld+n-1]
 	fastLanes, fastColumns := lanes&^3, n&^7
 	for l := 0; l < fastLanes; l += 4 {
-		s.transpose(&dst[l], &src[l*ld], ld, fastColumns)
+		s.transpose(&dst[l], ldd, &src[l*ld], ld, fastColumns)
 	}
-	for l := range lanes {
-		j := 0
-		if l < fastLanes {
-			j = fastColumns
+	for l := 0; l < fastLanes && fastColumns < n; l++ {
+		for j := fastColumns; j < n; j++ {
+			dst[j*ldd+l] = src[l*ld+j]
 		}
-		for ; j < n; j++ {
-			dst[j*Lanes+l] = src[l*ld+j]
+	}
+	for l := fastLanes; l < lanes; l++ {
+		for j := range n {
+			dst[j*ldd+l] = src[l*ld+j]
 		}
 	}
 }

@@ -56,6 +56,8 @@ func TestMul(t *testing.T) {
 func TestScatter(t *testing.T) {
 	eachSet(t, func(t *testing.T, s *Kernels, r *rand.Rand) {
 		const rows = 11
+		var lists Lists
+		var scratch []int32
 		for per := 1; per <= 9; per++ {
 			for _, n := range []int{0, 1, 2, 7, 30} {
 				src, got := integers(r, n*Lanes), integers(r, rows*Lanes+2*guard)
@@ -68,8 +70,11 @@ func TestScatter(t *testing.T) {
 						want[guard+row*Lanes+l] += float64(1-2*minus) * src[i/per*Lanes+l]
 					}
 				}
+				listed := slices.Clone(got)
+				lists.Set(targets, per, rows, &scratch)
 				s.Scatter(got[guard:], src, targets, per, got)
-				if !slices.Equal(got, want) {
+				s.Collect(listed[guard:], src, &lists, got)
+				if !slices.Equal(got, want) || !slices.Equal(listed, want) {
 					t.Fatalf("per=%d n=%d: wrong sums", per, n)
 				}
 			}
@@ -93,7 +98,7 @@ func TestPackAndTranspose(t *testing.T) {
 				for i := range lanes * n {
 					want[guard+i/lanes*Lanes+i%lanes] = src[i%lanes*ld+i/lanes]
 				}
-				if s.Transpose(got[guard:], src, ld, lanes, n); !slices.Equal(got, want) {
+				if s.Transpose(got[guard:], Lanes, src, ld, lanes, n); !slices.Equal(got, want) {
 					t.Fatalf("Transpose of %d×%d is wrong", lanes, n)
 				}
 			}

@@ -11,16 +11,22 @@ func mulAVX2(c *float64, ldc int, m int, k int, alpha float64, a *float64, rs in
 func scatterAVX2(dst *float64, src *float64, n int, targets *uint32, per int, ahead uintptr, step int)
 
 //go:noescape
+func collectAVX2(dst *float64, src *float64, lists *uint16, n int, ahead uintptr, step int)
+
+//go:noescape
 func mulAVX512(c *float64, ldc int, m int, k int, alpha float64, a *float64, rs int, cs int, b *float64, ldb int, ahead uintptr, step int)
 
 //go:noescape
 func scatterAVX512(dst *float64, src *float64, n int, targets *uint32, per int, ahead uintptr, step int)
 
 //go:noescape
+func collectAVX512(dst *float64, src *float64, lists *uint16, n int, ahead uintptr, step int)
+
+//go:noescape
 func packAVX2(dst *float64, src *float64, ld int, n int)
 
 //go:noescape
-func transposeAVX2(dst *float64, src *float64, ld int, n int)
+func transposeAVX2(dst *float64, ldd int, src *float64, ld int, n int)
 
 //go:noescape
 func sumAbsAVX2(x *float64, n int) float64

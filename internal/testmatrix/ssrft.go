@@ -124,19 +124,16 @@ func (s *scrambler) borrow() (a, b []simd.Cell, buffer *[]float64) {
 func (s *scrambler) forward(dst, h dense.Matrix[float64], first int) {
 	a, b, buffer := s.borrow()
 	defer cellBuffers.Put(buffer)
-	const run = 128 // cells that are filled while in cache
 	width := h.Cols / s.parts
 	clear(a[:first])
 	clear(a[first+width:])
-	for from := 0; from < width; from += run {
-		cells := a[first+from : first+min(from+run, width)]
-		clear(cells)
-		for l := range h.Rows * s.parts {
-			row, lane := h.Row(l / s.parts)[from*s.parts+l%s.parts:], (l/s.parts+l%s.parts*4)&7
-			for j := range cells {
-				cells[j][lane] = row[j*s.parts]
-			}
+	if h.Rows == len(simd.Cell{}) && s.parts == 1 {
+		const run = 128 // cells that are filled while in cache
+		for from := 0; from < width; from += run {
+			simd.Active.Transpose((*buffer)[(first+from)*h.Rows:], h.Rows, h.Data[from:], h.Stride, h.Rows, min(run, width-from))
 		}
+	} else {
+		s.interleave(a[first:first+width], h)
 	}
 	simd.Active.Shuffle(b, a, s.shuffles[0])
 	s.plan.Transform(b)
@@ -146,6 +143,18 @@ func (s *scrambler) forward(dst, h dense.Matrix[float64], first int) {
 	for l := range dst.Rows {
 		for c := range dst.Cols {
 			dst.Set(l, c, b[c/s.parts][l+c%s.parts*4])
+		}
+	}
+}
+
+// interleave is the general case of putting the rows of h into the lanes.
+func (s *scrambler) interleave(cells []simd.Cell, h dense.Matrix[float64]) {
+	for j := range cells {
+		cells[j] = simd.Cell{}
+		for l := range h.Rows {
+			for part := range s.parts {
+				cells[j][l+part*simd.CellLanes] = h.Data[l*h.Stride+j*s.parts+part]
+			}
 		}
 	}
 }

@@ -22,6 +22,7 @@ type Operator[T dense.Scalar] struct {
 	per     int // nonzeros in a row, or 0 if dense
 	weights pages[float64]
 	targets pages[simd.Target]
+	sorted  map[int]*simd.Lists // of the pages that were filled when they were reserved
 }
 
 // NewDense returns an Operator of the given number of columns and no rows.
@@ -31,7 +32,7 @@ func NewDense[T dense.Scalar](width int) *Operator[T] {
 
 // NewSparse returns an Operator whose rows each have per nonzeros.
 func NewSparse[T dense.Scalar](width, per int) *Operator[T] {
-	return &Operator[T]{width: width, per: per, targets: pages[simd.Target]{size: depth * per}}
+	return &Operator[T]{width: width, per: per, targets: pages[simd.Target]{size: depth * per}, sorted: map[int]*simd.Lists{}}
 }
 
 // height is the number of rows of an output tile.
@@ -48,13 +49,33 @@ func (o *Operator[T]) Reserve(from, to int, fill func(from, to int)) {
 		reserve = o.targets.reserve
 	}
 	if added := reserve(from/n, (to-1)/n); added != nil && fill != nil {
-		parallel.For(len(added), func(i int) { fill(added[i]*n, (added[i]+1)*n) })
+		o.fill(added, fill)
 	}
+}
+
+func (o *Operator[T]) fill(added []int, fill func(from, to int)) {
+	lists := make([]simd.Lists, len(added))
+	parallel.Ranges(len(added), 8, func(from, to int) {
+		var scratch []int32
+		for i := from; i < to; i++ {
+			if fill(added[i]*span[T](), (added[i]+1)*span[T]()); o.sortable() {
+				lists[i].Set(o.targets.at(added[i]), o.per, o.height(), &scratch)
+			}
+		}
+	})
+	for i := 0; i < len(added) && o.sortable(); i++ {
+		o.sorted[added[i]] = &lists[i]
+	}
+}
+
+// sortable reports whether the targets of a page meet often enough in a row for lists to be quicker.
+func (o *Operator[T]) sortable() bool {
+	return o.per > 0 && 4*o.height() <= depth*o.per
 }
 
 // SetDense sets row i of a dense Operator.
 func (o *Operator[T]) SetDense(i int, row []T) {
-	column := o.weights.byIndex[i/span[T]()][i%span[T]()*dense.Parts[T]():]
+	column := o.weights.at(i / span[T]())[i%span[T]()*dense.Parts[T]():]
 	if dense.Parts[T]() == 1 {
 		for c, x := range row {
 			column[c*depth] = dense.Real(x)
@@ -85,7 +106,7 @@ func Value[T dense.Scalar](z Nonzero) T {
 
 // SetSparse sets row i of a sparse Operator.
 func (o *Operator[T]) SetSparse(i int, row []Nonzero) {
-	targets := o.targets.byIndex[i/span[T]()][i%span[T]()*dense.Parts[T]()*o.per:]
+	targets := o.targets.at(i / span[T]())[i%span[T]()*dense.Parts[T]()*o.per:]
 	for t, z := range row {
 		minus, turn := z.Phase&1, z.Phase>>1&1
 		if dense.Parts[T]() == 1 {
@@ -98,20 +119,24 @@ func (o *Operator[T]) SetSparse(i int, row []Nonzero) {
 }
 
 // apply adds to the tile dst the image of the tile src, which holds the
-// coordinates from first on, all within one page.
-func (o *Operator[T]) apply(dst, src []float64, first int, ahead []float64) {
-	page, row := first/span[T](), first%span[T]()*dense.Parts[T]()
-	if o.per > 0 {
-		simd.Active.Scatter(dst, src, o.targets.byIndex[page][row*o.per:], o.per, ahead)
+// coordinates from first on, all within one page. lists, if not nil, are those of just these coordinates.
+func (o *Operator[T]) apply(dst, src []float64, first int, lists *simd.Lists, ahead []float64) {
+	if lists != nil {
+		simd.Active.Collect(dst, src, lists, ahead)
 		return
 	}
-	weights := simd.Strided{Data: o.weights.byIndex[page][row:], Row: depth, Col: 1}
+	page, row := first/span[T](), first%span[T]()*dense.Parts[T]()
+	if o.per > 0 {
+		simd.Active.Scatter(dst, src, o.targets.at(page)[row*o.per:], o.per, ahead)
+		return
+	}
+	weights := simd.Strided{Data: o.weights.at(page)[row:], Row: depth, Col: 1}
 	simd.Active.Mul(dst, lanes, o.height(), len(src)/lanes, 1, weights, src, lanes, ahead)
 }
 
 // nextPage returns one of several equal parts of the page that follows the
 // page of a coordinate, for prefetching. Sparse pages are too small to need it.
 func (o *Operator[T]) nextPage(coordinate, part, parts int) []float64 {
-	next := o.weights.byIndex[coordinate/span[T]()+1]
+	next := o.weights.at(coordinate/span[T]() + 1)
 	return next[part*len(next)/parts : (part+1)*len(next)/parts]
 }

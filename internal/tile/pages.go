@@ -22,13 +22,27 @@ const lanes = simd.Lanes
 type pages[E memory.Number] struct {
 	size    int
 	byIndex map[int][]E
+	run     [][]E // pages that follow each other from start on, again, since a map is slow beside a tile
+	start   int
+	spare   []E
+}
+
+// mostSpare is the most values that are allocated ahead. An array that grows then gets huge pages too.
+const mostSpare = 1 << 21
+
+// at returns a page, or nil.
+func (p *pages[E]) at(number int) []E {
+	if i := number - p.start; uint(i) < uint(len(p.run)) {
+		return p.run[i]
+	}
+	return p.byIndex[number]
 }
 
 // reserve allocates, in one piece, those of pages first to last that are
 // missing, and returns their numbers.
 func (p *pages[E]) reserve(first, last int) (added []int) {
 	for i := first; i <= last; i++ {
-		if p.byIndex[i] == nil {
+		if p.at(i) == nil {
 			added = append(added, i)
 		}
 	}
@@ -36,11 +50,16 @@ func (p *pages[E]) reserve(first, last int) (added []int) {
 		return nil
 	}
 	if p.byIndex == nil {
-		p.byIndex = make(map[int][]E, len(added))
+		p.byIndex, p.start = make(map[int][]E, len(added)), first
 	}
-	arena := memory.Make[E](len(added) * p.size)
-	for n, i := range added {
-		p.byIndex[i] = arena[n*p.size : (n+1)*p.size]
+	if len(p.spare) < len(added)*p.size {
+		p.spare = memory.Make[E](max(len(added), min(len(p.byIndex)/2, mostSpare/p.size)) * p.size)
+	}
+	for _, i := range added {
+		p.byIndex[i], p.spare = p.spare[:p.size], p.spare[p.size:]
+	}
+	for p.byIndex[p.start+len(p.run)] != nil {
+		p.run = append(p.run, p.byIndex[p.start+len(p.run)])
 	}
 	return added
 }

@@ -78,10 +78,14 @@ func (job *reduceJob[T]) Do(worker, task int) {
 			if used < lanes {
 				clear(src)
 			}
-			simd.Active.Transpose(src, h.Data[t*lanes*h.Stride+(from-m.first)*parts:], h.Stride, used, (to-from)*parts)
+			simd.Active.Transpose(src, lanes, h.Data[t*lanes*h.Stride+(from-m.first)*parts:], h.Stride, used, (to-from)*parts)
 			dst := m.sum(segment, t)
 			for _, op := range m.ops {
-				op.apply(dst, src, from, op.nextPage(from, t-t0, t1-t0))
+				var lists *simd.Lists
+				if to-from == n {
+					lists = op.sorted[from/n]
+				}
+				op.apply(dst, src, from, lists, op.nextPage(from, t-t0, t1-t0))
 				dst = dst[op.height()*lanes:]
 			}
 		}
@@ -103,7 +107,7 @@ func (job *collectJob[T]) Do(_, t int) {
 		}
 	}
 	for i, op := range m.ops {
-		untile(m.results[i].RowRange(t*lanes, min((t+1)*lanes, m.h.Rows)).Floats(), 1, total)
+		untile(m.results[i].RowRange(t*lanes, min((t+1)*lanes, m.h.Rows)).Floats(), total)
 		total = total[op.height()*lanes:]
 	}
 }

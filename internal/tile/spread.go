@@ -5,14 +5,19 @@ import (
 	"github.com/matsketch/matsketch/internal/simd"
 )
 
-// maxRun is the most tiles in a task. Long runs suit the prefetcher.
-const maxRun = 128
+const (
+	maxRun      = 128 // tiles in a task; long runs suit the prefetcher
+	leastSorted = 64  // tiles that pay for sorting an operator
+)
 
 // spreading is the plan of a Spread. A task takes a run of tiles, that is of
 // columns of H, through all its rows.
 type spreading[T dense.Scalar] struct {
 	strips   []*Strip[T]
 	runTiles int
+	lists    []*simd.Lists // for each operator and page of rows, or nil
+	spare    []simd.Lists
+	scratch  []int32
 }
 
 // Spread adds Hᵀ·ops[i] to strips[i] from row first on. Row r of H meets row r
@@ -27,8 +32,27 @@ func (m *Multiplier[T]) Spread(strips []*Strip[T], h dense.Matrix[T], first int,
 	}
 	tiles := ceilDiv(first+h.Cols, lanes) - first/lanes
 	m.runTiles = min(maxRun, ceilDiv(tiles, wantTasks))
+	m.sort(tiles)
 	m.run(ceilDiv(tiles, m.runTiles), (*spreadJob[T])(m))
 	m.h = dense.Matrix[T]{}
+}
+
+// sort makes lists of the operators.
+func (m *Multiplier[T]) sort(tiles int) {
+	n, pages := span[T](), ceilDiv(m.h.Rows, span[T]())
+	for m.lists = m.lists[:0]; len(m.spare) < pages*len(m.ops); {
+		m.spare = append(m.spare, simd.Lists{})
+	}
+	for page := range pages {
+		for _, op := range m.ops {
+			var lists *simd.Lists
+			if rows := min(n, m.h.Rows-page*n) * dense.Parts[T](); tiles >= leastSorted && op.sortable() {
+				lists = &m.spare[len(m.lists)]
+				lists.Set(op.targets.at(page)[:rows*op.per], op.per, op.height(), &m.scratch)
+			}
+			m.lists = append(m.lists, lists)
+		}
+	}
 }
 
 type spreadJob[T dense.Scalar] Multiplier[T]
@@ -44,8 +68,8 @@ func (job *spreadJob[T]) Do(worker, task int) {
 			from, to := max(start, m.first), min(start+lanes, end)
 			packColumns(src, rows.ColRange(from-m.first, to-m.first), from-start)
 			for i, op := range m.ops {
-				dst := tileOf(m.strips[i].pages.byIndex[start/PageRows], start)
-				op.apply(dst, src, r, following(dst, len(dst)))
+				dst := tileOf(m.strips[i].pages.at(start/PageRows), start)
+				op.apply(dst, src, r, m.lists[r/n*len(m.ops)+i], following(dst, len(dst)))
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/simd"
 )
 
 // PageRows is the number of rows of a Strip that are allocated together.
@@ -35,18 +36,18 @@ func (s *Strip[T]) Reserve(from, to int) {
 // Page returns the memory of the PageRows rows from number·PageRows on,
 // allocating it if need be.
 func (s *Strip[T]) Page(number int) []float64 {
-	if page := s.pages.byIndex[number]; page != nil {
+	if page := s.pages.at(number); page != nil {
 		return page
 	}
 	s.pages.reserve(number, number)
-	return s.pages.byIndex[number]
+	return s.pages.at(number)
 }
 
 // Pages yields the allocated pages and their numbers, in order.
 func (s *Strip[T]) Pages() iter.Seq2[int, []float64] {
 	return func(yield func(int, []float64) bool) {
 		for _, number := range s.pages.numbers() {
-			if !yield(number, s.pages.byIndex[number]) {
+			if !yield(number, s.pages.at(number)) {
 				return
 			}
 		}
@@ -106,20 +107,28 @@ func (s *Strip[T]) Add(other *Strip[T]) {
 func (s *Strip[T]) Dense(rows int, alpha float64) dense.Matrix[T] {
 	m := dense.New[T](rows, s.width)
 	parallel.Ranges(rows, PageRows, func(from, to int) {
-		page := s.pages.byIndex[from/PageRows]
-		for i := from; i < to && page != nil; i += lanes {
-			untile(m.RowRange(i, min(i+lanes, to)).Floats(), alpha, tileOf(page, i))
+		if s.copyRows(m, from, to); alpha != 1 {
+			m.RowRange(from, to).Scale(alpha)
 		}
 	})
 	return m
 }
 
-// untile sets the rows of dst to alpha times the lanes of a tile.
-func untile(dst dense.Matrix[float64], alpha float64, tile []float64) {
-	for l := range dst.Rows {
-		row, lane := dst.Row(l), tile[l:]
-		for p := range row {
-			row[p] = alpha * lane[p*lanes]
+// CopyTo makes dst the first rows of the strip, which have all been reserved.
+func (s *Strip[T]) CopyTo(dst *dense.Matrix[T], rows int) {
+	dst.Reshape(rows, s.width)
+	s.copyRows(*dst, 0, rows)
+}
+
+func (s *Strip[T]) copyRows(dst dense.Matrix[T], from, to int) {
+	for i := from; i < to; i += lanes {
+		if page := s.pages.at(i / PageRows); page != nil {
+			untile(dst.RowRange(i, min(i+lanes, to)).Floats(), tileOf(page, i))
 		}
 	}
+}
+
+// untile sets the rows of dst to the lanes of a tile.
+func untile(dst dense.Matrix[float64], tile []float64) {
+	simd.Active.Transpose(dst.Data, dst.Stride, tile, lanes, dst.Cols, dst.Rows)
 }

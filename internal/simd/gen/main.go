@@ -51,6 +51,7 @@ func main() {
 	for _, s := range []isa{avx2, avx512} {
 		mul(s)
 		scatter(s, signs)
+		collect(s, signs)
 	}
 	pack()
 	transpose()

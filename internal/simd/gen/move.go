@@ -30,8 +30,8 @@ func pack() {
 // multiple of 8. Four rows at a time stay within the ways of a cache set
 // whatever their stride.
 func transpose() {
-	begin("transposeAVX2", "func(dst, src *float64, ld, n int)")
-	dst, ld := arg("dst"), stride("ld")
+	begin("transposeAVX2", "func(dst *float64, ldd int, src *float64, ld, n int)")
+	dst, ldd, ld := arg("dst"), stride("ldd"), stride("ld")
 	rows := []reg.Register{arg("src")}
 	for range 3 {
 		next := clone(rows[len(rows)-1])
@@ -49,13 +49,13 @@ func transpose() {
 			build.VINSERTF128(operand.U8(1), at(rows[3], 8*j), reg.Y1, reg.Y1)
 			build.VUNPCKLPD(reg.Y1, reg.Y0, reg.Y2)
 			build.VUNPCKHPD(reg.Y1, reg.Y0, reg.Y3)
-			build.VMOVUPD(reg.Y2, at(dst, j*tileBytes))
-			build.VMOVUPD(reg.Y3, at(dst, (j+1)*tileBytes))
+			build.VMOVUPD(reg.Y2, at(dst, 0))
+			build.VMOVUPD(reg.Y3, operand.Mem{Base: dst, Index: ldd, Scale: 1})
+			build.LEAQ(operand.Mem{Base: dst, Index: ldd, Scale: 2}, dst)
 		}
 		for _, row := range rows {
 			build.ADDQ(operand.U8(64), row)
 		}
-		build.ADDQ(operand.U32(8*tileBytes), dst)
 	})
 	end()
 }
