@@ -10,7 +10,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 export GOFLAGS := -trimpath -tags=arrow_json_stdlib
 export CGO_ENABLED := 0
 
-.PHONY: build demo dist test test-race test-purego lint generate bench mpi
+.PHONY: build demo dist test test-race test-purego test-arm64 lint generate bench mpi
 
 build:
 	go build -o bin/ ./cmd/...
@@ -41,6 +41,13 @@ test-race:
 test-purego:
 	go test -tags arrow_json_stdlib,purego -short ./...
 
+# The NEON kernels, and the random numbers that the file formats rest on, under emulation.
+test-arm64:
+	@$(call need,qemu-aarch64,qemu-user) || true
+	@if command -v qemu-aarch64 >/dev/null; then \
+		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/simd ./internal/sparse ./internal/random ./internal/testmatrix; \
+	else echo "skipped the arm64 tests: there is no qemu-aarch64"; fi
+
 lint: $(LINTER) $(VENV)/ready
 	$(LINTER) run
 	cd internal/simd/gen && $(CURDIR)/$(LINTER) run
@@ -56,10 +63,13 @@ bench: build $(VENV)/ready
 	$(PYTHON) -m pip install --quiet -r bench/requirements.txt
 	go run ./bench $(ARGS)
 
+# $(call need,COMMAND,PACKAGES) installs Debian packages unless the command is there.
+need = command -v $(1) >/dev/null || { root=$$([ $$(id -u) = 0 ] || echo sudo -n); \
+	$$root apt-get update -qq && $$root apt-get install -qq -y --no-install-recommends $(2); } >/dev/null
+
 # The tests of the MPI examples skip if this cannot install MPI.
 mpi:
-	@command -v mpif90 >/dev/null || { root=$$([ $$(id -u) = 0 ] || echo sudo -n); \
-		$$root apt-get update -qq && $$root apt-get install -qq -y --no-install-recommends mpich libmpich-dev gfortran; } >/dev/null || true
+	@$(call need,mpif90,mpich libmpich-dev gfortran) || true
 
 $(VENV)/ready: requirements.txt
 	python3 -m venv $(VENV)

@@ -83,11 +83,11 @@ func TestFixtures(t *testing.T) {
 		"factored":      {cut, Options[float64]{Method: Factored}, most},
 		"factored_ball": {ball, Options[float64]{Method: Factored}, least},
 		"spheres":       {onSpheres(7), Options[float64]{}, most},
-		"hcgm":          {ball, Options[float64]{Method: HCGM}, least},
+		"hcgm":          {ball, Options[float64]{Method: HCGM, Store: Thin}, least},
 		"upd":           {cut, Options[float64]{Method: UPD}, most},
-		"aupd":          {ball, Options[float64]{Method: AUPD}, least},
-		"spider_fw":     {ball, Options[float64]{Method: SpiderFW}, least},
-		"spider_cgs":    {ball, Options[float64]{Method: SpiderCGS, Schedule: Expectation}, least},
+		"aupd":          {ball, Options[float64]{Method: AUPD, Store: Thin}, least},
+		"spider_fw":     {ball, Options[float64]{Method: SpiderFW, Store: Dense}, least},
+		"spider_cgs":    {ball, Options[float64]{Method: SpiderCGS, Store: Thin, Schedule: Expectation}, least},
 		"cgal_dense":    {cut, Options[float64]{Method: CGAL, Store: Dense}, most},
 	} {
 		if path := fmt.Sprintf("testdata/v%d/%s.npz", checkpointVersion, name); *addFixtures {

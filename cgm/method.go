@@ -3,6 +3,7 @@ package cgm
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -79,15 +80,11 @@ func (p *Problem[T]) sketchedMethod() Method {
 	return CGM
 }
 
-func (p *Problem[T]) admits(m Method) error { return m.CheckAmong(p.Methods()) }
-
-// CheckAmong returns an error that lists some methods, unless m is one of them.
-func (m Method) CheckAmong(methods []Method) error {
-	if slices.Contains(methods, m) {
-		return nil
+func (p *Problem[T]) admits(m Method) error {
+	if !slices.Contains(p.Methods(), m) {
+		return invalid("the method %q does not apply to this problem; those that do are %s", m, strings.Trim(fmt.Sprint(p.Methods()), "[]"))
 	}
-	list := fmt.Sprint(methods)
-	return invalid("the method %q does not apply to this problem; those that do are %s", m, list[1:len(list)-1])
+	return nil
 }
 
 // begin makes a method the one that runs, from X = 0.

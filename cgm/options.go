@@ -17,8 +17,8 @@ import (
 var (
 	ErrOptions = errors.New("invalid options")
 	ErrMemory  = memory.ErrLimit
-	// ErrEntries is ErrMemory for a problem with a constraint on every entry, which no store makes small.
-	ErrEntries    = fmt.Errorf("%w", ErrMemory)
+	// ErrWhole is ErrMemory for a problem whose measurements are as many as its entries, which no store makes small.
+	ErrWhole      = fmt.Errorf("%w", ErrMemory)
 	ErrNotFinite  = errors.New("the numbers of the problem overflow")
 	ErrCheckpoint = errors.New("the checkpoint cannot be resumed")
 )

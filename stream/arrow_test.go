@@ -35,7 +35,7 @@ var tables = []struct {
 	{fields: fields("u", pair), json: `[{"u":[1,2]}]`, want: "u[1 2]"},
 	{fields: fields("u", list, "v", arrow.ListOf(c64)), json: `[{"u":[1,2],"v":[{"re":0,"im":3}]}]`, want: "u[(1+0i) (2+0i)] v[(0+3i)]"},
 	{fields: fields("name", str, "p", pair, "t", f64), json: `[{"name":"x","p":[1,2],"t":9}]`, want: "row[1 2]"},
-	{fields: fields("p", pair), options: Options{AsColumns: true}, json: `[{"p":[1,2]}]`, want: "col[1 2]"},
+	{fields: fields("p", pair), options: Options{ByColumns: true}, json: `[{"p":[1,2]}]`, want: "col[1 2]"},
 	{fields: fields("a", i64, "s", str, "b", f32, "__index_level_0__", i64), json: `[{"a":1,"b":2,"__index_level_0__":7}]`, want: "row[1 2]"},
 	{fields: fields("a", f64, "z", c64), json: `[{"a":1,"z":{"re":2,"im":3}}]`, want: "row[(1+0i) (2+3i)]"},
 	{fields: fields("d", &arrow.Decimal128Type{Precision: 9, Scale: 2}), json: `[{"d":"-1.25"}]`, want: "row[-1.25]"},

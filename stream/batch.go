@@ -23,7 +23,7 @@ func (f form) noun() string { return [...]string{"row", "column", "row", "row"}[
 
 // snapshotForm returns what the snapshots of an array or a plain table are.
 func (o Options) snapshotForm() form {
-	if o.AsColumns {
+	if o.ByColumns {
 		return columnsForm
 	}
 	return rowsForm

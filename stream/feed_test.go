@@ -64,7 +64,7 @@ func TestAnArrayKeepsTheRowsBeforeAFault(t *testing.T) {
 			t.Fatalf("cut at %d: %+v, want %d rows", cut, got, want)
 		}
 	}
-	got := read(npyBytes([]float64{1, 2, 3, 4, 5, math.Inf(1)}, 3, 2), Options{AsColumns: true})
+	got := read(npyBytes([]float64{1, 2, 3, 4, 5, math.Inf(1)}, 3, 2), Options{ByColumns: true})
 	if got.text() != "col[1 2]; col[3 4]" || !strings.HasPrefix(got.err.Error(), "in: column 2: not a finite number") {
 		t.Errorf("got %+v", got)
 	}

@@ -24,8 +24,8 @@ var (
 // Options say how inputs are read. The zero value finds their formats, and reads
 // snapshots as rows.
 type Options struct {
-	// AsColumns makes each snapshot of an array or a plain table a column of X.
-	AsColumns bool
+	// ByColumns makes each snapshot of an array or a plain table a column of X.
+	ByColumns bool
 	// Columns names the columns of a table that hold the data, or the array of an .npz.
 	Columns []string
 	// Snapshots prepares for [FeedSnapshots]: each vector column of a table is a

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/vector"
@@ -38,10 +38,10 @@ func Solve(ctx context.Context, points sketch.Matrix[float64], clusters int, opt
 	}
 	const leastVectors = 12 // of measurements, for any method
 	if need, limit := memory.Size(leastVectors*4*float64(n)*float64(n)), cmp.Or(memory.Size(options.Memory), memory.Limit()); need > limit {
-		return nil, fmt.Errorf("%w: with a constraint for each pair of its %d points the relaxation takes %v, and the limit is %v", cgm.ErrEntries, n, need, limit)
+		return nil, fmt.Errorf("%w: with a constraint for each pair of its %d points the relaxation takes %v, and the limit is %v", cgm.ErrWhole, n, need, limit)
 	}
 	centre(p)
-	if options.Tol = cmp.Or(options.Tol, 1e-2); options.Store == cgm.Sketch || entries.TakesDefaultStore(options) {
+	if options.Tol = cmp.Or(options.Tol, 1e-2); options.Store == cgm.Sketch || pose.TakesDefaultStore(options) {
 		options.Rank = cmp.Or(options.Rank, 2*clusters)
 	}
 	operator := newTriangle(n)

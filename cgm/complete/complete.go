@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/sparse"
 	"github.com/matsketch/matsketch/internal/vector"
@@ -71,7 +71,7 @@ func (m Model) checkWhole(t *Table, bytes int64) error {
 	const leastBytes = 140 // for each entry, by any method
 	rows, cols := len(t.RowIDs), len(t.ColIDs)
 	if need, limit := memory.Size(leastBytes*float64(rows)*float64(cols)), cmp.Or(memory.Size(bytes), memory.Limit()); m.Range != nil && need > limit {
-		return fmt.Errorf("%w: a range is a constraint for each of the %d × %d entries, which takes %v, and the limit is %v", cgm.ErrEntries, rows, cols, need, limit)
+		return fmt.Errorf("%w: a range is a constraint for each of the %d × %d entries, which takes %v, and the limit is %v", cgm.ErrWhole, rows, cols, need, limit)
 	}
 	if m.Range == nil && (!m.LeastNorm || m.Misfit > 0) {
 		return nil
@@ -113,7 +113,7 @@ func Solve(ctx context.Context, t *Table, m Model, options cgm.Options[float64])
 	} else if m.Range != nil || m.LeastNorm {
 		options.Tol = cmp.Or(options.Tol, 1e-3)
 	}
-	if m.Range != nil && entries.TakesDefaultStore(options) {
+	if m.Range != nil && pose.TakesDefaultStore(options) {
 		options.Store = cgm.Dense // a sketch would save nothing
 	}
 	alpha := m.Alpha

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/entries"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/npy"
 	"github.com/matsketch/matsketch/internal/random"
 	"github.com/matsketch/matsketch/internal/vector"
@@ -73,7 +73,7 @@ func Solve(ctx context.Context, p *Pencil, trace float64, options cgm.Options[fl
 	if err != nil {
 		return nil, err
 	}
-	return &Solution{result.Report, entries.Root(result), result.Y[0], result.Radius}, nil
+	return &Solution{result.Report, pose.Root(result), result.Y[0], result.Radius}, nil
 }
 
 // A quadric measures ⟨D, X⟩. It is also the last matrix that Adjoint gave.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/graph"
 	"github.com/matsketch/matsketch/internal/source"
@@ -68,7 +69,7 @@ func Solve(ctx context.Context, g *Graph, options cgm.Options[float64]) (*Soluti
 	if err != nil {
 		return nil, err
 	}
-	s := &Solution{Report: result.Report, V: entries.Root(result), Y: result.Y}
+	s := &Solution{Report: result.Report, V: pose.Root(result), Y: result.Y}
 	s.Side, s.Cut = round(cost.Off, dense.Matrix[float64](s.V), options.Seed)
 	return s, nil
 }

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/dense"
 	"github.com/matsketch/matsketch/internal/npy"
 )
@@ -122,7 +122,7 @@ func Solve(ctx context.Context, m *Measurements, model Model, options cgm.Option
 	if err != nil {
 		return nil, err
 	}
-	x := entries.Root(result).Data
+	x := pose.Root(result).Data
 	if m.signal != nil {
 		m.signal(x)
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
@@ -74,7 +75,7 @@ func newRun(p *Problem, f fit, o cgm.Options[float64], methods []cgm.Method) (*r
 	if p.L1Geometry {
 		methods = slices.DeleteFunc(methods, func(m cgm.Method) bool { return m == GapReduction })
 	}
-	if err := cmp.Or(p.validate(), cmp.Or(o.Method, cgm.Auto).CheckAmong(append([]cgm.Method{cgm.Auto}, methods...))); err != nil {
+	if err := p.validate(); err != nil {
 		return nil, err
 	}
 	if o.Method == "" || o.Method == cgm.Auto {
@@ -86,6 +87,8 @@ func newRun(p *Problem, f fit, o cgm.Options[float64], methods []cgm.Method) (*r
 		need += sized.Bytes()
 	}
 	switch {
+	case !slices.Contains(methods, o.Method):
+		return nil, invalid("the method %q does not apply to this problem; those that do are auto %s", o.Method, strings.Trim(fmt.Sprint(methods), "[]"))
 	case o.Store != "" || o.Rank != 0 || o.Updates != nil || o.LineSearch || o.Schedule != "":
 		return nil, invalid("a proximal method holds x whole, and takes no store, rank, updates, line search or schedule")
 	case p.Smoothed && o.Method != GapReduction:
@@ -93,7 +96,7 @@ func newRun(p *Problem, f fit, o cgm.Options[float64], methods []cgm.Method) (*r
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0) || o.MaxIter < 0 || o.TimeLimit < 0:
 		return nil, invalid("the tolerance or a limit is negative")
 	case o.Memory > 0 && need > float64(o.Memory):
-		return nil, fmt.Errorf("%w: the matrix and the method take %v, and the limit is %v", cgm.ErrEntries, memory.Size(need), memory.Size(o.Memory))
+		return nil, fmt.Errorf("%w: the matrix and the method take %v, and the limit is %v", cgm.ErrWhole, memory.Size(need), memory.Size(o.Memory))
 	}
 	o.Tol, o.MaxIter, o.CheckpointEvery = cmp.Or(o.Tol, 1e-4), cmp.Or(o.MaxIter, 100_000), cmp.Or(o.CheckpointEvery, time.Minute)
 	norm := p.Norm

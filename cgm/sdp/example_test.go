@@ -24,6 +24,6 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%s: %.2f, with the trace %s\n", s.Status, s.Objective, s.Trace)
+	fmt.Printf("%s: %.2f, with the trace %s\n", s.Status, s.Objective, s.TraceSource)
 	// Output: solved: 2.24, with the trace implied
 }

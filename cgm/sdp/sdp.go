@@ -9,6 +9,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/entries"
+	"github.com/matsketch/matsketch/cgm/internal/pose"
 	"github.com/matsketch/matsketch/internal/memory"
 	"github.com/matsketch/matsketch/internal/sdpa"
 	"github.com/matsketch/matsketch/internal/source"
@@ -52,24 +53,24 @@ func Read(r io.Reader) (*Program, error) {
 	return &Program{Size: f.Size, C: f.C, Entries: f.Entries, Blocks: f.Blocks}, nil
 }
 
-// A Trace tells what limits the trace of X, on which the bound rests.
-type Trace string
+// A TraceSource tells what limits the trace of X, on which the bound rests.
+type TraceSource string
 
 // The sources of the limit.
 const (
-	Implied  Trace = "implied"  // the constraints fix it
-	Given    Trace = "given"    // by the Program
-	Searched Trace = "searched" // it was raised until it did not hold the answer back
+	Implied  TraceSource = "implied"  // the constraints fix it
+	Given    TraceSource = "given"    // by the Program
+	Searched TraceSource = "searched" // it was raised until it did not hold the answer back
 )
 
-// A Solution is X = V·Vᵀ. With α = Limit and λ at least the greatest eigenvalue of
+// A Solution is X = V·Vᵀ. With α = Trace and λ at least the greatest eigenvalue of
 // F₀ − Σ Y[i−1]·Fᵢ, the Bound is c·Y + α·λ. Unless the trace is Implied, λ is at least 0.
 type Solution struct {
 	cgm.Report
-	V     sketch.Matrix[float64]
-	Y     []float64
-	Trace Trace
-	Limit float64
+	V           sketch.Matrix[float64]
+	Y           []float64
+	Trace       float64
+	TraceSource TraceSource
 }
 
 // Solve solves a program, which it leaves as it is.
@@ -86,20 +87,20 @@ func Solve(ctx context.Context, p *Program, options cgm.Options[float64]) (*Solu
 		Operator: entries.New(p.Size, len(p.C), data[split:]), Cost: entries.Matrix(p.Size, data[:split]),
 		Constraint: cgm.Equal(p.C), Maximize: true, Domain: cgm.BoundedTrace, Radius: p.Trace,
 	}
-	s, w := &Solution{Trace: Searched}, identityWeights(p.Size, len(p.C), data[split:])
+	s, w := &Solution{TraceSource: Searched}, identityWeights(p.Size, len(p.C), data[split:])
 	if trace := vector.Dot(w, p.C); trace > 0 && (p.Trace == 0 || trace <= p.Trace*(1+1e-12)) {
-		problem.Domain, problem.Radius, s.Trace = cgm.FixedTrace, trace, Implied
+		problem.Domain, problem.Radius, s.TraceSource = cgm.FixedTrace, trace, Implied
 	}
 	result, err := cgm.Solve(ctx, problem, options)
 	if err != nil {
 		return nil, err
 	}
-	s.Report, s.V, s.Y, s.Limit = result.Report, entries.Root(result), result.Y, result.Radius
+	s.Report, s.V, s.Y, s.Trace = result.Report, pose.Root(result), result.Y, result.Radius
 	if p.Trace > 0 {
-		if s.Trace == Implied { // Σ wᵢ·Fᵢ = I, so this takes λ to 0 and keeps the bound
-			vector.Combine(s.Y, 1, s.Y, (s.Bound-vector.Dot(p.C, s.Y))/s.Limit, w)
+		if s.TraceSource == Implied { // Σ wᵢ·Fᵢ = I, so this takes λ to 0 and keeps the bound
+			vector.Combine(s.Y, 1, s.Y, (s.Bound-vector.Dot(p.C, s.Y))/s.Trace, w)
 		}
-		s.Trace, s.Limit = Given, p.Trace
+		s.TraceSource, s.Trace = Given, p.Trace
 	}
 	return s, nil
 }

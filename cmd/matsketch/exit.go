@@ -73,7 +73,7 @@ var remedies = []struct {
 	{reconstruct.ErrIndefinite, "sketch it with --kind three, and reconstruct with --structure symmetric"},
 	{stream.ErrNotSnapshots, "matsketch sketch takes any update"},
 	{codec.ErrMemory, "raise --memory, of which up to half is kept for reading"},
-	{cgm.ErrEntries, "use a part of the data, or raise --memory"},
+	{cgm.ErrWhole, "use a part of the data, or raise --memory"},
 	{cgm.ErrMemory, "lower --rank, use --store sketch, or raise --memory"},
 	{cgm.ErrNotFinite, "scale the data nearer to 1"},
 	{complete.ErrLabels, "say with --threshold above what a value counts as 1"},

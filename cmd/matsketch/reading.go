@@ -59,7 +59,7 @@ func (f *readingFlags) sides(s shape) (count, width int) {
 func (f *readingFlags) read(command *cobra.Command, a *app, whole shape) error {
 	o := &f.options
 	_, width := f.sides(whole)
-	o.AsColumns, o.NullAsNaN, o.Raw, o.Warn = f.as.value == "columns", f.nan.value == "mask", stream.RawType(f.raw.value), a.warn
+	o.ByColumns, o.NullAsNaN, o.Raw, o.Warn = f.as.value == "columns", f.nan.value == "mask", stream.RawType(f.raw.value), a.warn
 	o.Delimiter, o.Decimal, o.Header = delimiters[f.delimiter.value], decimals[f.decimal.value], headers[f.header.value]
 	o.MaxBatch, o.MaxLine = int64(f.maxBatch), min(int64(f.maxLine), math.MaxInt32)
 	if err := positive(command.Flags(), "width", "max-depth"); err != nil {

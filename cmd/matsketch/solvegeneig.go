@@ -32,7 +32,7 @@ If D is positive definite, the objective is the greatest λ of C·v = λ·D·v, 
 				if err != nil {
 					return nil, err
 				}
-				return sdpAnswer(&sdp.Solution{Report: s.Report, V: s.V, Y: []float64{s.Y}, Trace: pick(*trace > 0, sdp.Given, sdp.Searched), Limit: s.Trace}), nil
+				return sdpAnswer(&sdp.Solution{Report: s.Report, V: s.V, Y: []float64{s.Y}, TraceSource: pick(*trace > 0, sdp.Given, sdp.Searched), Trace: s.Trace}), nil
 			}, nil
 		})
 	}

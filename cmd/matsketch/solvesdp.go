@@ -45,11 +45,11 @@ it is at most --trace, or a limit is raised until it does not hold the answer ba
 
 func sdpAnswer(s *sdp.Solution) *answer {
 	a := newAnswer(s.Report, matrixArray("V", s.V), vectorArray("y", s.Y))
-	a.keys["trace"], a.keys["trace_source"] = s.Limit, s.Trace
-	a.tell(map[sdp.Trace]string{
+	a.keys["trace"], a.keys["trace_source"] = s.Trace, s.TraceSource
+	a.tell(map[sdp.TraceSource]string{
 		sdp.Implied:  "the constraints fix tr X = %.9g",
 		sdp.Given:    "the bound is for tr X ≤ %.9g",
 		sdp.Searched: "the constraints do not fix the trace, so the bound rests on tr X ≤ %.9g, which was searched for",
-	}[s.Trace], s.Limit)
+	}[s.TraceSource], s.Trace)
 	return a
 }

@@ -126,7 +126,7 @@ func (s *session) acknowledgeTo(call flight.FlightService_DoPutServer) (wait fun
 // read passes a stream to the sketch. One that ends within what is passed by has been sent before, and is no fault.
 func (s *session) read(ctx context.Context, in *incoming, pass int64) error {
 	o := stream.Options{
-		AsColumns: s.options.ByColumns, NullAsNaN: s.options.MaskNaN, MaxBatch: int64(s.server.options.MaxMessage), Pass: pass,
+		ByColumns: s.options.ByColumns, NullAsNaN: s.options.MaskNaN, MaxBatch: int64(s.server.options.MaxMessage), Pass: pass,
 		Warn: s.server.options.Warn,
 	}
 	r, err := stream.Open(ctx, o, stream.Input{Name: s.name, Reader: in})

@@ -1,4 +1,5 @@
-package entries
+// Package pose holds what the ready-made problems do alike, before and after a solve.
+package pose
 
 import (
 	"math"
