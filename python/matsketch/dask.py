@@ -4,12 +4,16 @@ import contextlib
 import os
 import subprocess
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import dask
-import dask.system
+import dask.local
+import dask.threaded
 import numpy as np
+from dask.base import get_scheduler
+from dask.system import CPU_COUNT
 
 from . import _arrow
 from ._engine import Process, flags
@@ -32,12 +36,16 @@ class _Place(NamedTuple):
     rows: range
     cols: range
 
+    @property
+    def corner(self) -> tuple[int, int]:
+        return self.rows.start, self.cols.start
+
 
 def svd(array: Any, rank: int, *, task_bytes: int = 1 << 30, **options: object) -> Factors:
     """Compute U, S and V of an array that is chunked on either axis, or both. One of shape (T, …) is T rows.
 
-    Each chunk is computed once and sketched on a worker, and the sketches are merged in a tree. A task takes
-    neighbouring chunks of up to task_bytes in all. It returns its sketch and changes nothing else, so one that is run
+    Each chunk is computed once. On a cluster it is sketched on a worker, with its neighbours up to task_bytes in all,
+    and the sketches are merged in a tree. Such a task returns its sketch and changes nothing else, so one that is run
     again is not counted twice. Further options are the flags of ``matsketch sketch``, such as k, seed, center and nan.
     """
     array = array.data if hasattr(array, "dims") else array
@@ -45,17 +53,20 @@ def svd(array: Any, rank: int, *, task_bytes: int = 1 << 30, **options: object) 
         raise ValueError(f"the array needs two axes or more, of sizes that are known and not 0; it has {array.shape}")
     array = array.reshape(array.shape[0], -1)
     field = "complex" if array.dtype.kind == "c" else "real"
-    shared = flags({"rank": rank, "shape": array.shape, "field": field, "threads": 1, **options})
-    chunks = array.to_delayed()
-    sketches = [
-        dask.delayed(_sketch, pure=True)(
-            shared, [(p.rows.start, p.cols.start) for p in group], *(chunks[p.block] for p in group)
-        )
-        for group in _groups(array, rank, min(task_bytes, -(-array.nbytes // dask.system.CPU_COUNT)))
-    ]
+    shared = {"rank": rank, "shape": array.shape, "field": field, "row_offset": 0, "col_offset": 0, **options}
+    chunks, groups = array.to_delayed(), _groups(array, rank, min(task_bytes, -(-array.nbytes // CPU_COUNT)))
+    if get_scheduler(collections=[array]) in (dask.threaded.get, dask.local.get_sync):
+        # These run each task once and in this process, so one engine can take every chunk as it comes.
+        with _Engine(flags(shared)) as engine:
+            dask.compute(
+                *(dask.delayed(engine.add)(place.corner, chunks[place.block]) for group in groups for place in group)
+            )
+        return _factors(engine.process)
+    sketch, merge = dask.delayed(_sketch, pure=True), dask.delayed(_merge, pure=True)
+    arguments = flags({"threads": 1, **shared})
+    sketches = [sketch(arguments, [p.corner for p in group], *(chunks[p.block] for p in group)) for group in groups]
     while len(sketches) > _FAN_IN:
-        parts = range(0, len(sketches), _FAN_IN)
-        sketches = [dask.delayed(_merge, pure=True)(*sketches[at : at + _FAN_IN]) for at in parts]
+        sketches = [merge(*sketches[at : at + _FAN_IN]) for at in range(0, len(sketches), _FAN_IN)]
     factors: Factors = dask.delayed(_reconstruct, pure=True)(*sketches).compute()
     return factors
 
@@ -80,14 +91,52 @@ def _groups(array: Any, rank: int, most_bytes: int) -> Iterator[list[_Place]]:
     yield group
 
 
+class _EndedError(Exception):
+    """Stops the other tasks, once the engine has ended with an error of its own."""
+
+
+class _Engine:
+    """Takes chunks from any thread. Once it is left, its process writes their sketch."""
+
+    def __init__(self, arguments: list[str]) -> None:
+        self.process = Process(["sketch", "--output=-", *arguments], subprocess.PIPE)
+        assert self.process.child.stdin
+        self._outlet, self._lock = Outlet(self.process.child.stdin), threading.Lock()
+
+    def add(self, corner: tuple[int, int], chunk: Any) -> None:
+        for batch in _arrow.batches(
+            {"row": chunk, "index": corner[0] + np.arange(chunk.shape[0]), "offset": corner[1]}
+        ):
+            with self._lock:
+                self._outlet.write(batch)
+            if self.process.child.poll() is not None:
+                raise _EndedError
+
+    def __enter__(self) -> "_Engine":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure:
+            self.process.child.kill()
+        with self._lock:
+            self._outlet.close()
+            if failure:
+                self.process.finish(heed=failure is _EndedError)
+
+
 def _sketch(arguments: list[str], corners: Sequence[tuple[int, int]], *chunks: Any) -> bytes:
-    process = Process(["sketch", "--output=-", "--row-offset=0", "--col-offset=0", *arguments], subprocess.PIPE)
-    assert process.child.stdin
-    with contextlib.closing(Outlet(process.child.stdin)) as outlet:
-        for (row, col), chunk in zip(corners, chunks, strict=True):
-            for batch in _arrow.batches({"row": chunk, "index": row + np.arange(chunk.shape[0]), "offset": col}):
-                outlet.write(batch)
-    return process.finish()
+    with _Engine(arguments) as engine:
+        for corner, chunk in zip(corners, chunks, strict=True):
+            engine.add(corner, chunk)
+    return engine.process.finish()
+
+
+def _factors(source: Process) -> Factors:
+    """The factors of the sketch that a process writes. If that fails, its error is the one raised."""
+    try:
+        return factors_from("-", stdin=source.output)
+    finally:
+        source.finish()
 
 
 @contextlib.contextmanager
@@ -107,7 +156,4 @@ def _merge(*sketches: bytes) -> bytes:
 
 def _reconstruct(*sketches: bytes) -> Factors:
     with _merging(sketches) as merge:
-        try:
-            return factors_from("-", stdin=merge.output)
-        finally:
-            merge.finish()
+        return _factors(merge)

@@ -37,6 +37,19 @@ def test_an_error_in_a_chunk_reaches_the_caller():
         matsketch.dask.svd(da.full((8, 8), np.nan, chunks=4), rank=2)
 
 
+def test_an_error_of_a_task_reaches_the_caller():
+    broken = da.ones((8, 8), chunks=4).map_blocks(lambda chunk: 1 / 0, meta=np.ones((0, 0)))
+    with pytest.raises(ZeroDivisionError):
+        matsketch.dask.svd(broken, rank=2)
+
+
+def test_a_mask_across_chunks():
+    x = low_rank(60, 50, rank=30)
+    x[:, [3, 40]] = np.nan
+    u, s, v = matsketch.dask.svd(da.from_array(x, (25, 20)), rank=10, nan="mask")
+    assert_same(np.nan_to_num(u * s @ v.T), np.nan_to_num(single_process(x, "--nan", "mask")))
+
+
 def test_a_worker_is_killed(tmp_path):
     x, marker = low_rank(240, 200, rank=60), str(tmp_path / "killed")
 
@@ -48,7 +61,9 @@ def test_a_worker_is_killed(tmp_path):
 
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster, Client(cluster):
-        u, s, v = matsketch.dask.svd(da.from_array(x, (20, 100)).map_blocks(die_once, meta=x[:0]), rank=10)
+        u, s, v = matsketch.dask.svd(
+            da.from_array(x, (20, 100)).map_blocks(die_once, meta=x[:0]), 10, task_bytes=40_000
+        )
     assert os.path.exists(marker)
     assert_same(u * s @ v.T, single_process(x))
 
