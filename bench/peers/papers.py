@@ -1,4 +1,7 @@
-"""Experiments of the thesis on public data: papers.py BINARY DATA SCRATCH. papers.py QUBITS ANSWER prints a fidelity."""
+"""Experiments of the thesis on public data: papers.py BINARY DATA SCRATCH.
+
+papers.py QUBITS ANSWER prints a fidelity.
+"""
 
 import json
 import subprocess
@@ -23,7 +26,7 @@ class Experiments:
         command = [self.binary, "solve", problem, str(path), *flags.split(), "--json", "-o", str(output)]
         done = subprocess.run(command, capture_output=True)
         assert done.returncode in (0, 3), done.stderr
-        report = json.loads(done.stdout)
+        report: dict[str, Any] = json.loads(done.stdout)
         return (
             report
             | {key.removeprefix("iterate_"): x for key, x in report.items() if "_" in key}

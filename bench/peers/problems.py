@@ -44,7 +44,7 @@ def maxcut(path: str, out: BinaryIO) -> None:
 
 
 def pure_state(qubits: int) -> NDArray[np.complex128]:
-    state = np.random.default_rng(qubits).standard_normal(2 << qubits).view(complex)
+    state: NDArray[np.complex128] = np.random.default_rng(qubits).standard_normal(2 << qubits).view(complex)
     return state / float(np.linalg.norm(state))
 
 

@@ -14,7 +14,7 @@ import (
 	"github.com/matsketch/matsketch/internal/memory"
 )
 
-// A Solution's Rank counts the entries, groups or singular values of X that are not zero. Its
+// A Solution is x. Its Rank counts the entries, groups or singular values of X that are not zero. Its
 // Infeasibility is (‖A·X − b‖ − δ)₊ / (1 + ‖b‖), in the norm of the fit.
 type Solution struct {
 	cgm.Report
@@ -159,7 +159,7 @@ func (r *run) iterate(ctx context.Context) (cgm.Status, error) {
 		case o.TimeLimit > 0 && time.Since(r.clock) >= o.TimeLimit:
 			return cgm.TimeLimit, nil
 		case ctx.Err() != nil:
-			return cgm.Interrupted, nil
+			return cgm.Interrupted, nil //nolint:nilerr // an answer is still due
 		case r.error() < before/5 || r.iteration-since > 8+r.iteration/3:
 			m.restart()
 			since, before = r.iteration, r.error()

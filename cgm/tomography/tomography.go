@@ -59,7 +59,10 @@ func Read(r io.Reader) (all []Measurement, err error) {
 		fields, line, err := table.Next()
 		switch {
 		case errors.Is(err, io.EOF) && len(all) > 0:
-			return all, checkHeading(table, at, len(all[0].Pauli))
+			if err := checkHeading(table, at, len(all[0].Pauli)); err != nil {
+				return nil, err
+			}
+			return all, nil
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, line.Errorf("the file is cut short in this line")
 		case errors.Is(err, io.EOF) || err == nil && len(fields) < 2:

@@ -9,13 +9,13 @@ import (
 // The routines here wait on memory, so one 256-bit version serves both sets.
 
 // pack emits the copy of n strided rows of 16 into a tile. It prefetches the
-// tile that lies to the right.
+// fourth tile to the right.
 func pack() {
 	begin("packAVX2", "func(dst, src *float64, ld, n int)")
 	dst, src, ld := arg("dst"), arg("src"), stride("ld")
 	repeat("row", arg("n"), 1, func() {
-		build.PREFETCHT1(at(src, 2*tileBytes))
-		build.PREFETCHT1(at(src, 2*tileBytes+64))
+		build.PREFETCHT1(at(src, 4*tileBytes))
+		build.PREFETCHT1(at(src, 4*tileBytes+64))
 		for p, r := range avx2.regs[:4] {
 			build.VMOVUPD(at(src, 32*p), r)
 			build.VMOVUPD(r, at(dst, 32*p))

@@ -31,9 +31,11 @@ def matrix(s):
 def test_lasso(system, method):
     s, (a, b) = matsketch.solve("lasso", system, lambda_=1.5, method=method, tol=1e-7), system.values()
     want = Lasso(1.5 / (2 * len(b)), fit_intercept=False, tol=1e-12, max_iter=100_000).fit(a, b).coef_
-    assert np.allclose(s.x, want, atol=1e-5) and np.array_equal(s.x == 0, want == 0)
+    assert np.allclose(s.x, want, atol=1e-5)
+    assert np.array_equal(s.x == 0, want == 0)
     assert np.isclose(s.objective, 1.5 * abs(s.x).sum() + np.sum((a @ s.x - b) ** 2))
-    assert abs(a.T @ s.y).max() <= 1.5 and np.isclose(s.bound, -b @ s.y - s.y @ s.y / 4)
+    assert abs(a.T @ s.y).max() <= 1.5
+    assert np.isclose(s.bound, -b @ s.y - s.y @ s.y / 4)
 
 
 @pytest.mark.parametrize("form", ["csr", "csc", "coo"])
@@ -52,7 +54,9 @@ def test_sparse_matrices(system, form):
 def test_dantzig_is_a_linear_program(system, options):
     s, (a, b) = matsketch.solve("dantzig", system, delta=0.2, fit="inf", **options), system.values()
     want = optimize.linprog(np.ones(120), np.block([[a, -a], [-a, a]]), np.r_[b, -b] + 0.2).fun
-    assert s.status == "solved" and s.bound <= want + 1e-9 and np.isclose(abs(s.x).sum(), want, 1e-3)
+    assert s.status == "solved"
+    assert s.bound <= want + 1e-9
+    assert np.isclose(abs(s.x).sum(), want, 1e-3)
     assert np.isclose(s.infeasibility, max(0, abs(a @ s.x - b).max() - 0.2) / (1 + abs(b).max()))
 
 
@@ -68,7 +72,9 @@ def test_geneig(rng, method):
     c, d, tol = c @ c.T, d @ d.T / 60, 1e-4 if method == "auto" else 1e-2
     s = matsketch.solve("geneig", {"C": c, "D": d}, method=method, tol=tol, trace=None if method == "auto" else 6)
     want = linalg.eigh(c, d)[0][-1]
-    assert s.status == "solved" and s.bound >= want and np.isclose(np.trace(s.V.T @ c @ s.V), want, 10 * tol)
+    assert s.status == "solved"
+    assert s.bound >= want
+    assert np.isclose(np.trace(s.V.T @ c @ s.V), want, 10 * tol)
 
 
 @pytest.mark.parametrize("method", ["auto", "cgm", "aupd", "spider-cgs"])
@@ -79,7 +85,8 @@ def test_tomography(rng, method):
     values = [(u.conj() @ functools.reduce(np.kron, map(letters.get, word)) @ u).real for word in words]
     data = dict(zip(words, values, strict=True))
     s = matsketch.solve("tomography", data, method=method, tol=1e-3)
-    assert s.status.endswith("solved") and s.S @ abs(u.conj() @ s.U) ** 2 > 0.99
+    assert s.status.endswith("solved")
+    assert s.S @ abs(u.conj() @ s.U) ** 2 > 0.99
 
 
 @pytest.mark.parametrize("method", ["auto", "cgal"])
@@ -87,7 +94,8 @@ def test_cluster(rng, method):
     points = 1e6 + rng.standard_normal((90, 2)) + np.repeat([[0, 0], [9, 0], [0, 9]], 30, 0)
     np.savetxt("points.csv", points, delimiter=",", header="x,y", comments="")
     s, want = matsketch.solve("cluster", "points.csv", clusters=3, method=method), KMeans(3, n_init=10).fit(points)
-    assert np.array_equal(s.labels, np.repeat([0, 1, 2], 30)) and np.isclose(s.inertia, want.inertia_)
+    assert np.array_equal(s.labels, np.repeat([0, 1, 2], 30))
+    assert np.isclose(s.inertia, want.inertia_)
     assert 0.9 * s.inertia <= s.bound / 2 <= s.inertia
 
 
@@ -111,7 +119,8 @@ def test_completion_without_a_parameter(rng, method):
     errors = 5.0 * (rng.random(len(i)) < 0.03)
     for values, misfit in ((x[i, j], None), (x[i, j] + errors, errors.sum())):
         s = matsketch.solve("complete", (i, j, values), least_norm=True, misfit=misfit, method=method, tol=2e-3)
-        assert np.linalg.norm(matrix(s) - x) < 0.03 * np.linalg.norm(x) and np.isclose(s.objective, s.S.sum() ** 2 / 2)
+        assert np.linalg.norm(matrix(s) - x) < 0.03 * np.linalg.norm(x)
+        assert np.isclose(s.objective, s.S.sum() ** 2 / 2)
 
 
 def test_a_first_line_without_a_number_is_no_header():
