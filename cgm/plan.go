@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"runtime"
+	"runtime/debug"
 	"sort"
 
 	"github.com/matsketch/matsketch/internal/dense"
@@ -154,9 +154,9 @@ func (r *run[T]) thinRank() int {
 	return max(1, sort.Search(min(r.rows, r.cols), func(rank int) bool { return r.svdBytes(rank+1) > room }))
 }
 
-// collect frees what a large run has let go of, so that the next arrays take its place.
+// collect gives back what a large run has let go of, since the next arrays may not fit the holes.
 func (r *run[T]) collect() {
 	if r.factorBytes(1) > 1<<20 {
-		runtime.GC()
+		debug.FreeOSMemory()
 	}
 }
