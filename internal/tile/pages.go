@@ -53,7 +53,7 @@ func (p *pages[E]) reserve(first, last int) (added []int) {
 		p.byIndex, p.start = make(map[int][]E, len(added)), first
 	}
 	if len(p.spare) < len(added)*p.size {
-		p.spare = memory.Make[E](max(len(added), min(len(p.byIndex)/2, mostSpare/p.size)) * p.size)
+		p.spare = memory.Make[E](max(len(added), min(len(p.byIndex)/8, mostSpare/p.size)) * p.size)
 	}
 	for _, i := range added {
 		p.byIndex[i], p.spare = p.spare[:p.size], p.spare[p.size:]
