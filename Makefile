@@ -5,9 +5,8 @@ LINTER := .tools/golangci-lint
 DIST := dist
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-# The tag spares Arrow a JSON library that takes longer to compile than matsketch. With the same
-# flags everywhere, building and testing share what they compile.
-export GOFLAGS := -trimpath -tags=arrow_json_stdlib
+# With the same flags everywhere, building and testing share what they compile.
+export GOFLAGS := -trimpath
 export CGO_ENABLED := 0
 
 .PHONY: build demo dist test test-race test-purego test-arm64 lint generate bench mpi
@@ -39,7 +38,7 @@ test-race:
 	CGO_ENABLED=1 go test -race -short ./...
 
 test-purego:
-	go test -tags arrow_json_stdlib,purego -short ./...
+	go test -tags purego -short ./...
 
 # The NEON kernels, and the random numbers that the file formats rest on, under emulation.
 test-arm64:

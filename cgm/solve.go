@@ -14,6 +14,18 @@ import (
 // is Interrupted, not an error. The same problem and options give the same bits on any
 // number of threads, unless the clock cuts the run.
 func Solve[T sketch.Scalar](ctx context.Context, problem *Problem[T], options Options[T]) (*Result[T], error) {
+	type solver = func(context.Context, *Problem[T], Options[T]) (*Result[T], error)
+	if ofField, ok := solveReal.(solver); ok {
+		return ofField(ctx, problem, options)
+	}
+	return solveComplex.(solver)(ctx, problem, options)
+}
+
+// Go compiles a generic function, and all that it calls, again in every package that uses it.
+// Behind these variables the methods are compiled once, which saves each caller some seconds.
+var solveReal, solveComplex any = solve[float64], solve[complex128]
+
+func solve[T sketch.Scalar](ctx context.Context, problem *Problem[T], options Options[T]) (*Result[T], error) {
 	var saved *ledger
 	var err error
 	if options.Resume != nil {

@@ -28,8 +28,8 @@ class Engine(BuildHookInterface):  # type: ignore[type-arg]
         system, machine = subprocess.check_output(["go", "env", "GOOS", "GOARCH"], cwd=clone, text=True).split()
         self.scratch = tempfile.TemporaryDirectory()
         binary = Path(self.scratch.name, "matsketch.exe" if system == "windows" else "matsketch")
-        command = ["go", "build", "-trimpath", "-tags", "arrow_json_stdlib", "-ldflags", "-s -w", "-o", str(binary)]
-        subprocess.run([*command, "./cmd/matsketch"], cwd=clone, env={**os.environ, "CGO_ENABLED": "0"}, check=True)
+        command = ["go", "build", "-trimpath", "-ldflags", "-s -w", "-o", str(binary), "./cmd/matsketch"]
+        subprocess.run(command, cwd=clone, env={**os.environ, "CGO_ENABLED": "0"}, check=True)
         platform = PLATFORMS.get(f"{system}/{machine}")
         build_data.update({"tag": f"py3-none-{platform}"} if platform else {"infer_tag": True}, pure_python=False)
         build_data["shared_scripts"][str(binary)] = binary.name
