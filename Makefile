@@ -9,7 +9,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 export GOFLAGS := -trimpath
 export CGO_ENABLED := 0
 
-.PHONY: build demo dist test test-race test-purego test-arm64 lint generate bench mpi
+.PHONY: tools build demo dist test test-race test-purego test-arm64 lint generate bench mpi
 
 build:
 	go build -o bin/ ./cmd/...
@@ -32,13 +32,16 @@ dist: $(VENV)/ready
 
 test: build $(VENV)/ready mpi
 	go test ./...
-	$(PYTHON) -m pytest
+	$(PYTHON) -m pytest --numprocesses 2 --dist loadfile
 
+# The detector slows arithmetic tenfold, so of the numerical packages only the tests that share out work run.
 test-race:
-	CGO_ENABLED=1 go test -race -short ./...
+	CGO_ENABLED=1 go test -race -short ./cmd/matsketch ./stream/... ./internal/parallel ./internal/sparse ./internal/fft
+	CGO_ENABLED=1 go test -race -short -run 'Threads|Interrupt|Checkpoints|Merge|Products|QR' ./sketch ./cgm ./codec ./internal/dense ./internal/testmatrix
 
+# The packages that do their work in the kernels, built with no assembly.
 test-purego:
-	go test -tags purego -short ./...
+	go test -tags purego -short ./internal/... ./sketch ./codec
 
 # The NEON kernels, and the random numbers that the file formats rest on, under emulation.
 test-arm64:
@@ -47,7 +50,9 @@ test-arm64:
 		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/simd ./internal/sparse ./internal/random ./internal/testmatrix; \
 	else echo "skipped the arm64 tests: there is no qemu-aarch64"; fi
 
-lint: $(LINTER) $(VENV)/ready
+tools: $(LINTER) $(VENV)/ready
+
+lint: tools
 	$(LINTER) run
 	cd internal/simd/gen && $(CURDIR)/$(LINTER) run
 	$(PYTHON) -m ruff check
