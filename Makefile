@@ -5,8 +5,9 @@ LINTER := .tools/golangci-lint
 DIST := dist
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-# With the same flags everywhere, building and testing share what they compile.
-export GOFLAGS := -trimpath
+# With the same flags everywhere, building and testing share what they compile. Leaving out
+# debugging symbols shortens a first build, and vet is left to the linter.
+export GOFLAGS := -trimpath -gcflags=all=-dwarf=false -vet=off
 export CGO_ENABLED := 0
 
 .PHONY: tools build demo dist test test-race test-purego test-arm64 lint generate bench mpi
@@ -53,7 +54,7 @@ test-arm64:
 tools: $(LINTER) $(VENV)/ready
 
 lint: tools
-	$(LINTER) run
+	GOGC=300 $(LINTER) run
 	cd internal/simd/gen && $(CURDIR)/$(LINTER) run
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check --exclude '*.md'
@@ -81,4 +82,4 @@ $(VENV)/ready: requirements.txt
 	@touch $@
 
 $(LINTER):
-	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+	GOGC=300 GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
