@@ -79,7 +79,7 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	command.Args, flags.SortFlags = cobra.MaximumNArgs(1), false
 	j.outputFlags(command, &j.files.answer.path, "write the arrays to `FILE` (.npz), or to standard output for -")
 	flags.Lookup("force").Usage = "replace an existing checkpoint, sketch or archive"
-	j.method = addChoice(command, "method", "", "the algorithm (default auto)", solveMethods...)
+	j.method = addChoice(command, "method", "", "the algorithm, by `NAME`: auto (the default), "+strings.Join(solveMethods[1:8], ", ")+",\n"+strings.Join(solveMethods[8:], ", "), solveMethods...)
 	j.store = addChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
 	flags.IntVarP(&j.rank, "rank", "r", 0, "the most terms `R` in the answer (default: 10 from a sketch, and otherwise what is needed)")
 	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default: 1e-4 to 1e-2, by the problem and the method)")

@@ -50,7 +50,6 @@ func (j *solveJob) proximal(command *cobra.Command, run func(context.Context, *p
 	flags := command.Flags()
 	groupSize := flags.Int("group-size", 0, "take the norm of groups of `N` columns in a row (an array groups in the input gives each column its own)")
 	nuclear := flags.IntSlice("nuclear", nil, "take the nuclear norm of x as a matrix of `M,N`, row by row")
-	flags.Lookup("nuclear").DefValue = ""
 	command.MarkFlagsMutuallyExclusive("group-size", "nuclear")
 	geometry := addChoice(command, "geometry", "euclidean", "how steps are measured", "euclidean", "l1")
 	smoother := addChoice(command, "smoother", "augmented", "how gap-reduction smooths the dual", "augmented", "proximal")

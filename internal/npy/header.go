@@ -105,6 +105,9 @@ func parseType(descr string) (t numeric.Type, isComplex bool, err error) {
 	if descr == "" {
 		return t, false, errors.New("the array has named fields; save a plain array of numbers")
 	}
+	if descr == "|O" {
+		return t, false, errors.New("the array holds Python objects; convert numbers with astype(float), and save a sparse matrix as the arrays of scipy.sparse.save_npz")
+	}
 	if !t.Valid() {
 		return t, false, fmt.Errorf("the array's type %.20q is not a number; convert it with astype(float)", descr)
 	}
