@@ -87,8 +87,8 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	flags.Var(&j.timeLimit, "time-limit", "stop iterating after this long, such as 60s")
 	flags.Var(&j.memory, "memory", "plan for this much memory, and refuse a run that needs more (default: the machine's)")
 	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of the method's own")
-	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method (default finite-sum)",
-		string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation))
+	schedules := []string{string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation)}
+	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method, by `NAME` (default finite-sum):\n"+strings.Join(schedules, ", "), schedules...)
 	flags.StringVar(&j.files.log.path, "log", "", "write every iteration's figures to `FILE`, as CSV")
 	flags.StringVar(&j.files.plot.path, "plot", "", "draw the convergence in `FILE` (.png or .svg)")
 	flags.StringVar(&j.files.updates.path, "updates", "", "write the rank-one updates to `FILE` (.arrows, .arrow), or to standard output for -")
