@@ -33,13 +33,27 @@ type choice struct {
 // addChoice adds a flag with its completions. An empty default means none.
 func addChoice(command *cobra.Command, name, initial, usage string, allowed ...string) *choice {
 	c := &choice{initial, allowed}
+	if c.isLong() {
+		for line := range slices.Chunk(allowed, 7) {
+			usage += "\n  " + strings.Join(line, " ")
+		}
+	}
 	command.Flags().Var(c, name, usage)
 	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 	return c
 }
 
 func (c *choice) String() string { return c.value }
-func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+// isLong reports whether the choices stand under the flag's text, where they do not widen the whole help.
+func (c *choice) isLong() bool { return len(strings.Join(c.allowed, "|")) > 40 }
+
+func (c *choice) Type() string {
+	if c.isLong() {
+		return "NAME"
+	}
+	return strings.Join(c.allowed, "|")
+}
 
 func (c *choice) Set(text string) error {
 	if !slices.Contains(c.allowed, text) {

@@ -79,7 +79,7 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	command.Args, flags.SortFlags = cobra.MaximumNArgs(1), false
 	j.outputFlags(command, &j.files.answer.path, "write the arrays to `FILE` (.npz), or to standard output for -")
 	flags.Lookup("force").Usage = "replace an existing checkpoint, sketch or archive"
-	j.method = addChoice(command, "method", "", "the algorithm, by `NAME`: auto (the default), "+strings.Join(solveMethods[1:8], ", ")+",\n"+strings.Join(solveMethods[8:], ", "), solveMethods...)
+	j.method = addChoice(command, "method", "", "the algorithm (default auto)", solveMethods...)
 	j.store = addChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
 	flags.IntVarP(&j.rank, "rank", "r", 0, "the most terms `R` in the answer (default: 10 from a sketch, and otherwise what is needed)")
 	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default: 1e-4 to 1e-2, by the problem and the method)")
@@ -87,8 +87,8 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	flags.Var(&j.timeLimit, "time-limit", "stop iterating after this long, such as 60s")
 	flags.Var(&j.memory, "memory", "plan for this much memory, and refuse a run that needs more (default: the machine's)")
 	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of the method's own")
-	schedules := []string{string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation)}
-	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method, by `NAME` (default finite-sum):\n"+strings.Join(schedules, ", "), schedules...)
+	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method (default finite-sum)",
+		string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation))
 	flags.StringVar(&j.files.log.path, "log", "", "write every iteration's figures to `FILE`, as CSV")
 	flags.StringVar(&j.files.plot.path, "plot", "", "draw the convergence in `FILE` (.png or .svg)")
 	flags.StringVar(&j.files.updates.path, "updates", "", "write the rank-one updates to `FILE` (.arrows, .arrow), or to standard output for -")
