@@ -37,31 +37,31 @@ test: build $(VENV)/ready mpi
 
 # The detector slows arithmetic tenfold, so of the numerical packages only the tests that share out work run.
 test-race:
-	CGO_ENABLED=1 go test -race -short ./cmd/matsketch ./stream/... ./internal/parallel ./internal/sparse ./internal/fft
-	CGO_ENABLED=1 go test -race -short -run 'Threads|Interrupt|Checkpoints|Merge|Products|QR' ./sketch ./cgm ./codec ./internal/dense ./internal/testmatrix
+	CGO_ENABLED=1 go test -race -short ./cmd/matsketch ./stream/... ./internal/sys/parallel ./internal/linalg/sparse ./internal/linalg/fft
+	CGO_ENABLED=1 go test -race -short -run 'Threads|Interrupt|Checkpoints|Merge|Products|QR' ./sketch ./cgm ./codec ./internal/linalg/dense ./internal/linalg/testmatrix
 
 # The packages that do their work in the kernels, built with no assembly.
 test-purego:
-	go test -tags purego -short ./internal/... ./sketch ./codec
+	go test -tags purego -short ./internal/... ./sketch ./codec/...
 
 # The NEON kernels, and the random numbers that the file formats rest on, under emulation.
 test-arm64:
 	@$(call need,qemu-aarch64,qemu-user) || true
 	@if command -v qemu-aarch64 >/dev/null; then \
-		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/simd ./internal/sparse ./internal/random ./internal/testmatrix; \
+		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/linalg/simd ./internal/linalg/sparse ./internal/linalg/random ./internal/linalg/testmatrix; \
 	else echo "skipped the arm64 tests: there is no qemu-aarch64"; fi
 
 tools: $(LINTER) $(VENV)/ready
 
 lint: tools
 	GOGC=300 $(LINTER) run
-	cd internal/simd/gen && $(CURDIR)/$(LINTER) run
+	cd internal/linalg/simd/gen && $(CURDIR)/$(LINTER) run
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check --exclude '*.md'
 	$(PYTHON) -m mypy
 
 generate:
-	cd internal/simd/gen && go generate
+	cd internal/linalg/simd/gen && go generate
 
 # For example: make bench ARGS='-runs 5 standard'
 bench: build $(VENV)/ready

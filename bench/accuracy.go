@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )

@@ -7,10 +7,10 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // discardInput reads as matsketch does, through an enlarged pipe, into a buffer that stays in the cache.

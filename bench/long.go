@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // long sketches ten times the rows of the standard workload, by reading it ten times.

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 )
 
 // A suite prints one table.

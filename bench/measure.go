@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 type bench struct {

@@ -12,8 +12,8 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/prox"
-	"github.com/matsketch/matsketch/internal/fft"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/fft"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 )
 
 // papers repeats the thesis's experiments that need public data.

@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 func peakMemory(*os.ProcessState) memory.Size { return 0 }

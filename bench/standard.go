@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 )
 
 // standardInput is 2,048 × 100,000 float64, 64 rows a batch.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/fft"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/fft"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 )
 
 // transforms times the SSRFT sketch, and the FFT of phase retrieval, against SciPy's on all threads.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/lanczos"
+	"github.com/matsketch/matsketch/internal/linalg/lanczos"
 	"github.com/matsketch/matsketch/sketch"
 )
 

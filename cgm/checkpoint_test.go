@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -36,7 +36,7 @@ func testResume[T sketch.Scalar](t *testing.T) {
 			o := Options[T]{Store: store, Rank: 2, Seed: 1<<63 + 5, Tol: 1e-9, MaxIter: 90}
 			whole := mustSolve(t, p, o)
 			resumed := mustSolve(t, p, Options[T]{Tol: 1e-9, MaxIter: 90, Resume: bytes.NewReader(checkpointOf(t, p, o, 37))})
-			if *resumed.Iterate != *whole.Iterate || oracle.Distance(resumed.matrix(), whole.matrix()) > 1e-9 {
+			if *resumed.Iterate != *whole.Iterate || reference.Distance(resumed.matrix(), whole.matrix()) > 1e-9 {
 				t.Errorf("%s store: got %+v, want %+v", store, resumed.Iterate, whole.Iterate)
 			}
 		}

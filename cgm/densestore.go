@@ -3,7 +3,7 @@ package cgm
 import (
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/sketch"
 )
 

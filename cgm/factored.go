@@ -3,8 +3,8 @@ package cgm
 import (
 	"math"
 
-	"github.com/matsketch/matsketch/internal/sparse"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 	"github.com/matsketch/matsketch/sketch"
 )
 

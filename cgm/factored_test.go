@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/reference"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 type plainDiagonal struct{ diagonal[float64] }
@@ -37,7 +37,7 @@ func onSpheres(n int) *Problem[float64] {
 }
 
 func randomCut(n, degree int) *Problem[float64] {
-	r := oracle.Rand(1)
+	r := reference.Rand(1)
 	return sparseCut(n, degree, func(int) int { return r.IntN(n) })
 }
 
@@ -59,7 +59,7 @@ func TestBothPathsAgree(t *testing.T) {
 func TestLargeGraphOnAnyThreads(t *testing.T) {
 	const n = 70_001
 	defer parallel.SetThreads(0)
-	order := oracle.Rand(1).Perm(n)
+	order := reference.Rand(1).Perm(n)
 	next := make([]int, n)
 	for k, i := range order {
 		next[i] = order[(k+1)%n]
@@ -92,11 +92,11 @@ func TestAutoFallsBack(t *testing.T) {
 	if r.Status != Stalled || r.Method != Factored || r.Infeasibility > 1e-12 || !slices.Equal(slices.Compact(ran), []Method{Factored, CGAL}) {
 		t.Errorf("got %+v", r.Report)
 	}
-	x := oracle.Zeros[float64](60, 60)
+	x := reference.Zeros[float64](60, 60)
 	for _, u := range updates {
-		x = oracle.Combine(u.Eta[0], x, u.Nu[0], oracle.Mul(oracle.Transpose[float64](u.U), u.U))
+		x = reference.Combine(u.Eta[0], x, u.Nu[0], reference.Mul(reference.Transpose[float64](u.U), u.U))
 	}
-	if oracle.Distance(x, r.matrix()) > 1e-10 {
+	if reference.Distance(x, r.matrix()) > 1e-10 {
 		t.Error("the updates do not add up to the answer")
 	}
 	o := Options[float64]{Rank: 2, Tol: 1e-6}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A measure is what the stopping rule knows of a matrix. Like every objective and bound

@@ -1,6 +1,6 @@
 package cgm
 
-import "github.com/matsketch/matsketch/internal/vector"
+import "github.com/matsketch/matsketch/internal/linalg/vector"
 
 // A Hull holds the measurements From to To−1 in a compact convex set that is known only by its
 // linear oracle. The Constraint and the Penalty must leave those alone.

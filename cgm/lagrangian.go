@@ -1,8 +1,8 @@
 package cgm
 
 import (
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A dual point y gives the bound offset + min Re⟨±C + Σ yᵢ·Aᵢ, X⟩ over the domain.

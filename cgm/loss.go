@@ -3,7 +3,7 @@ package cgm
 import (
 	"math"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A Loss is a smooth convex function of the measurements.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -31,8 +31,8 @@ func testEveryMethod[T sketch.Scalar](t *testing.T) {
 		for _, m := range papersMethods {
 			for _, store := range []Store{Thin, Dense} {
 				r := mustSolve(t, p, Options[T]{Method: m, Store: store, Tol: 5e-3})
-				if mustBracket(t, m, r.Report, optimum, 1e-2); r.Bound > optimum || oracle.Distance(r.matrix(), want) > 0.35 {
-					t.Errorf("%s, %s: the bound is %g, and X is %g away", m, store, r.Bound, oracle.Distance(r.matrix(), want))
+				if mustBracket(t, m, r.Report, optimum, 1e-2); r.Bound > optimum || reference.Distance(r.matrix(), want) > 0.35 {
+					t.Errorf("%s, %s: the bound is %g, and X is %g away", m, store, r.Bound, reference.Distance(r.matrix(), want))
 				}
 			}
 		}
@@ -50,7 +50,7 @@ func TestNormLoss(t *testing.T) {
 
 // outliers poses min ‖X − B‖₁ for a diagonal B of 3, 2 and 1, within the radius 4. That leaves 2.
 func outliers() (*Problem[float64], float64) {
-	b := oracle.Build(3, 3, func(i, j int) float64 { return count[float64](i == j) * float64(3-i) })
+	b := reference.Build(3, 3, func(i, j int) float64 { return count[float64](i == j) * float64(3-i) })
 	return &Problem[float64]{Operator: everything[float64]{3, 3, false}, Penalty: Absolute(parts(b)), Radius: 4}, 2
 }
 
@@ -186,7 +186,7 @@ func (s shaky) MulAdd(dst []float64, alpha float64, x []float64, adjoint bool) {
 
 func TestLineSearchEndsOnAnInexactOracle(t *testing.T) {
 	p, _ := cycle[float64](30, 1)
-	p.Cost = shaky{p.Cost, oracle.Rand(1)}
+	p.Cost = shaky{p.Cost, reference.Rand(1)}
 	for _, m := range []Method{UPD, AUPD} {
 		if r := mustSolve(t, p, Options[float64]{Method: m, Tol: 1e-9, MaxIter: 500}); r.OracleCalls > 2*r.Iterations+60 {
 			t.Errorf("%s: %d oracle calls in %d iterations", m, r.OracleCalls, r.Iterations)
@@ -203,7 +203,7 @@ func TestEveryMethodResumesOnItsPath(t *testing.T) {
 		o.MaxIter, o.Checkpoint = 25, func(write func(io.Writer) error) error { return write(&saved) }
 		mustSolve(t, p, o)
 		rest := mustSolve(t, p, Options[float64]{Tol: 1e-9, MaxIter: 60, Resume: &saved})
-		if d := oracle.Distance(rest.matrix(), whole.matrix()); d > 1e-9 || rest.Gradients != whole.Gradients {
+		if d := reference.Distance(rest.matrix(), whole.matrix()); d > 1e-9 || rest.Gradients != whole.Gradients {
 			t.Errorf("%s: it ends %g away, after %d derivatives and not %d", m, d, rest.Gradients, whole.Gradients)
 		}
 	}

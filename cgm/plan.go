@@ -7,12 +7,12 @@ import (
 	"runtime/debug"
 	"sort"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/descent"
-	"github.com/matsketch/matsketch/internal/lanczos"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/cgm/internal/descent"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/lanczos"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // plan returns the method to start with, or refuses a run that would not fit.

@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/sketch"
 )
 

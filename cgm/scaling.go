@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 

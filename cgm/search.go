@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A search raises a bound on the trace until it no longer holds the answer back.

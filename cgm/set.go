@@ -1,6 +1,6 @@
 package cgm
 
-import "github.com/matsketch/matsketch/internal/vector"
+import "github.com/matsketch/matsketch/internal/linalg/vector"
 
 // A Set is a closed convex set of measurements.
 type Set interface {

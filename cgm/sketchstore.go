@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/state"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -32,7 +32,7 @@ func newSketchStore[T sketch.Scalar](o sketch.Options) (store[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	state.Shed[T](s)
+	state.DropErrorSketch[T](s)
 	return sketchStore[T]{s}, nil
 }
 

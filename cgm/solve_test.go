@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -29,7 +29,7 @@ func testProjection[T sketch.Scalar](t *testing.T) {
 			for _, search := range []bool{false, true} {
 				r := mustSolve(t, p, Options[T]{Method: method, Tol: 1e-3, LineSearch: search})
 				if r.Status != Solved || r.Bound > optimum || r.Objective < optimum-1e-9 || r.Gap > 1e-3 ||
-					oracle.Distance(r.matrix(), want) > math.Sqrt(2*(r.Objective-r.Bound)) || oracle.Skew[T](r.U) > 1e-12 {
+					reference.Distance(r.matrix(), want) > math.Sqrt(2*(r.Objective-r.Bound)) || reference.Skew[T](r.U) > 1e-12 {
 					t.Errorf("%v by %s: %+v, want %g", s, method, r.Report, optimum)
 				}
 			}
@@ -62,7 +62,7 @@ func testStoresAgree[T sketch.Scalar](t *testing.T) {
 			if first == nil {
 				first = r
 			}
-			if d := oracle.Distance(r.matrix(), first.matrix()); d > 1e-9 || math.Abs(r.Objective-first.Objective) > 1e-9 || r.Bound != first.Bound {
+			if d := reference.Distance(r.matrix(), first.matrix()); d > 1e-9 || math.Abs(r.Objective-first.Objective) > 1e-9 || r.Bound != first.Bound {
 				t.Errorf("the %s store is %g from the dense one", store, d)
 			}
 		}
@@ -95,7 +95,7 @@ func testUpdatesGiveTheFactors[T sketch.Scalar](t *testing.T) {
 			}
 		}
 		f, err := reconstruct.FromSketch(context.Background(), s, reconstruct.Options{})
-		if err != nil || oracle.Distance(oracle.Compose[T](f.U, f.S, f.V), r.matrix()) > 1e-10 || r.Iterate.Objective == r.Objective {
+		if err != nil || reference.Distance(reference.Compose[T](f.U, f.S, f.V), r.matrix()) > 1e-10 || r.Iterate.Objective == r.Objective {
 			t.Errorf("the factors differ, or are described as the iterate: %v", err)
 		}
 	}
@@ -109,7 +109,7 @@ func TestConstraints(t *testing.T) {
 type ball float64
 
 func (b ball) Project(z []float64) {
-	norm := oracle.Norm(oracle.Matrix[float64]{Rows: 1, Cols: len(z), Data: z})
+	norm := reference.Norm(reference.Matrix[float64]{Rows: 1, Cols: len(z), Data: z})
 	for i := range z {
 		z[i] *= min(1, float64(b)/norm)
 	}

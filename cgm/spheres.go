@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/sparse"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // A diagonalOperator measures each entry on the diagonal of X once, and nothing else.

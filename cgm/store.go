@@ -1,7 +1,7 @@
 package cgm
 
 import (
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/sketch"
 )
 

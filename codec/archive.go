@@ -7,10 +7,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/matsketch/matsketch/internal/entropy"
-	"github.com/matsketch/matsketch/internal/lowrank"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/entropy"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/numeric"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/reference"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -40,7 +40,7 @@ func newRun(typeName string, rows, width int, value func(i, j int) float64) run 
 		shape = []int{width / 4, 2}
 	}
 	layout := &sketch.Layout{Variables: []sketch.Variable{{Name: "x", Type: typeName, Shape: shape}}}
-	return run{layout, rows, width, cast(typeName, oracle.Build(rows, width, value).Data)}
+	return run{layout, rows, width, cast(typeName, reference.Build(rows, width, value).Data)}
 }
 
 func (r run) part(from, to int) sketch.Snapshots {
@@ -125,7 +125,7 @@ func wave(i, j int) float64 {
 }
 
 func hostile(seed uint64) map[string]func(i, j int) float64 {
-	r := oracle.Rand(seed)
+	r := reference.Rand(seed)
 	when := func(condition bool, x, otherwise float64) float64 {
 		return map[bool]float64{true: x, false: otherwise}[condition]
 	}
@@ -156,7 +156,7 @@ func TestThePromiseHoldsOnAnyInput(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(trials) {
-				r := oracle.Rand(seed + 1000*uint64(len(name)))
+				r := reference.Rand(seed + 1000*uint64(len(name)))
 				typeName := []string{"float64", "float64", "complex128", "float32", "complex64", "float16", "int16", "uint8"}[seed%8]
 				shape := [][2]int{{200, 240}, {1500, 16}, {300, 96}, {1, 40}}[r.IntN(7)%4]
 				x := newRun(typeName, shape[0], shape[1], hostile(seed)[name])
@@ -280,16 +280,16 @@ func TestModesOfTheWholeRun(t *testing.T) {
 func testModes[T sketch.Scalar](t *testing.T, typeName string) {
 	spectrum := []float64{9, 5, 3, 2, 1, 0.5, 0.2, 0.1}
 	for _, o := range []ArchiveOptions{{Tol: 1e-8}, {Tol: 1e-8, Memory: 300_000}, {Tol: 1e-15, Memory: 300_000}} {
-		x := oracle.WithSpectrum[T](oracle.Rand(1), 400, 60, spectrum)
+		x := reference.WithSpectrum[T](reference.Rand(1), 400, 60, spectrum)
 		values := memory.View[float64](x.Data)
 		r := newRun(typeName, x.Rows, len(values)/x.Rows, func(i, j int) float64 { return values[i*len(values)/x.Rows+j] })
 		if r.layout.ByColumns = o.Memory == 0; r.layout.ByColumns {
-			x = oracle.Transpose(x)
+			x = reference.Transpose(x)
 		}
 		f := must(Modes[T](t.Context(), must(open(r.compress(t, o, 50, nil))), 0, reconstruct.Options{Rank: 4}))
-		best, truth := oracle.Tail(spectrum, 4), oracle.Distance(x, oracle.Compose[T](f.U, f.S, f.V))
-		if math.Abs(truth/best-1) > 1e-6 || math.Abs(f.RelativeError*oracle.Norm(x)/best-1) > 1e-6 || max(oracle.Skew[T](f.U), oracle.Skew[T](f.V)) > 1e-12 {
-			t.Errorf("%+v: error %g, reported %g, best %g", o, truth, f.RelativeError*oracle.Norm(x), best)
+		best, truth := reference.Tail(spectrum, 4), reference.Distance(x, reference.Compose[T](f.U, f.S, f.V))
+		if math.Abs(truth/best-1) > 1e-6 || math.Abs(f.RelativeError*reference.Norm(x)/best-1) > 1e-6 || max(reference.Skew[T](f.U), reference.Skew[T](f.V)) > 1e-12 {
+			t.Errorf("%+v: error %g, reported %g, best %g", o, truth, f.RelativeError*reference.Norm(x), best)
 		}
 	}
 }

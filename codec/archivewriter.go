@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/entropy"
-	"github.com/matsketch/matsketch/internal/lowrank"
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/entropy"
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // A cellColumn holds the values of an attribute, exactly, until their segment closes.

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -38,8 +38,8 @@ func TestSketchesOfEveryVersionOpen(t *testing.T) {
 
 // The factors come out right only if the test matrices are drawn as they were then.
 func testOldSketches[T sketch.Scalar](t *testing.T) {
-	u := oracle.Build(14, 1, func(i, _ int) T { return oracle.Number[T](complex(math.Cos(float64(i*i)), math.Sqrt(float64(i)))) })
-	x := oracle.Mul(u, oracle.Adjoint(u))
+	u := reference.Build(14, 1, func(i, _ int) T { return reference.Number[T](complex(math.Cos(float64(i*i)), math.Sqrt(float64(i)))) })
+	x := reference.Mul(u, reference.Adjoint(u))
 	for _, o := range []sketch.Options{
 		{K: 9, S: 10, Center: true, MaskNaN: true}, {Map: sketch.Gaussian, K: 2, S: 5}, {Kind: sketch.TwoComponent, Map: sketch.SSRFT, K: 2, S: 5}, {Kind: sketch.Nystrom, K: 9},
 	} {
@@ -47,15 +47,15 @@ func testOldSketches[T sketch.Scalar](t *testing.T) {
 		name := fmt.Sprintf("%v-%v-%s.sketch", o.Kind, o.Map, fieldName[T]())
 		for _, file := range fixtures(name, sketchVersion, func() []byte { return encode(sketchOf(x, o), Notes{End: "marker"}) }) {
 			s := must(decode[T](file))
-			if err := s.Add(sketch.Columns[T]{Vectors: oracle.Transpose(x)}); err != nil {
+			if err := s.Add(sketch.Columns[T]{Vectors: reference.Transpose(x)}); err != nil {
 				t.Fatal(err)
 			}
 			f := must(reconstruct.FromSketch(t.Context(), s, reconstruct.Options{}))
-			got := oracle.Compose[T](f.U, f.S, f.V)
+			got := reference.Compose[T](f.U, f.S, f.V)
 			for i := 0; i < len(got.Data) && o.Center; i++ {
 				got.Data[i] += f.Mean[i%x.Cols]
 			}
-			if d := oracle.Norm(oracle.Combine(1, got, -2, x)) / oracle.Norm(x); !(d < 1e-10 && f.RelativeError < 1e-10) {
+			if d := reference.Norm(reference.Combine(1, got, -2, x)) / reference.Norm(x); !(d < 1e-10 && f.RelativeError < 1e-10) {
 				t.Errorf("%s is off by %g, estimated %g", name, d, f.RelativeError)
 			}
 		}
@@ -63,7 +63,7 @@ func testOldSketches[T sketch.Scalar](t *testing.T) {
 }
 
 func TestArchivesOfEveryVersionOpen(t *testing.T) {
-	weights := oracle.Build(1, 120, func(_, j int) float64 { return float64(j % 4) }).Data
+	weights := reference.Build(1, 120, func(_, j int) float64 { return float64(j % 4) }).Data
 	for name, c := range map[string]struct {
 		run
 		ArchiveOptions

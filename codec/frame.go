@@ -9,7 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // ErrDamaged is wrapped by the error for a file that is cut short or has changed.

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/lowrank"
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )

@@ -8,11 +8,11 @@ import (
 	"io"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/atomicfile"
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/linalg/tile"
 	"github.com/matsketch/matsketch/internal/state"
-	"github.com/matsketch/matsketch/internal/tile"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
 

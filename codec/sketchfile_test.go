@@ -12,8 +12,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/matsketch/matsketch/internal/oracle"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/reference"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -25,7 +25,7 @@ func must[V any](v V, err error) V {
 	return v
 }
 
-func sketchOf[T sketch.Scalar](x oracle.Matrix[T], o sketch.Options) *sketch.Sketch[T] {
+func sketchOf[T sketch.Scalar](x reference.Matrix[T], o sketch.Options) *sketch.Sketch[T] {
 	s := must(sketch.New[T](o))
 	return must(s, s.Add(sketch.Rows[T]{Vectors: x}))
 }
@@ -51,9 +51,9 @@ func TestRoundTrip(t *testing.T) {
 
 // A sketch that is saved and read goes on exactly as the one that was saved.
 func testRoundTrip[T sketch.Scalar](t *testing.T) {
-	r := oracle.Rand(1)
+	r := reference.Rand(1)
 	for _, kind := range []sketch.Kind{sketch.ThreeComponent, sketch.TwoComponent, sketch.Nystrom} {
-		s := sketchOf(oracle.Normal[T](r, 140, 300), sketch.Options{Kind: kind, Rank: 2, Seed: 1 << 63})
+		s := sketchOf(reference.Normal[T](r, 140, 300), sketch.Options{Kind: kind, Rank: 2, Seed: 1 << 63})
 		notes := Notes{End: "eof", SnapshotShape: []int{3, 100}}
 		path := filepath.Join(t.TempDir(), "x.sketch")
 		if err := SaveSketch(path, s, notes); err != nil {
@@ -63,7 +63,7 @@ func testRoundTrip[T sketch.Scalar](t *testing.T) {
 		if diff := cmp.Diff(Describe(s, notes), reader.Header()); diff != "" {
 			t.Error(diff)
 		}
-		loaded, more := must(ReadSketch[T](reader)), sketch.Rows[T]{Vectors: oracle.Normal[T](r, 9, 300)}
+		loaded, more := must(ReadSketch[T](reader)), sketch.Rows[T]{Vectors: reference.Normal[T](r, 9, 300)}
 		if err := errors.Join(s.Add(more), loaded.Add(more)); err != nil || !bytes.Equal(encode(s, notes), encode(loaded, notes)) {
 			t.Errorf("%v: the loaded sketch went another way (%v)", kind, err)
 		}
@@ -71,7 +71,7 @@ func testRoundTrip[T sketch.Scalar](t *testing.T) {
 }
 
 func smallFile() []byte {
-	return encode(sketchOf(oracle.Normal[float64](oracle.Rand(1), 3, 130), sketch.Options{K: 1, S: 2}), Notes{})
+	return encode(sketchOf(reference.Normal[float64](reference.Rand(1), 3, 130), sketch.Options{K: 1, S: 2}), Notes{})
 }
 
 func TestAnyDamageIsDetected(t *testing.T) {
@@ -96,7 +96,7 @@ func TestAnyDamageIsDetected(t *testing.T) {
 }
 
 func TestZerosTakeLittleRoom(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 4, 20000)
+	x := reference.Normal[float64](reference.Rand(1), 4, 20000)
 	full := len(encode(sketchOf(x, sketch.Options{K: 5}), Notes{}))
 	for i := range x.Data {
 		if i%20000%128 >= 32 {

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/lowrank"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -25,22 +25,24 @@ func spectra(n int) map[string][]float64 {
 
 // omega is thesis (6.4).
 func omega[T sketch.Scalar](u, v int) float64 {
-	if oracle.IsComplex[T]() {
+	if reference.IsComplex[T]() {
 		return float64(u) / float64(v-u)
 	}
 	return float64(u) / float64(v-u-1)
 }
 
 // meanOver averages a measure of the residual X − X̂ over seeded trials.
-func meanOver[T sketch.Scalar](t *testing.T, x oracle.Matrix[T], o sketch.Options, rank int, measure func(oracle.Matrix[T]) float64) (mean float64) {
+func meanOver[T sketch.Scalar](t *testing.T, x reference.Matrix[T], o sketch.Options, rank int, measure func(reference.Matrix[T]) float64) (mean float64) {
 	for o.Seed = range trials {
 		f := factorise(t, x, o, Options{Rank: rank})
-		mean += measure(oracle.Combine(1, x, -1, product(f))) / trials
+		mean += measure(reference.Combine(1, x, -1, product(f))) / trials
 	}
 	return mean
 }
 
-func squaredNorm[T sketch.Scalar](x oracle.Matrix[T]) float64 { return oracle.Norm(x) * oracle.Norm(x) }
+func squaredNorm[T sketch.Scalar](x reference.Matrix[T]) float64 {
+	return reference.Norm(x) * reference.Norm(x)
+}
 
 func TestTheorems(t *testing.T) {
 	t.Run("real", testTheorems[float64])
@@ -55,19 +57,19 @@ func testTheorems[T sketch.Scalar](t *testing.T) {
 				t.Errorf("%s, %s: mean %g is above the bound %g", theorem, name, mean, bound)
 			}
 		}
-		x, best := oracle.WithSpectrum[T](oracle.Rand(1), 70, n, spectrum), oracle.Tail(spectrum, r)
+		x, best := reference.WithSpectrum[T](reference.Rand(1), 70, n, spectrum), reference.Tail(spectrum, r)
 		for _, byColumns := range []bool{false, true} {
 			two := sketch.Options{Kind: sketch.TwoComponent, Map: sketch.Gaussian, K: k, S: s, ByColumns: byColumns}
 			under("6.1", meanOver(t, x, two, k, squaredNorm), (1+omega[T](r, k))*(1+omega[T](k, s))*best*best)
-			under("6.2", meanOver(t, x, two, r, oracle.Norm), math.Sqrt(1+omega[T](r, k))*(1+2*math.Sqrt(omega[T](k, s)))*best)
+			under("6.2", meanOver(t, x, two, r, reference.Norm), math.Sqrt(1+omega[T](r, k))*(1+2*math.Sqrt(omega[T](k, s)))*best)
 		}
 		three := sketch.Options{Map: sketch.Gaussian, K: k, S: s}
 		under("6.4", meanOver(t, x, three, k, squaredNorm), (1+omega[T](k, s))*(1+2*omega[T](r, k))*best*best)
 
-		q := oracle.Orthonormal[T](oracle.Rand(2), n, n)
-		psd, nys := oracle.Compose(q, spectrum, q), sketch.Options{Kind: sketch.Nystrom, Map: sketch.Gaussian, K: k}
-		nuclear := func(e oracle.Matrix[T]) float64 { return floats.Sum(oracle.SingularValues(e)) }
-		spectral := func(e oracle.Matrix[T]) float64 { return oracle.SingularValues(e)[0] }
+		q := reference.Orthonormal[T](reference.Rand(2), n, n)
+		psd, nys := reference.Compose(q, spectrum, q), sketch.Options{Kind: sketch.Nystrom, Map: sketch.Gaussian, K: k}
+		nuclear := func(e reference.Matrix[T]) float64 { return floats.Sum(reference.SingularValues(e)) }
+		spectral := func(e reference.Matrix[T]) float64 { return reference.SingularValues(e)[0] }
 		under("6.5, nuclear norm", meanOver(t, psd, nys, r, nuclear), (1+omega[T](r, k))*floats.Sum(spectrum[r:]))
 		under("6.5, spectral norm", meanOver(t, psd, nys, r, spectral), spectrum[r]+omega[T](r, k)*floats.Sum(spectrum[r:]))
 	}
@@ -80,13 +82,13 @@ func TestErrorEstimate(t *testing.T) {
 
 func testErrorEstimate[T sketch.Scalar](t *testing.T) {
 	const n = 60
-	q, total, off := oracle.Orthonormal[T](oracle.Rand(2), n, n), 0, 0
+	q, total, off := reference.Orthonormal[T](reference.Rand(2), n, n), 0, 0
 	for _, spectrum := range spectra(n) {
-		x := oracle.Compose(q, spectrum, q)
+		x := reference.Compose(q, spectrum, q)
 		for _, o := range []sketch.Options{{K: 9, S: 19}, {Rank: 4}, {Kind: sketch.TwoComponent, K: 9}, {Kind: sketch.Nystrom, K: 9}} {
 			for o.Seed = range 10 {
 				f := factorise(t, x, o, Options{Rank: 1 + int(o.Seed)%9})
-				ratio := f.RelativeError * oracle.Norm(x) / oracle.Distance(x, product(f))
+				ratio := f.RelativeError * reference.Norm(x) / reference.Distance(x, product(f))
 				if total++; !(ratio > 1/1.5 && ratio < 1.5) {
 					off++
 				}

@@ -3,7 +3,7 @@ package reconstruct
 import (
 	"math"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/state"
 	"github.com/matsketch/matsketch/sketch"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/state"
 	"github.com/matsketch/matsketch/sketch"
 )

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
 
-func sketchOf[T sketch.Scalar](t *testing.T, x oracle.Matrix[T], o sketch.Options) *sketch.Sketch[T] {
+func sketchOf[T sketch.Scalar](t *testing.T, x reference.Matrix[T], o sketch.Options) *sketch.Sketch[T] {
 	t.Helper()
 	s, err := sketch.New[T](o)
 	if err == nil {
@@ -25,7 +25,7 @@ func sketchOf[T sketch.Scalar](t *testing.T, x oracle.Matrix[T], o sketch.Option
 	return s
 }
 
-func factorise[T sketch.Scalar](t *testing.T, x oracle.Matrix[T], o sketch.Options, options Options) *Factors[T] {
+func factorise[T sketch.Scalar](t *testing.T, x reference.Matrix[T], o sketch.Options, options Options) *Factors[T] {
 	t.Helper()
 	f, err := FromSketch(t.Context(), sketchOf(t, x, o), options)
 	if err != nil {
@@ -34,21 +34,21 @@ func factorise[T sketch.Scalar](t *testing.T, x oracle.Matrix[T], o sketch.Optio
 	return f
 }
 
-func product[T sketch.Scalar](f *Factors[T]) oracle.Matrix[T] {
-	return oracle.Compose[T](f.U, f.S, f.V)
+func product[T sketch.Scalar](f *Factors[T]) reference.Matrix[T] {
+	return reference.Compose[T](f.U, f.S, f.V)
 }
 
 // checkForm checks what is promised of any factors.
 func checkForm[T sketch.Scalar](t *testing.T, f *Factors[T]) {
 	t.Helper()
-	if skew := max(oracle.Skew[T](f.U), oracle.Skew[T](f.V)); !(skew < 1e-12) {
+	if skew := max(reference.Skew[T](f.U), reference.Skew[T](f.V)); !(skew < 1e-12) {
 		t.Errorf("the factors are %g from orthonormal", skew)
 	}
-	columns := sketch.Matrix[T](oracle.Transpose[T](f.V))
+	columns := sketch.Matrix[T](reference.Transpose[T](f.V))
 	for j := range f.S {
 		largest, positive := 0.0, 0.0
 		for _, x := range columns.Row(j) {
-			z := oracle.Complex(x)
+			z := reference.Complex(x)
 			if largest = max(largest, cmplx.Abs(z)); imag(z) == 0 {
 				positive = max(positive, real(z))
 			}
@@ -87,24 +87,24 @@ func testExactRank[T sketch.Scalar](t *testing.T, o sketch.Options) {
 		{1, 1, []float64{3}}, {1, 50, []float64{3}}, {50, 1, []float64{3}}, {3, 2, []float64{2, 1}}, {2, 2, nil},
 		{150, 140, []float64{3e150, 1e150}}, {150, 140, []float64{3e-150, 1e-150}}, {20, 30, []float64{3e-290, 1e-290}},
 	} {
-		r := oracle.Rand(1)
-		u, v := oracle.Orthonormal[T](r, c.rows, len(c.spectrum)), oracle.Orthonormal[T](r, c.cols, len(c.spectrum))
+		r := reference.Rand(1)
+		u, v := reference.Orthonormal[T](r, c.rows, len(c.spectrum)), reference.Orthonormal[T](r, c.cols, len(c.spectrum))
 		if o.Kind == sketch.Nystrom {
 			v = u
 		}
-		x := oracle.Compose(u, c.spectrum, v)
+		x := reference.Compose(u, c.spectrum, v)
 		o.Rows, o.Cols = x.Rows, x.Cols
 		f := factorise(t, x, o, Options{})
 		checkForm(t, f)
-		if d := oracle.Distance(x, product(f)); !(d <= 1e-10*oracle.Norm(x) && f.RelativeError < 1e-10) || len(f.S) != min(5, x.Rows, x.Cols) {
+		if d := reference.Distance(x, product(f)); !(d <= 1e-10*reference.Norm(x) && f.RelativeError < 1e-10) || len(f.S) != min(5, x.Rows, x.Cols) {
 			t.Errorf("%v: rank %d, off by %g, estimated %g", c, len(f.S), d, f.RelativeError)
 		}
 	}
 }
 
 func TestReconstructingLeavesTheSketchAlone(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 200, 180)
-	half := func(i int) oracle.Matrix[float64] { return sketch.NewMatrix(100, 180, x.Data[i*18000:(i+1)*18000]) }
+	x := reference.Normal[float64](reference.Rand(1), 200, 180)
+	half := func(i int) reference.Matrix[float64] { return sketch.NewMatrix(100, 180, x.Data[i*18000:(i+1)*18000]) }
 	s := sketchOf(t, half(0), sketch.Options{Rank: 3})
 	first, _ := FromSketch(t.Context(), s, Options{Rank: 13})
 	if again, _ := FromSketch(t.Context(), s, Options{Rank: 13}); !slices.Equal(first.V.Data, again.V.Data) {
@@ -114,13 +114,13 @@ func TestReconstructingLeavesTheSketchAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, _ := FromSketch(t.Context(), s, Options{})
-	if d := oracle.Distance(product(got), product(factorise(t, x, sketch.Options{Rank: 3}, Options{}))); !(d < 1e-9) {
+	if d := reference.Distance(product(got), product(factorise(t, x, sketch.Options{Rank: 3}, Options{}))); !(d < 1e-9) {
 		t.Errorf("going on after a reconstruction is off by %g", d)
 	}
 }
 
 func TestRefusals(t *testing.T) {
-	s := sketchOf(t, oracle.Normal[float64](oracle.Rand(1), 50, 50), sketch.Options{Rank: 2})
+	s := sketchOf(t, reference.Normal[float64](reference.Rand(1), 50, 50), sketch.Options{Rank: 2})
 	if _, err := FromSketch(t.Context(), s, Options{Rank: 10}); !errors.Is(err, ErrOptions) {
 		t.Errorf("a rank above k gives %v", err)
 	}
@@ -132,22 +132,22 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestNystromNamesWhatIsNotSemidefinite(t *testing.T) {
-	q, o := oracle.Orthonormal[float64](oracle.Rand(1), 80, 3), sketch.Options{Kind: sketch.Nystrom, Rank: 3}
-	for name, x := range map[string]oracle.Matrix[float64]{
-		"indefinite": oracle.Compose(q, []float64{1, 1, -0.001}, q),
-		"negative":   oracle.Compose(q, []float64{-1, -1, -1}, q),
-		"asymmetric": oracle.WithSpectrum[float64](oracle.Rand(2), 80, 80, []float64{1, 1}),
+	q, o := reference.Orthonormal[float64](reference.Rand(1), 80, 3), sketch.Options{Kind: sketch.Nystrom, Rank: 3}
+	for name, x := range map[string]reference.Matrix[float64]{
+		"indefinite": reference.Compose(q, []float64{1, 1, -0.001}, q),
+		"negative":   reference.Compose(q, []float64{-1, -1, -1}, q),
+		"asymmetric": reference.WithSpectrum[float64](reference.Rand(2), 80, 80, []float64{1, 1}),
 	} {
 		if _, err := FromSketch(t.Context(), sketchOf(t, x, o), Options{}); !errors.Is(err, ErrIndefinite) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
-	rounded := oracle.Compose(q, []float64{3, 2, 1}, q)
+	rounded := reference.Compose(q, []float64{3, 2, 1}, q)
 	for i, x := range rounded.Data {
 		rounded.Data[i] = float64(float32(x))
 	}
 	for o.Seed = range 20 {
-		if d := oracle.Distance(rounded, product(factorise(t, rounded, o, Options{}))); !(d < 1e-5) {
+		if d := reference.Distance(rounded, product(factorise(t, rounded, o, Options{}))); !(d < 1e-5) {
 			t.Errorf("a matrix rounded to float32 is off by %g", d)
 		}
 	}

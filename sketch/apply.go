@@ -1,11 +1,11 @@
 package sketch
 
 import (
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/testmatrix"
+	"github.com/matsketch/matsketch/internal/linalg/tile"
 	"github.com/matsketch/matsketch/internal/state"
-	"github.com/matsketch/matsketch/internal/testmatrix"
-	"github.com/matsketch/matsketch/internal/tile"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // An applier multiplies panels into the components. It owns all the scratch

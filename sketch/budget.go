@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // budgeted sets K and S to the sizes whose error bound is least, among those that

@@ -3,12 +3,12 @@ package sketch
 import (
 	"fmt"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/testmatrix"
+	"github.com/matsketch/matsketch/internal/linalg/tile"
 	"github.com/matsketch/matsketch/internal/state"
-	"github.com/matsketch/matsketch/internal/testmatrix"
-	"github.com/matsketch/matsketch/internal/tile"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // A footprint predicts the memory of a sketch, in bytes.
@@ -65,8 +65,8 @@ func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 			need += f.packed[axis] * float64(b.a.Cols)
 		}
 	}
-	if fits := memory.Size(need) <= memory.Limit(); fits && s.ration != nil {
-		return s.ration(need)
+	if fits := memory.Size(need) <= memory.Limit(); fits && s.reserveMemory != nil {
+		return s.reserveMemory(need)
 	} else if fits {
 		return nil
 	}

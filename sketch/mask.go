@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/state"
 )
 

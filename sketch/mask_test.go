@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 func TestMaskedValuesCountAsZero(t *testing.T) {
@@ -16,7 +16,7 @@ func TestMaskedValuesCountAsZero(t *testing.T) {
 }
 
 func testMask[T Scalar](t *testing.T) {
-	zeroed := dense.Matrix[T](oracle.Normal[T](oracle.Rand(1), 2100, 40))
+	zeroed := dense.Matrix[T](reference.Normal[T](reference.Rand(1), 2100, 40))
 	x := zeroed.Clone()
 	for i := range x.Data {
 		if j := i % x.Cols; j%7 < 2 || j == 39 {
@@ -59,7 +59,7 @@ func TestAMaskMustStayWhereItIs(t *testing.T) {
 }
 
 func TestAGapTakesItsIndices(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 9, 4)
+	x := reference.Normal[float64](reference.Rand(1), 9, 4)
 	clear(x.Data[2*4 : 5*4])
 	clear(x.Data[7*4:])
 	s := mustSketch[float64](t, Options{}, rowsOf(x, 0, 2), Gap[float64]{Records: 3, Side: RowSide}, Gap[float64]{Records: 10},

@@ -7,8 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 func TestShardsMergeToTheWhole(t *testing.T) {
@@ -18,12 +18,12 @@ func TestShardsMergeToTheWhole(t *testing.T) {
 // Shards are slabs anywhere, which may overlap, and each takes any mix of updates.
 func testShards[T Scalar](t *testing.T, o Options) {
 	rapid.Check(t, func(t *rapid.T) {
-		o, r := drawShape(t, o), oracle.Rand(rapid.Uint64().Draw(t, "seed"))
+		o, r := drawShape(t, o), reference.Rand(rapid.Uint64().Draw(t, "seed"))
 		whole, sum := dense.New[T](o.Rows, o.Cols), mustSketch[T](t, o)
 		for range rapid.IntRange(1, 4).Draw(t, "shards") {
 			slab := o
 			slab.RowSlab, slab.RowOffset, slab.ColOffset = true, r.IntN(o.Rows), r.IntN(o.Cols)
-			m := model[T]{r, oracle.Zeros[T](1+r.IntN(o.Rows-slab.RowOffset), 1+r.IntN(o.Cols-slab.ColOffset)), true}
+			m := model[T]{r, reference.Zeros[T](1+r.IntN(o.Rows-slab.RowOffset), 1+r.IntN(o.Cols-slab.ColOffset)), true}
 			shard := mustSketch(t, slab, m.update(), m.update(), m.update())
 			whole.Slice(slab.RowOffset, slab.RowOffset+m.x.Rows, slab.ColOffset, slab.ColOffset+m.x.Cols).Add(1, m.x)
 			if err := sum.Merge(shard, MergeOptions{AsSum: true}); err != nil {
@@ -35,7 +35,7 @@ func testShards[T Scalar](t *testing.T, o Options) {
 }
 
 func TestShardsNeedNoShape(t *testing.T) {
-	x := dense.Matrix[float64](oracle.Normal[float64](oracle.Rand(1), 30, 300))
+	x := dense.Matrix[float64](reference.Normal[float64](reference.Rand(1), 30, 300))
 	shard := func(i0, i1, j0, j1 int) *Sketch[float64] {
 		o := Options{Rank: 2, Center: true, RowOffset: i0, ColOffset: j0, ColSlab: j1-j0 < x.Cols}
 		return mustSketch[float64](t, o, Rows[float64]{Vectors: Matrix[float64](x.Slice(i0, i1, j0, j1))})
@@ -54,7 +54,7 @@ func TestShardsNeedNoShape(t *testing.T) {
 
 func TestAShardHoldsOnlyItsSlab(t *testing.T) {
 	o := Options{Map: Gaussian, Rank: 2, Rows: 1e12, Cols: 1e12, RowOffset: 5e11, ColOffset: 7e11}
-	s := mustSketch[float64](t, o, rowsOf(oracle.Normal[float64](oracle.Rand(1), 100, 200), 0, 100))
+	s := mustSketch[float64](t, o, rowsOf(reference.Normal[float64](reference.Rand(1), 100, 200), 0, 100))
 	held, _ := s.settle()
 	for _, c := range held.Strips() {
 		pages := 0
@@ -69,7 +69,7 @@ func TestAShardHoldsOnlyItsSlab(t *testing.T) {
 
 func TestMergeNamesAMismatchAndChangesNothing(t *testing.T) {
 	build := func(o Options, width int, eta float64) *Sketch[float64] {
-		return mustSketch[float64](t, o, Rows[float64]{Vectors: oracle.Normal[float64](oracle.Rand(1), 1, width), Eta: []float64{eta}})
+		return mustSketch[float64](t, o, Rows[float64]{Vectors: reference.Normal[float64](reference.Rand(1), 1, width), Eta: []float64{eta}})
 	}
 	for text, other := range map[string]*Sketch[float64]{
 		"seed 0, the other seed 2":       build(Options{Seed: 2}, 5, 1),
@@ -91,7 +91,7 @@ func TestMergeNamesAMismatchAndChangesNothing(t *testing.T) {
 }
 
 func TestCloneGoesItsOwnWay(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 30, 40)
+	x := reference.Normal[float64](reference.Rand(1), 30, 40)
 	s := mustSketch[float64](t, Options{Rank: 2}, rowsOf(x, 0, 15))
 	clone, err := s.Clone()
 	if err = errors.Join(err, s.Add(rowsOf(x, 0, 15)), clone.Add(rowsOf(x, 15, 30))); err != nil {

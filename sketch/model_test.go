@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/internal/state"
 )
 
@@ -47,7 +47,7 @@ func contents[T Scalar](s *Sketch[T]) map[string]dense.Matrix[T] {
 		all[c.Name] = c.Strip.Dense(held.Height(c.Strip), 1)
 	}
 	if transposed, ok := all["T"]; ok {
-		all["Z"].Add(1, oracle.Transpose[T](transposed))
+		all["Z"].Add(1, reference.Transpose[T](transposed))
 		delete(all, "T")
 	}
 	return all
@@ -64,23 +64,23 @@ func sameBits[T Scalar](a, b *Sketch[T]) bool {
 }
 
 // mustBeSketchOf compares each component with its definition, by plain products.
-func mustBeSketchOf[T Scalar](t fataler, s *Sketch[T], x oracle.Matrix[T]) {
+func mustBeSketchOf[T Scalar](t fataler, s *Sketch[T], x reference.Matrix[T]) {
 	t.Helper()
 	if rows, cols := s.Dims(); rows != x.Rows || cols != x.Cols {
 		t.Fatalf("the sketch is of %d×%d, want %d×%d", rows, cols, x.Rows, x.Cols)
 	}
-	want := map[string]oracle.Matrix[T]{}
-	for axis, a := range []oracle.Matrix[T]{x, oracle.Transpose(x)} {
+	want := map[string]reference.Matrix[T]{}
+	for axis, a := range []reference.Matrix[T]{x, reference.Transpose(x)} {
 		for _, c := range s.state.Sides[axis].Components {
-			want[c.Name] = oracle.Mul[T](a, c.Test.Rows(a.Cols))
+			want[c.Name] = reference.Mul[T](a, c.Test.Rows(a.Cols))
 		}
 	}
 	if phi, psi := s.state.Sides[0].CoreTest, s.state.Sides[1].CoreTest; phi != nil {
-		want["Z"] = oracle.Mul(oracle.Transpose[T](phi.Rows(x.Rows)), oracle.Mul[T](x, psi.Rows(x.Cols)))
+		want["Z"] = reference.Mul(reference.Transpose[T](phi.Rows(x.Rows)), reference.Mul[T](x, psi.Rows(x.Cols)))
 	}
 	for name, got := range contents(s) {
-		if d := oracle.Distance[T](got, want[name]); !(d <= 1e-12*max(oracle.Norm(want[name]), oracle.Norm(x))) {
-			t.Fatalf("%s is off by %g of %g", name, d, oracle.Norm(want[name]))
+		if d := reference.Distance[T](got, want[name]); !(d <= 1e-12*max(reference.Norm(want[name]), reference.Norm(x))) {
+			t.Fatalf("%s is off by %g of %g", name, d, reference.Norm(want[name]))
 		}
 	}
 }
@@ -88,7 +88,7 @@ func mustBeSketchOf[T Scalar](t fataler, s *Sketch[T], x oracle.Matrix[T]) {
 // A model applies random updates to a dense matrix, and returns them.
 type model[T Scalar] struct {
 	*rand.Rand
-	x        oracle.Matrix[T]
+	x        reference.Matrix[T]
 	weighted bool
 }
 
@@ -105,7 +105,7 @@ func (m *model[T]) weights(count int) (eta, nu []float64) {
 
 // apply does X ← η·X + ν·H for record r.
 func (m *model[T]) apply(eta, nu []float64, r int, h func(i, j int) T) {
-	m.x = oracle.Combine(valueOr(eta, r, 1), m.x, valueOr(nu, r, 1), oracle.Build(m.x.Rows, m.x.Cols, h))
+	m.x = reference.Combine(valueOr(eta, r, 1), m.x, valueOr(nu, r, 1), reference.Build(m.x.Rows, m.x.Cols, h))
 }
 
 func (m *model[T]) block(byColumns bool, count int) Update[T] {
@@ -118,7 +118,7 @@ func (m *model[T]) block(byColumns bool, count int) Update[T] {
 	if pieces {
 		width = 1 + m.IntN(along)
 	}
-	u.Vectors = oracle.Normal[T](m.Rand, count, width)
+	u.Vectors = reference.Normal[T](m.Rand, count, width)
 	u.Eta, u.Nu = m.weights(count)
 	for r := range count {
 		if u.Index = append(u.Index, m.IntN(across)); pieces {
@@ -141,14 +141,14 @@ func (m *model[T]) block(byColumns bool, count int) Update[T] {
 }
 
 func (m *model[T]) rankOne(count int) Update[T] {
-	u := RankOne[T]{U: oracle.Normal[T](m.Rand, count, m.x.Rows)}
+	u := RankOne[T]{U: reference.Normal[T](m.Rand, count, m.x.Rows)}
 	v := u.U
 	if m.x.Rows != m.x.Cols || m.IntN(2) == 0 {
-		v = oracle.Normal[T](m.Rand, count, m.x.Cols)
+		v = reference.Normal[T](m.Rand, count, m.x.Cols)
 		u.V = v
 	}
 	u.Eta, u.Nu = m.weights(count)
-	vh := Matrix[T](oracle.Adjoint[T](v))
+	vh := Matrix[T](reference.Adjoint[T](v))
 	for r := range count {
 		m.apply(u.Eta, u.Nu, r, func(i, j int) T { return u.U.At(r, i) * vh.At(j, r) })
 	}
@@ -156,7 +156,7 @@ func (m *model[T]) rankOne(count int) Update[T] {
 }
 
 func (m *model[T]) entries(count int) Update[T] {
-	u := Entries[T]{Value: oracle.Normal[T](m.Rand, 1, count).Data}
+	u := Entries[T]{Value: reference.Normal[T](m.Rand, 1, count).Data}
 	u.Eta, u.Nu = m.weights(count)
 	for r := range count {
 		u.I, u.J = append(u.I, m.IntN(m.x.Rows)), append(u.J, m.IntN(m.x.Cols))

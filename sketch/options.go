@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/matsketch/matsketch/internal/linalg/testmatrix"
 	"github.com/matsketch/matsketch/internal/state"
-	"github.com/matsketch/matsketch/internal/testmatrix"
 )
 
 // Kind says which components a sketch keeps.

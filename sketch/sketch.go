@@ -3,11 +3,11 @@ package sketch
 import (
 	"errors"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/random"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/testmatrix"
+	"github.com/matsketch/matsketch/internal/linalg/tile"
 	"github.com/matsketch/matsketch/internal/state"
-	"github.com/matsketch/matsketch/internal/testmatrix"
-	"github.com/matsketch/matsketch/internal/tile"
 )
 
 // A Sketch is a random linear image of a matrix X. It is not safe for
@@ -15,13 +15,13 @@ import (
 type Sketch[T Scalar] struct {
 	handle[T]
 
-	options   Options
-	footprint footprint
-	ration    state.Ration
-	state     state.State[T]
-	masked    bool // vectors may hold NaN
-	lean      bool // there is no error sketch, and panels are short
-	torn      bool // an update panicked half way
+	options       Options
+	footprint     footprint
+	reserveMemory state.ReserveMemory
+	state         state.State[T]
+	masked        bool // vectors may hold NaN
+	lean          bool // there is no error sketch, and panels are short
+	torn          bool // an update panicked half way
 
 	// X is the stored components times now/base, so that η costs O(1).
 	now, base scale
@@ -50,7 +50,7 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 		return nil, err
 	}
 	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
-	s.handle = state.NewHandle(s.settle, s.shed, s.setRation)
+	s.handle = state.NewHandle(s.settle, s.dropErrorSketch, s.setReserveMemory)
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
 		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
@@ -66,12 +66,12 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 	return s, nil
 }
 
-func (s *Sketch[T]) setRation(r state.Ration) error {
-	s.ration = r
+func (s *Sketch[T]) setReserveMemory(r state.ReserveMemory) error {
+	s.reserveMemory = r
 	return s.fits(s.state.Extents, nil)
 }
 
-func (s *Sketch[T]) shed() {
+func (s *Sketch[T]) dropErrorSketch() {
 	s.lean, s.state.Sides, s.applier.routes, s.applier.all = true, [2]state.Side[T]{}, [2]route[T]{}, nil
 	s.drawTestMatrices()
 	s.applier.init(&s.state)

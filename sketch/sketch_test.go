@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/oracle"
-	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/reference"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 func init() {
@@ -43,7 +43,7 @@ func TestUpdatesAddUp(t *testing.T) {
 func testUpdatesAddUp[T Scalar](t *testing.T, o Options) {
 	rapid.Check(t, func(t *rapid.T) {
 		o := drawShape(t, o)
-		m := model[T]{oracle.Rand(rapid.Uint64().Draw(t, "seed")), oracle.Zeros[T](o.Rows, o.Cols), true}
+		m := model[T]{reference.Rand(rapid.Uint64().Draw(t, "seed")), reference.Zeros[T](o.Rows, o.Cols), true}
 		s := mustSketch[T](t, o)
 		for range rapid.IntRange(1, 8).Draw(t, "updates") {
 			if err := s.Add(m.update()); err != nil {
@@ -57,7 +57,7 @@ func testUpdatesAddUp[T Scalar](t *testing.T, o Options) {
 	})
 }
 
-func rowsOf[T Scalar](x oracle.Matrix[T], from, to int) Rows[T] {
+func rowsOf[T Scalar](x reference.Matrix[T], from, to int) Rows[T] {
 	return Rows[T]{Vectors: Matrix[T](dense.Matrix[T](x).RowRange(from, to))}
 }
 
@@ -69,13 +69,13 @@ func TestBatchingAndThreadsChangeNoBit(t *testing.T) {
 func testBatching[T Scalar](t *testing.T) {
 	defer parallel.SetThreads(0)
 	for _, shape := range [][2]int{{150, 8500}, {4500, 9}} {
-		x := oracle.Normal[T](oracle.Rand(1), shape[0], shape[1])
+		x := reference.Normal[T](reference.Rand(1), shape[0], shape[1])
 		for _, o := range []Options{{Rank: 1}, {Map: Gaussian, K: 3, S: 33}, {Map: SSRFT, Rank: 1, Rows: x.Rows, Cols: x.Cols}} {
 			whole := mustSketch[T](t, o, rowsOf(x, 0, x.Rows))
 			mustBeSketchOf(t, whole, x)
 			for threads, most := range []int{1, 7, 100, 3000} {
 				parallel.SetThreads(threads + 1)
-				s, r := mustSketch[T](t, o), oracle.Rand(2)
+				s, r := mustSketch[T](t, o), reference.Rand(2)
 				for from, to := 0, 0; from < x.Rows; from = to {
 					to = min(from+r.IntN(most+1), x.Rows)
 					if err := s.Add(rowsOf(x, from, to)); err != nil {
@@ -91,9 +91,9 @@ func testBatching[T Scalar](t *testing.T) {
 }
 
 func TestAppendedColumnsGrowTheMatrix(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 300, 21)
+	x := reference.Normal[float64](reference.Rand(1), 300, 21)
 	s := mustSketch[float64](t, Options{Rank: 2}, Columns[float64](rowsOf(x, 0, 7)), Columns[float64](rowsOf(x, 7, 300)))
-	mustBeSketchOf(t, s, oracle.Transpose(x))
+	mustBeSketchOf(t, s, reference.Transpose(x))
 }
 
 func TestBadUpdatesChangeNothing(t *testing.T) {
@@ -158,8 +158,8 @@ func TestTwoComponentPutsTheWideSketchOnTheShorterSide(t *testing.T) {
 
 func TestSteadyUpdatesAllocateNothing(t *testing.T) {
 	const n = 700
-	r, index := oracle.Rand(1), make([]int, 50)
-	vectors := Matrix[float64](oracle.Normal[float64](r, len(index), n))
+	r, index := reference.Rand(1), make([]int, 50)
+	vectors := Matrix[float64](reference.Normal[float64](r, len(index), n))
 	updates := []Update[float64]{
 		&Rows[float64]{Vectors: vectors, Index: index}, &Columns[float64]{Vectors: vectors, Index: index}, &RankOne[float64]{U: vectors},
 		&Entries[float64]{I: make([]int, n), J: make([]int, n), Value: vectors.Row(0)},
@@ -196,8 +196,8 @@ func testShapes[T Scalar](t *testing.T, o Options) {
 		if o.Rows, o.Cols, o.Rank = shape[0], shape[1], 1; o.Kind == Nystrom {
 			return
 		}
-		x := oracle.Normal[T](oracle.Rand(1), o.Rows, o.Cols)
+		x := reference.Normal[T](reference.Rand(1), o.Rows, o.Cols)
 		mustBeSketchOf(t, mustSketch[T](t, o, Rows[T]{Vectors: x}), x)
-		mustBeSketchOf(t, mustSketch[T](t, o, Columns[T]{Vectors: oracle.Transpose(x)}), x)
+		mustBeSketchOf(t, mustSketch[T](t, o, Columns[T]{Vectors: reference.Transpose(x)}), x)
 	}
 }

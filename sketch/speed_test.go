@@ -3,7 +3,7 @@ package sketch
 import (
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 func BenchmarkRows(b *testing.B) {
@@ -21,7 +21,7 @@ func BenchmarkRows(b *testing.B) {
 			s, _ := New[float64](c.options)
 			blocks := make([]Rows[float64], 4)
 			for i := range blocks {
-				blocks[i].Vectors = oracle.Normal[float64](oracle.Rand(1), c.rows, c.width)
+				blocks[i].Vectors = reference.Normal[float64](reference.Rand(1), c.rows, c.width)
 			}
 			b.SetBytes(int64(8 * c.rows * c.width))
 			_ = s.Add(&blocks[0])

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/brand"
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/brand"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
 
 // ThinOptions say what a [Thin] may discard. The zero value keeps all but rounding error.

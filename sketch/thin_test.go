@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 func decaying(n int, ratio float64) (s []float64) {
@@ -16,13 +16,13 @@ func decaying(n int, ratio float64) (s []float64) {
 }
 
 // measure returns a Thin's true and claimed errors, having checked its factors.
-func measure[T Scalar](t *testing.T, thin *Thin[T], x oracle.Matrix[T]) (truth, claimed float64, rank int) {
+func measure[T Scalar](t *testing.T, thin *Thin[T], x reference.Matrix[T]) (truth, claimed float64, rank int) {
 	t.Helper()
 	u, s, v, claimed := thin.Factors()
-	if skew := max(oracle.Skew[T](u), oracle.Skew[T](v)); !(skew < 1e-11) {
+	if skew := max(reference.Skew[T](u), reference.Skew[T](v)); !(skew < 1e-11) {
 		t.Errorf("the factors are %g from orthonormal", skew)
 	}
-	return oracle.Distance(x, oracle.Compose[T](u, s, v)), claimed, len(s)
+	return reference.Distance(x, reference.Compose[T](u, s, v)), claimed, len(s)
 }
 
 func TestThinKnowsWhatItDiscardsFromRows(t *testing.T) {
@@ -33,14 +33,14 @@ func TestThinKnowsWhatItDiscardsFromRows(t *testing.T) {
 func testThinRows[T Scalar](t *testing.T) {
 	for _, shape := range [][2]int{{300, 170}, {700, 45}} {
 		spectrum := decaying(45, 0.5)
-		x := oracle.WithSpectrum[T](oracle.Rand(1), shape[0], shape[1], spectrum)
+		x := reference.WithSpectrum[T](reference.Rand(1), shape[0], shape[1], spectrum)
 		for _, o := range []ThinOptions{{MaxRank: 6}, {MaxRank: 30}, {Tol: 1e-2}, {Tol: 1e-10}, {}} {
 			thin := NewThin[T](o)
 			if err := errors.Join(thin.Add(rowsOf(x, 0, 1)), thin.Add(rowsOf(x, 1, 100), rowsOf(x, 100, x.Rows))); err != nil {
 				t.Fatal(err)
 			}
 			truth, claimed, rank := measure(t, thin, x)
-			if !(math.Abs(truth-claimed) < 1e-6*truth+5e-14) || truth > max(o.Tol*oracle.Norm(x), 1.2*oracle.Tail(spectrum, rank), 1e-13) {
+			if !(math.Abs(truth-claimed) < 1e-6*truth+5e-14) || truth > max(o.Tol*reference.Norm(x), 1.2*reference.Tail(spectrum, rank), 1e-13) {
 				t.Errorf("%v, %+v: error %g at rank %d, claimed %g", shape, o, truth, rank, claimed)
 			}
 		}
@@ -54,7 +54,7 @@ func TestThinBoundsWhatItDiscardsFromTerms(t *testing.T) {
 
 func testThinTerms[T Scalar](t *testing.T) {
 	for _, maxRank := range []int{0, 8} {
-		m, thin := model[T]{oracle.Rand(1), oracle.Zeros[T](30, 20), true}, NewThin[T](ThinOptions{MaxRank: maxRank})
+		m, thin := model[T]{reference.Rand(1), reference.Zeros[T](30, 20), true}, NewThin[T](ThinOptions{MaxRank: maxRank})
 		for i := range 12 {
 			if err := thin.Add(m.rankOne(1 + i%3)); err != nil {
 				t.Fatal(err)
@@ -74,8 +74,8 @@ func TestThinStaysOrthogonalOverAMillionRows(t *testing.T) {
 	if testing.Short() {
 		rows /= 50
 	}
-	r, thin := oracle.Rand(1), NewThin[float64](ThinOptions{MaxRank: 3})
-	x := oracle.Mul(oracle.Normal[float64](r, rows, 5), oracle.WithSpectrum[float64](r, 5, 6, decaying(5, 1e-2)))
+	r, thin := reference.Rand(1), NewThin[float64](ThinOptions{MaxRank: 3})
+	x := reference.Mul(reference.Normal[float64](r, rows, 5), reference.WithSpectrum[float64](r, 5, 6, decaying(5, 1e-2)))
 	if err := thin.Add(rowsOf(x, 0, rows)); err != nil {
 		t.Fatal(err)
 	}

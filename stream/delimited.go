@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/numeric"
-	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/sketch"
 )
 

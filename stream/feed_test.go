@@ -13,8 +13,8 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -71,7 +71,7 @@ func TestAnArrayKeepsTheRowsBeforeAFault(t *testing.T) {
 }
 
 func TestFilesAndSlowPipesGiveTheSameRecords(t *testing.T) {
-	x := oracle.Normal[float64](oracle.Rand(1), 150, 1100) // large enough to be mapped
+	x := reference.Normal[float64](reference.Rand(1), 150, 1100) // large enough to be mapped
 	var stream bytes.Buffer
 	w := NewWriter[float64](&stream, WriterOptions{})
 	if err := errors.Join(w.Add(sketch.Rows[float64]{Vectors: x}, sketch.Rows[float64]{Vectors: x}), w.Close()); err != nil {

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/parallel"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // fortranDecoder reads an array whose first index varies fastest. Each snapshot

@@ -13,7 +13,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -3,9 +3,9 @@ package stream
 import (
 	"fmt"
 
-	"github.com/matsketch/matsketch/internal/mtx"
-	"github.com/matsketch/matsketch/internal/numeric"
-	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/format/mtx"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // newNPZ reads one array of an archive: the one that is named, or the only one,

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/numeric"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 )
 
 // RawType is the type of the values in an input that has no header.

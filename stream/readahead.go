@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // Batches wait between the two goroutines: two at least, and more if they are small.

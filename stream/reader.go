@@ -9,9 +9,9 @@ import (
 	"os"
 	"sync/atomic"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/source"
-	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // An Input is a source of bytes.

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/mtx"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/mtx"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/text"
 )
 
 const formats = "Arrow IPC, .npy, .npz, MatrixMarket or a table of numbers"

@@ -13,9 +13,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	arrowmemory "github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/numeric"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 

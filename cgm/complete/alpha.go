@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/random"
+	"github.com/matsketch/matsketch/internal/linalg/random"
 )
 
 const (

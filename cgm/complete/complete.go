@@ -13,9 +13,9 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/pose"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/sparse"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -12,10 +12,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/numeric"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/reference"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 var tables = map[string]string{
@@ -61,8 +61,8 @@ func FuzzRead(f *testing.F) {
 // planted returns half the entries of a matrix of rank 2, each passed through spoil, and the others as they are.
 func planted(spoil func(e int, x float64) float64) (train, test *Table) {
 	const rows, cols = 40, 50
-	r := oracle.Rand(3)
-	x := oracle.WithSpectrum[float64](r, rows, cols, []float64{60, 40})
+	r := reference.Rand(3)
+	x := reference.WithSpectrum[float64](r, rows, cols, []float64{60, 40})
 	ids := strings.Fields(strings.Trim(fmt.Sprint(r.Perm(cols)), "[]"))
 	train, test = &Table{RowIDs: ids[:rows], ColIDs: ids}, &Table{RowIDs: ids[:rows], ColIDs: ids}
 	for e, value := range x.Data {

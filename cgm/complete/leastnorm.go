@@ -6,7 +6,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/shrink"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // poseLeastNorm asks for the least ½‖X‖²_* whose errors add up to at most a misfit (thesis 3.45).

@@ -3,7 +3,7 @@ package complete
 import (
 	"math"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A Loss is the price of a prediction p for a value b, with r = p − b.

@@ -3,7 +3,7 @@ package complete
 import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
 // A sampler measures the known entries, row by row. It is also the last matrix that Adjoint gave.

@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/source"
-	"github.com/matsketch/matsketch/internal/sparse"
-	"github.com/matsketch/matsketch/internal/text"
-	"github.com/matsketch/matsketch/internal/triples"
+	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/internal/format/triples"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // A Table holds the known entries. Entry e lies in the row RowIDs[Row[e]] and the column

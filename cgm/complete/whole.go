@@ -7,7 +7,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/sketch"
 )
 

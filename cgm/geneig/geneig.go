@@ -8,9 +8,9 @@ import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
 	"github.com/matsketch/matsketch/cgm/internal/pose"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -3,10 +3,10 @@ package maxcut
 import (
 	"math"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 const (

@@ -2,9 +2,9 @@ package phase
 
 import (
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/fft"
-	"github.com/matsketch/matsketch/internal/simd"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/fft"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // diffraction measures coded diffraction patterns. Four masks go through the FFT together,

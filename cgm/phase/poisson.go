@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // poisson is Σ z − b·log z. Below a tiny intensity ε the logarithm goes on as its Taylor

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A checkpoint is an .npz with the best x and y, from which any method restarts.

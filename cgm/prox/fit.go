@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A fit is the part h of λ·‖x‖ + h(A·x − b). It is ‖r‖₂² for the lasso, and otherwise holds ‖r‖_p ≤ δ.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/matsketch/matsketch/cgm/internal/shrink"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A geometry is a norm and the function ω = ½‖sizes‖²_p that measures steps (2.7 and 2.11). q is the dual

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // composite is what the gradient methods share, for f = ‖A·x − b‖² and its gradient 2·Aᵀ(A·x − b).

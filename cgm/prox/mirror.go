@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A pair is a point of the saddle problem Φ(ρ) = min over ‖u‖ ≤ 1, max over ‖v‖_* ≤ 1 of v·(A·u − ρ·b) − ρ·δ.

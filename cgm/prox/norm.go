@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
 
 // A Norm is the sum of some sizes of x. Its dual is the largest of them.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // The methods. The first three are for the lasso, MirrorProx is for the Dantzig selector, and GapReduction is for both.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/operand"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 func must[V any](v V, err error) V {
@@ -30,7 +30,7 @@ func must[V any](v V, err error) V {
 // norm. Both problems then take the same amount off each size.
 func rotated(norm Norm) *Problem {
 	const n = 16
-	a, c := operand.Dense(oracle.Orthonormal[float64](oracle.Rand(1), n, n)), make([]float64, n)
+	a, c := operand.Dense(reference.Orthonormal[float64](reference.Rand(1), n, n)), make([]float64, n)
 	if c[0], c[5], c[10] = 5, -3, 1; norm != nil {
 		c[0], c[1] = 3, 4
 		c[5], c[4] = -3*0.6, 3*0.8
@@ -67,11 +67,11 @@ func TestClosedForms(t *testing.T) {
 
 // hard has columns that are nearly parallel. It returns ‖A‖₂ too.
 func hard() (*Problem, float64) {
-	r := oracle.Rand(2)
-	a := oracle.Combine(0.1, oracle.Normal[float64](r, 20, 40), 1, oracle.Build(20, 40, func(i, j int) float64 { return math.Cos(float64(i*j) / 100) }))
+	r := reference.Rand(2)
+	a := reference.Combine(0.1, reference.Normal[float64](r, 20, 40), 1, reference.Build(20, 40, func(i, j int) float64 { return math.Cos(float64(i*j) / 100) }))
 	var svd mat.SVD
 	svd.Factorize(mat.NewDense(20, 40, a.Data), mat.SVDNone)
-	return &Problem{A: operand.Dense(a), Cols: 40, B: oracle.Normal[float64](r, 20, 1).Data}, svd.Values(nil)[0]
+	return &Problem{A: operand.Dense(a), Cols: 40, B: reference.Normal[float64](r, 20, 1).Data}, svd.Values(nil)[0]
 }
 
 // Without restarts the methods keep to theorems 2.9, 2.11 and 2.14, with twice the constant for the backtracking.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // reduction is model-based gap reduction: accelerated ascent on a dual that is smoothed by γ, with x̄ the

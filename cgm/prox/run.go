@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/lanczos"
-	"github.com/matsketch/matsketch/internal/random"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/lanczos"
+	"github.com/matsketch/matsketch/internal/linalg/random"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // A run holds the answer and the bound that the methods have offered.

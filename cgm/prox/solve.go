@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // A Solution is x. Its Rank counts the entries, groups or singular values of X that are not zero. Its

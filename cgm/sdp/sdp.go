@@ -10,11 +10,11 @@ import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/entries"
 	"github.com/matsketch/matsketch/cgm/internal/pose"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/sdpa"
-	"github.com/matsketch/matsketch/internal/source"
-	"github.com/matsketch/matsketch/internal/text"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/format/sdpa"
+	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm/internal/entries"
-	"github.com/matsketch/matsketch/internal/sparse"
-	"github.com/matsketch/matsketch/internal/vector"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
 // identityWeights returns w with Σ w[i−1]·Fᵢ = I, or nil if there is none. Then tr X = c·w

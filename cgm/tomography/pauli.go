@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // A word is P with P·eⱼ = i^y·(−1)^(j·z)·e_(j⊕x), where y counts the bits of x&z. So

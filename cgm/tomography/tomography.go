@@ -10,9 +10,9 @@ import (
 	"unicode"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/source"
-	"github.com/matsketch/matsketch/internal/text"
+	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // A Measurement is the expectation of a Kronecker product of I, X, Y and Z, such as XIZY. The

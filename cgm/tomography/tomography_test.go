@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/oracle"
+	"github.com/matsketch/matsketch/internal/reference"
 )
 
 var letters = map[rune][2][2]complex128{'I': {{1, 0}, {0, 1}}, 'X': {{0, 1}, {1, 0}}, 'Y': {{0, -1i}, {1i, 0}}, 'Z': {{1, 0}, {0, -1}}}
@@ -28,7 +28,7 @@ func applyWord(word string, u []complex128) []complex128 {
 }
 
 func TestOperatorIsTheKroneckerProduct(t *testing.T) {
-	r := oracle.Rand(1)
+	r := reference.Rand(1)
 	for _, qubits := range []int{1, 2, 4, 5, 7, 9} {
 		words := make([]Measurement, 700)
 		for i := range words {
@@ -38,7 +38,7 @@ func TestOperatorIsTheKroneckerProduct(t *testing.T) {
 			words[i].Value = float64(i)
 		}
 		p, order := newPaulis(words)
-		u, y := oracle.Normal[complex128](r, p.n, 1).Data, oracle.Normal[float64](r, len(words), 1).Data
+		u, y := reference.Normal[complex128](r, p.n, 1).Data, reference.Normal[float64](r, len(words), 1).Data
 		z, product := make([]float64, len(words)), make([]complex128, p.n)
 		p.Measure(z, u, u)
 		p.Adjoint(y).MulAdd(product, 3, u, false)

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/numeric"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // archiveReport is the report of compress, and of info on an archive. With several

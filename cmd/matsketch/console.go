@@ -13,7 +13,7 @@ import (
 	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 
-	"github.com/matsketch/matsketch/internal/memory"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // console does all the printing. Any goroutine may use it.

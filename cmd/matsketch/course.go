@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/chart"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/chart"
 )
 
 // A course follows a solve. It prints the live table, and keeps the rows of the log.

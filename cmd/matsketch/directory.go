@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/internal/atomicfile"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/stream"
 	"github.com/matsketch/matsketch/stream/server"
 )

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"

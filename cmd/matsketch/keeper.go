@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/atomicfile"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/stream"
 )
 

@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/parallel"
-	"github.com/matsketch/matsketch/internal/simd"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // version may be set by the linker. Otherwise the build's own record is used.

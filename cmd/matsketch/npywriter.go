@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/numeric"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/internal/atomicfile"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 )
 
 // An output is where -o sends data: a claimed path, or standard output.

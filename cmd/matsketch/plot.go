@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matsketch/matsketch/internal/chart"
-	"github.com/matsketch/matsketch/internal/dense"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/chart"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/complete"
-	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/format/npy"
 )
 
 // completeJob is one run of solve complete.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/phase"
-	"github.com/matsketch/matsketch/internal/npy"
+	"github.com/matsketch/matsketch/internal/format/npy"
 )
 
 func phaseCommand(j *solveJob) *cobra.Command {

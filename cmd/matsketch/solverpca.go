@@ -10,8 +10,8 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/complete"
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/picture"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/picture"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
 
 func rpcaCommand(j *solveJob) *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/internal/source"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"

@@ -1,6 +1,6 @@
 package main
 
-import "github.com/matsketch/matsketch/internal/parallel"
+import "github.com/matsketch/matsketch/internal/sys/parallel"
 
 // The nine velocities of the D2Q9 lattice, their weights, and the reverse of each.
 var (

@@ -14,9 +14,9 @@ package state
 import (
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/dense"
-	"github.com/matsketch/matsketch/internal/testmatrix"
-	"github.com/matsketch/matsketch/internal/tile"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/testmatrix"
+	"github.com/matsketch/matsketch/internal/linalg/tile"
 )
 
 // An Axis is the rows or the columns of X.
@@ -108,17 +108,17 @@ func (s *State[T]) Height(strip *tile.Strip[T]) int {
 
 // A Handle is embedded in a public type so that [Of] can reach its State.
 type Handle[T dense.Scalar] struct {
-	settle func() (*State[T], error)
-	shed   func()
-	ration func(Ration) error
+	settle          func() (*State[T], error)
+	dropErrorSketch func()
+	reserveMemory   func(ReserveMemory) error
 }
 
-// A Ration is asked before a sketch grows to take some bytes, and may refuse.
-type Ration func(bytes float64) error
+// A ReserveMemory is asked before a sketch grows to take some bytes, and may refuse.
+type ReserveMemory func(bytes float64) error
 
-// NewHandle returns the Handle on what settle returns. The others serve [Shed] and [SetRation].
-func NewHandle[T dense.Scalar](settle func() (*State[T], error), shed func(), ration func(Ration) error) Handle[T] {
-	return Handle[T]{settle, shed, ration}
+// NewHandle returns the Handle on what settle returns. The others serve [DropErrorSketch] and [SetReserveMemory].
+func NewHandle[T dense.Scalar](settle func() (*State[T], error), dropErrorSketch func(), reserveMemory func(ReserveMemory) error) Handle[T] {
+	return Handle[T]{settle, dropErrorSketch, reserveMemory}
 }
 
 func (h Handle[T]) handle() Handle[T] { return h }
@@ -129,15 +129,17 @@ func Of[T dense.Scalar](sketch interface{ handle() Handle[T] }) (*State[T], erro
 	return sketch.handle().settle()
 }
 
-// Shed makes a sketch that has taken no update as small as it can be, for a solver that
+// DropErrorSketch makes a sketch that has taken no update as small as it can be, for a solver that
 // measures its own error. It drops the error sketch, and gathers at most [LeanPanel] values.
 // The other components are the same to rounding, but codec cannot save the sketch.
-func Shed[T dense.Scalar](sketch interface{ handle() Handle[T] }) { sketch.handle().shed() }
+func DropErrorSketch[T dense.Scalar](sketch interface{ handle() Handle[T] }) {
+	sketch.handle().dropErrorSketch()
+}
 
-// LeanPanel is the most float64 in a panel of a sketch after [Shed], unless one record has more.
+// LeanPanel is the most float64 in a panel of a sketch after [DropErrorSketch], unless one record has more.
 const LeanPanel = 1 << 21
 
-// SetRation makes a sketch ask for its memory, now and before it grows, so that several can share a limit.
-func SetRation[T dense.Scalar](sketch interface{ handle() Handle[T] }, r Ration) error {
-	return sketch.handle().ration(r)
+// SetReserveMemory makes a sketch ask for its memory, now and before it grows, so that several can share a limit.
+func SetReserveMemory[T dense.Scalar](sketch interface{ handle() Handle[T] }, r ReserveMemory) error {
+	return sketch.handle().reserveMemory(r)
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/flight"
 
-	"github.com/matsketch/matsketch/internal/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/arrowipc"
 )
 
 // Flight carries each message of Arrow IPC as a header and a body. In a stream of bytes the

@@ -2,7 +2,7 @@ package entries
 
 import (
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
 // A Diagonal measures each entry on the diagonal of X once, and nothing else.

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/sdpa"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/format/sdpa"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
 // An Entry is a value in the upper triangle of a numbered matrix.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/matsketch/matsketch/internal/memory"
-	"github.com/matsketch/matsketch/internal/npy"
-	"github.com/matsketch/matsketch/internal/sparse"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // Read returns the matrix of a name. If there is no such array, it takes those that

@@ -1,0 +1,96 @@
+package entropy
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/matsketch/matsketch/internal/sys/source"
+)
+
+var encoder = sync.OnceValue(func() *zstd.Encoder {
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<20)) // the options are valid
+	return e
+})
+
+// Pack compresses items of a size. Each byte is xored with the one a distance
+// before it, such as in the row above, and the items' first bytes are put
+// together, then their second bytes, and so on.
+func Pack(data []byte, size, distance int) []byte {
+	if len(data) == 0 {
+		return nil
+	}
+	planes, count := make([]byte, len(data)), len(data)/size
+	for p := range size {
+		for i := range count {
+			at := i*size + p
+			if planes[p*count+i] = data[at]; distance > 0 && at >= distance {
+				planes[p*count+i] ^= data[at-distance]
+			}
+		}
+	}
+	return encoder().EncodeAll(planes, binary.AppendUvarint(nil, uint64(len(data))))
+}
+
+// Unpack undoes Pack, if that gives no more bytes than a limit.
+func Unpack(packed []byte, size, distance, limit int) ([]byte, error) {
+	if len(packed) == 0 {
+		return nil, nil
+	}
+	length, n := binary.Uvarint(packed)
+	if n <= 0 || length > uint64(limit) || length%uint64(size) != 0 {
+		return nil, errors.New("packed bytes have an impossible length")
+	}
+	decoder, err := source.NewZstd(bytes.NewReader(packed[n:]))
+	if err != nil {
+		return nil, err
+	}
+	defer decoder.Close()
+	planes, err := source.New(decoder, nil).Take(new(source.Buffer), int(length))
+	if err != nil {
+		return nil, errors.New("packed bytes do not decompress")
+	}
+	data, count := make([]byte, length), len(planes)/size
+	for p := range size {
+		for i, b := range planes[p*count : (p+1)*count] {
+			data[i*size+p] = b
+		}
+	}
+	for at := distance; at < len(data) && distance > 0; at++ {
+		data[at] ^= data[at-distance]
+	}
+	return data, nil
+}
+
+// AppendPart appends a run of bytes and its length.
+func AppendPart(dst, part []byte) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(part))), part...)
+}
+
+// Parts reads what AppendPart wrote. After a fault it returns nothing, and is Broken.
+type Parts struct {
+	Data   []byte
+	Broken bool
+}
+
+// Number returns the next varint, which must be within a limit.
+func (p *Parts) Number(limit int) int {
+	x, n := binary.Uvarint(p.Data)
+	if p.Broken = p.Broken || n <= 0 || x > uint64(max(limit, 0)); p.Broken {
+		return 0
+	}
+	p.Data = p.Data[n:]
+	return int(x)
+}
+
+// Next returns the next run of bytes.
+func (p *Parts) Next() (part []byte) {
+	size := p.Number(len(p.Data))
+	if p.Broken = p.Broken || size > len(p.Data); !p.Broken {
+		part, p.Data = p.Data[:size], p.Data[size:]
+	}
+	return part
+}

@@ -1,0 +1,173 @@
+package arrowipc
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/matsketch/matsketch/internal/format/numeric"
+)
+
+// ErrTooDeep is wrapped by the error for a type nested beyond the Reader's limit.
+var ErrTooDeep = errors.New("a column's type is nested too deep")
+
+// Layout is what a reader of numbers needs to know of a type.
+type Layout int
+
+// The layouts.
+const (
+	Other     Layout = iota // passed over
+	Number                  // of Field.Type
+	List                    // its offsets are of Field.Type
+	FixedList               // of Field.Length
+	Struct
+)
+
+// A Field is a column, or a child of one.
+type Field struct {
+	Name     string
+	TypeName string
+	Layout   Layout
+	Type     numeric.Type
+	Length   int
+	Children []*Field
+	Metadata map[string]string
+
+	// Format is set if [Array.Cells] can give the values.
+	Format string
+
+	cellSize int
+	buffers  int  // that a batch holds for it, its children's aside
+	variadic bool // and as many more as the batch says
+}
+
+// A Schema describes the batches that follow it.
+type Schema struct {
+	Fields   []*Field
+	Metadata map[string]string
+}
+
+// The members of the Type union in Arrow's Schema.fbs that need more than a name.
+const (
+	typeInt           = 2
+	typeFloat         = 3
+	typeDecimal       = 7
+	typeList          = 12
+	typeStruct        = 13
+	typeUnion         = 14
+	typeFixedSizeList = 16
+	typeLargeList     = 21
+	typeBinaryView    = 23
+	typeStringView    = 24
+)
+
+var types = [...]struct {
+	name    string
+	buffers int
+}{
+	1: {"null", 0}, {"int", 2}, {"float", 2}, {"binary", 3}, {"string", 3}, {"bool", 2}, {"decimal", 2},
+	{"date", 2}, {"time", 2}, {"timestamp", 2}, {"interval", 2}, {"list", 2}, {"struct", 1}, {"union", 1},
+	{"fixed_size_binary", 2}, {"fixed_size_list", 1}, {"map", 2}, {"duration", 2}, {"large_binary", 3},
+	{"large_string", 3}, {"large_list", 2}, {"run_end_encoded", 0}, {"binary_view", 2}, {"string_view", 2},
+	{"list_view", 3}, {"large_list_view", 3},
+}
+
+// schemaParser spends a budget in proportion to the metadata's size, since
+// tables may be shared and a small buffer could describe an enormous tree.
+type schemaParser struct {
+	bigEndian, oldUnions bool
+	budget, maxDepth     int
+	err                  error
+}
+
+func parseSchema(t table, version, maxDepth int) (*Schema, error) {
+	const v5 = 4
+	p := schemaParser{bigEndian: t.scalar(0, 2, 0) == 1, oldUnions: version < v5, maxDepth: maxDepth, budget: 4*len(t.data) + 1<<16}
+	s := &Schema{Fields: p.fields(t, 1, 0), Metadata: p.metadata(t, 2)}
+	if t.broken {
+		return nil, damaged("a schema points outside itself")
+	}
+	return s, p.err
+}
+
+func (p *schemaParser) spend(n int) bool {
+	if p.budget -= n; p.budget < 0 && p.err == nil {
+		p.err = damaged("a schema repeats itself without end")
+	}
+	return p.err == nil
+}
+
+func (p *schemaParser) metadata(t table, slot int) (pairs map[string]string) {
+	for pair := range t.tables(slot) {
+		key, value := pair.text(0), pair.text(1)
+		if !p.spend(32 + len(key) + len(value)) {
+			break
+		}
+		if pairs == nil {
+			pairs = map[string]string{}
+		}
+		pairs[string(key)] = string(value)
+	}
+	return pairs
+}
+
+func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
+	for t := range parent.tables(slot) {
+		if depth == p.maxDepth {
+			p.err = fmt.Errorf("%w: more than %d levels", ErrTooDeep, p.maxDepth)
+		}
+		if !p.spend(32 + len(t.text(0))) {
+			break
+		}
+		f := &Field{Name: string(t.text(0)), Metadata: p.metadata(t, 6)}
+		if t.table(4).at != 0 { // a batch holds only the indices
+			f.TypeName, f.buffers = "dictionary", 2
+		} else {
+			if f.Children = p.fields(t, 5, depth+1); p.err != nil {
+				break
+			}
+			p.describe(f, t.scalar(2, 1, 0), t.table(3))
+		}
+		fields = append(fields, f)
+	}
+	return fields
+}
+
+func (p *schemaParser) describe(f *Field, code int, t table) {
+	if code <= 0 || code >= len(types) {
+		p.err = fmt.Errorf("column %q has a type (%d) that Arrow 1.5 does not define; leave it out", f.Name, code)
+		return
+	}
+	f.TypeName, f.buffers, f.Type.BigEndian = types[code].name, types[code].buffers, p.bigEndian
+	switch code {
+	case typeInt:
+		f.Layout, f.Type.Class, f.Type.Size = Number, numeric.Uint, t.scalar(0, 4, 0)/8
+		if t.scalar(1, 1, 0) != 0 {
+			f.Type.Class = numeric.Int
+		}
+	case typeFloat:
+		f.Layout, f.Type.Class, f.Type.Size = Number, numeric.Float, 2<<uint16(t.scalar(0, 2, 0))
+	case typeDecimal:
+		f.Layout, f.Type.Class, f.Type.Size, f.Type.Scale = Number, numeric.Decimal, t.scalar(2, 4, 128)/8, t.scalar(1, 4, 0)
+	case typeList:
+		f.Layout, f.Type.Class, f.Type.Size = List, numeric.Int, 4
+	case typeLargeList:
+		f.Layout, f.Type.Class, f.Type.Size = List, numeric.Int, 8
+	case typeFixedSizeList:
+		f.Layout, f.Length = FixedList, t.scalar(0, 4, 0)
+	case typeStruct:
+		f.Layout = Struct
+	case typeUnion:
+		f.buffers += t.scalar(0, 2, 0) & 1 // a dense union has offsets
+		if p.oldUnions {
+			f.buffers++ // and before version 5, validity
+		}
+	case typeBinaryView, typeStringView:
+		f.variadic = true
+	}
+	isList := f.Layout == List || f.Layout == FixedList
+	if f.Layout == Number && !f.Type.Valid() || isList && len(f.Children) != 1 || f.Length < 0 {
+		p.err = damaged("column %q has an impossible %s type", f.Name, f.TypeName)
+	} else if format := formatOf(f, t); p.spend(len(format)) && CellSize(format) != 0 {
+		f.Format, f.cellSize = format, CellSize(format)
+	}
+}

@@ -1,0 +1,135 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/linalg/sparse"
+)
+
+// recognise reads the format whose header, if it has one, agrees with all that follows.
+func (t *numbers) recognise() (*Graph, error) {
+	if t.named != nil {
+		return t.edgeList()
+	}
+	head, rows := t.row(0), len(t.ends)
+	edgeLike, width, highest := true, 0, 0.0 // of the rows after the first
+	for i := 1; i < rows; i++ {
+		row := t.row(i)
+		if len(row) != 2 && len(row) != 3 {
+			edgeLike = false
+		} else if highest = max(highest, row[0], row[1]); i == 1 {
+			width = len(row)
+		}
+	}
+	var notMETIS error
+	if len(head) >= 2 && float64(rows-1) <= head[0] {
+		var g *Graph
+		if g, notMETIS = t.metis(); notMETIS == nil {
+			return g, nil
+		}
+	}
+	switch fits := len(head) == 2 && head[0] >= highest; {
+	case len(head) == 2 && head[1] == float64(rows-1) && (fits || width == 3):
+		return t.gset()
+	case !edgeLike && notMETIS != nil && float64(rows-1) > head[0]/2 && t.widthChanges() > 2:
+		return nil, notMETIS
+	case !edgeLike && notMETIS != nil && rows > 1 && len(t.row(1)) > 3:
+		return nil, notMETIS
+	case len(head) == 2 && (width == 3 || fits && rows > 1 && head[1] > highest+1 && head[0] < 2*highest):
+		if notMETIS != nil && t.widthChanges() > 2 {
+			return nil, notMETIS
+		}
+		return t.gset()
+	}
+	return t.edgeList()
+}
+
+// widthChanges counts the rows after the second that differ in length from the one before.
+func (t *numbers) widthChanges() (changes int) {
+	for i := 2; i < len(t.ends); i++ {
+		if len(t.row(i)) != len(t.row(i-1)) {
+			changes++
+		}
+	}
+	return changes
+}
+
+// edges adds the rows from one on, and returns the least and the highest node.
+func (t *numbers) edges(g *Graph, first int, most float64) (least, highest float64, err error) {
+	least = most
+	for i := first; i < len(t.ends); i++ {
+		row, weight := t.row(i), 1.0
+		switch {
+		case len(row) != 2 && len(row) != 3:
+			return 0, 0, t.line(i).Errorf("an edge has two nodes and perhaps a weight, not %d fields", len(row))
+		case len(row) != len(t.row(first)):
+			return 0, 0, t.line(i).Errorf("this edge has %d fields, and the first has %d; give all a weight or none", len(row), len(t.row(first)))
+		case len(row) == 3:
+			weight = row[2]
+		}
+		for _, node := range row[:2] {
+			if !isWhole(node, 0, most) {
+				return 0, 0, t.line(i).Errorf("node %.15g is not a whole number from 0 or 1 to %.0f", node, most)
+			}
+			least, highest = min(least, node), max(highest, node)
+		}
+		g.add(int(row[0]), int(row[1]), weight)
+	}
+	return least, highest, nil
+}
+
+func (g *Graph) countFromOne() {
+	for e := range g.From {
+		g.From[e]--
+		g.To[e]--
+	}
+}
+
+func (t *numbers) gset() (*Graph, error) {
+	head := t.row(0)
+	if len(head) != 2 || !isWhole(head[0], 1, 1<<53) || !isWhole(head[1], 0, 1<<53) {
+		return nil, t.line(0).Errorf("a Gset file starts with its numbers of nodes and of edges")
+	}
+	if err := affordNodes(head[0]); err != nil {
+		return nil, t.line(0).Errorf("%w", err)
+	}
+	g := &Graph{Nodes: int(head[0]), Format: Gset}
+	least, highest, err := t.edges(g, 1, head[0])
+	switch {
+	case err != nil:
+		return nil, err
+	case float64(len(g.From)) != head[1]:
+		return nil, t.line(0).Errorf("the header says %.0f edges, and %d follow: %w", head[1], len(g.From), ErrHeader)
+	case least == 0 && highest == head[0]:
+		at := 1 + slices.IndexFunc(t.ends[1:], func(end int32) bool { return slices.Contains(t.values[int(end)-len(t.row(1)):][:2], 0) })
+		return nil, t.line(at).Errorf("there is a node 0, but the nodes run from 1 to %d", g.Nodes)
+	case least == 0:
+		g.note("there is a node 0, so the nodes count from 0")
+	default:
+		g.countFromOne()
+	}
+	g.settleRepeats(false)
+	return g, nil
+}
+
+// ErrHeader is wrapped by the error for a first line that reads as a header, but a wrong one.
+var ErrHeader = errors.New("the file is cut short, or that line is no header")
+
+func (t *numbers) edgeList() (*Graph, error) {
+	g := &Graph{Format: EdgeList}
+	least, highest, err := t.edges(g, 0, sparse.MaxSize-1)
+	if err != nil {
+		return nil, err
+	}
+	if err := affordNodes(highest); err != nil {
+		return nil, fmt.Errorf("%w; number the nodes without gaps", err)
+	}
+	if g.Nodes = int(highest) + 1; least > 0 {
+		g.Nodes--
+		g.countFromOne()
+	}
+	g.settleRepeats(true)
+	return g, nil
+}
