@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -61,19 +62,19 @@ func newArchiveReport(h codec.ArchiveHeader, size int64) archiveReport {
 	return r
 }
 
-func (r archiveReport) matrix() string { return grouped(r.Rows) + " × " + grouped(r.Cols) }
+func (r archiveReport) matrix() string { return cli.Grouped(r.Rows) + " × " + cli.Grouped(r.Cols) }
 
 func (r archiveReport) ratio() string {
 	ratio := float64(r.InputBytes) / float64(r.OutputBytes)
 	if ratio >= 100 {
-		return grouped(int64(ratio)) + " to 1"
+		return cli.Grouped(int64(ratio)) + " to 1"
 	}
 	return fmt.Sprintf("%.3g to 1", ratio)
 }
 
 func (r archiveReport) text() string {
 	var t listing
-	t.line("matrix", r.matrix()+", in "+counted(len(r.Segments), "segment"))
+	t.line("matrix", r.matrix()+", in "+cli.Counted(len(r.Segments), "segment"))
 	t.line("size", fmt.Sprintf("%v of %v (%s)", memory.Size(r.OutputBytes), memory.Size(r.InputBytes), r.ratio()))
 	for _, v := range r.Variables {
 		t.line("variable", fmt.Sprintf("%q, %s of %s: rank %d, relative error %.4g", v.Name, sides(v.Shape), v.Type, v.Rank, v.RelativeError))

@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -25,16 +26,16 @@ import (
 type compressJob struct {
 	ingest
 	options codec.ArchiveOptions
-	memory  byteSize
-	shape   shape
+	memory  cli.ByteSize
+	shape   cli.Shape
 	weights string
 
 	writer  *codec.ArchiveWriter // nil until the first snapshots show their layout
 	written codec.ArchiveHeader
 }
 
-func (a *app) compressCommand() *cobra.Command {
-	j := &compressJob{ingest: ingest{app: a}, memory: codec.DefaultMemory}
+func compressCommand(a *cli.App) *cobra.Command {
+	j := &compressJob{ingest: ingest{App: a}, memory: codec.DefaultMemory}
 	command := &cobra.Command{
 		Use:   "compress [INPUT…] -o X.msk (--tol E | --rank R)",
 		Short: "Compress snapshots in one pass, with an error that is promised",
@@ -51,7 +52,7 @@ in its place. Inputs, endings and checkpoints are those of sketch.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	a.outputFlags(command, &j.path, "write the archive to `FILE`, or to standard output for -")
+	a.OutputFlags(command, &j.path, "write the archive to `FILE`, or to standard output for -")
 	flags.Float64Var(&j.options.Tol, "tol", 0, "keep the relative error at or below `E`, such as 1e-3")
 	flags.IntVarP(&j.options.Rank, "rank", "r", 0, "keep rank `R`, and report the error")
 	flags.BoolVar(&j.options.PerSnapshot, "per-snapshot", false, "hold each snapshot to the tolerance, against its own norm")
@@ -68,13 +69,13 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer j.keeper.out.release()
+	defer j.keeper.out.Release()
 	defer func() {
 		if j.writer != nil {
 			j.writer.Close()
 		}
 	}()
-	if j.options.Memory = j.segmentMemory(); j.keeper.out.rewritable() {
+	if j.options.Memory = j.segmentMemory(); j.keeper.out.Rewritable() {
 		j.options.Dir = filepath.Dir(j.path)
 	}
 	if j.weights != "" {
@@ -84,13 +85,13 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 	}
 	if j.resumed {
 		err = j.resume(command)
-	} else if j.options.RefuseNaN = j.reading.nan.value == "error"; command.Flags().Changed("tol") == command.Flags().Changed("rank") {
-		err = usagef("say how well to keep the data, with either --tol or --rank")
+	} else if j.options.RefuseNaN = j.reading.nan.Value == "error"; command.Flags().Changed("tol") == command.Flags().Changed("rank") {
+		err = cli.Usagef("say how well to keep the data, with either --tol or --rank")
 	} else {
 		err = j.options.Validate()
 	}
 	j.reading.options.Snapshots = true
-	if err = cmp.Or(err, j.reading.read(command, j.app, j.shape)); err != nil {
+	if err = cmp.Or(err, j.reading.read(command, j.App, j.shape)); err != nil {
 		return err
 	}
 	if err := j.open(ctx, args); err != nil {
@@ -103,7 +104,7 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	if r := newArchiveReport(j.written, 0); r.Tol > 0 && r.RelativeError > r.Tol {
-		return shortf("%s has an error of up to %g, above --tol %g; please report this", j.path, r.RelativeError, r.Tol)
+		return cli.Shortf("%s has an error of up to %g, above --tol %g; please report this", j.path, r.RelativeError, r.Tol)
 	}
 	return nil
 }
@@ -116,16 +117,16 @@ func (j *compressJob) resume(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	defer f.close()
-	h := f.archive.Header()
+	defer f.Close()
+	h := f.Archive.Header()
 	if j.options.Weights != nil && !slices.Equal(j.options.Weights, h.Options.Weights) {
-		return usagef("%s was made with other weights; leave --weights out to resume it", j.path)
+		return cli.Usagef("%s was made with other weights; leave --weights out to resume it", j.path)
 	}
 	if err := adoptArchive(command.Flags(), j.path, h); err != nil {
 		return err
 	}
-	if j.writer, err = codec.ResumeArchive(f.archive, j.options); err != nil {
-		return placed(j.path, err)
+	if j.writer, err = codec.ResumeArchive(f.Archive, j.options); err != nil {
+		return cli.Placed(j.path, err)
 	}
 	j.held, j.notes = int64(h.Rows()), h.Notes
 	return nil
@@ -198,7 +199,7 @@ func (j *compressJob) write(w io.Writer, final bool) (err error) {
 }
 
 func (j *compressJob) describe() (any, string) {
-	r := newArchiveReport(j.written, j.keeper.out.size)
+	r := newArchiveReport(j.written, j.keeper.out.Size)
 	return r, fmt.Sprintf("%s, %v kept in %v (%s), rank %d, relative error %.4g",
 		r.matrix(), memory.Size(r.InputBytes), memory.Size(r.OutputBytes), r.ratio(), r.Rank, r.RelativeError)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -19,15 +20,15 @@ import (
 
 // decompressJob is one run of the decompress command.
 type decompressJob struct {
-	*app
+	*cli.App
 	path, rows string
-	onBad      *choice
+	onBad      *cli.Choice
 	options    codec.ReadOptions
 	lost       []string
 }
 
-func (a *app) decompressCommand() *cobra.Command {
-	j := &decompressJob{app: a}
+func decompressCommand(a *cli.App) *cobra.Command {
+	j := &decompressJob{App: a}
 	command := &cobra.Command{
 		Use:   "decompress X.msk -o OUT.npy",
 		Short: "Give back the snapshots of an archive",
@@ -42,20 +43,20 @@ for a file) holds every column, with its name and metadata.`,
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
-	a.outputFlags(command, &j.path, "write to `FILE` (.npy, .arrows, .arrow), or to standard output for -")
+	a.OutputFlags(command, &j.path, "write to `FILE` (.npy, .arrows, .arrow), or to standard output for -")
 	command.Flags().StringVar(&j.rows, "rows", ":", "give snapshots `A:B`, from A to B−1 as in Python, reading only their segments")
 	command.Flags().StringSliceVar(&j.options.Names, "columns", nil, "give only the columns `a,b`")
-	j.onBad = addChoice(command, "on-bad", "stop", "at a damaged segment, stop, or give NaN for its rows and exit 3", "stop", "skip")
+	j.onBad = cli.AddChoice(command, "on-bad", "stop", "at a damaged segment, stop, or give NaN for its rows and exit 3", "stop", "skip")
 	return command
 }
 
 func (j *decompressJob) run(command *cobra.Command, args []string) error {
-	out, err := j.claimDerived(j.path)
+	out, err := j.ClaimDerived(j.path)
 	if err != nil {
 		return err
 	}
-	defer out.release()
-	format, err := formatOf(out, ".npy")
+	defer out.Release()
+	format, err := cli.FormatOf(out, ".npy")
 	if err != nil {
 		return err
 	}
@@ -63,45 +64,45 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer f.close()
-	h := f.archive.Header()
-	layout, err := f.archive.Select(j.options.Names)
+	defer f.Close()
+	h := f.Archive.Header()
+	layout, err := f.Archive.Select(j.options.Names)
 	if err = cmp.Or(err, j.readRange(h.Rows())); err != nil {
-		return placed(f.name, err)
+		return cli.Placed(f.Name, err)
 	}
-	if format == numpyFormat && len(layout.Variables) > 1 {
-		return usagef("%s holds %q, and a .npy takes one; choose with --columns, or write .arrows", f.name, layout.Names())
+	if format == cli.NumPyFormat && len(layout.Variables) > 1 {
+		return cli.Usagef("%s holds %q, and a .npy takes one; choose with --columns, or write .arrows", f.Name, layout.Names())
 	}
-	if j.warnOfNotes(f.name, h.Notes, int64(h.Rows())); f.archive.Flaw() != nil {
-		j.warn(placed(f.name, f.archive.Flaw()).Error())
+	if warnOfNotes(j.App, f.Name, h.Notes, int64(h.Rows())); f.Archive.Flaw() != nil {
+		j.Warn(cli.Placed(f.Name, f.Archive.Flaw()).Error())
 	}
-	if j.onBad.value == "skip" {
+	if j.onBad.Value == "skip" {
 		j.options.Lost = func(e *codec.SegmentError) {
 			j.lost = append(j.lost, fmt.Sprintf("%d to %d", e.First, e.First+e.Rows-1))
 		}
 	}
 	var readErr error
-	err = out.write(func(w io.Writer) (err error) {
-		readErr, err = j.copySnapshots(command.Context(), w, format, f.archive, layout)
+	err = out.Write(func(w io.Writer) (err error) {
+		readErr, err = j.copySnapshots(command.Context(), w, format, f.Archive, layout)
 		return cmp.Or(readErr, err)
 	})
 	if _, damaged := errors.AsType[*codec.SegmentError](readErr); damaged {
-		return fmt.Errorf("%s: %w; get the others with --rows or --on-bad skip", f.name, readErr)
+		return fmt.Errorf("%s: %w; get the others with --rows or --on-bad skip", f.Name, readErr)
 	} else if readErr != nil {
-		return placed(f.name, readErr)
+		return cli.Placed(f.Name, readErr)
 	} else if err != nil {
 		return err
 	}
 	count := j.options.To - j.options.From
-	j.say("%s: %s, in %v", out.name, counted(count, "snapshot"), memory.Size(out.size))
-	if err := j.report(map[string]int64{"rows": int64(count), "output_bytes": out.size}); err != nil {
+	j.Say("%s: %s, in %v", out.Name, cli.Counted(count, "snapshot"), memory.Size(out.Size))
+	if err := j.Report(map[string]int64{"rows": int64(count), "output_bytes": out.Size}); err != nil {
 		return err
 	}
 	if j.lost != nil {
-		return shortf("%s is damaged: rows %s are lost, and come as NaN, or 0 in integers", f.name, strings.Join(j.lost, ", "))
+		return cli.Shortf("%s is damaged: rows %s are lost, and come as NaN, or 0 in integers", f.Name, strings.Join(j.lost, ", "))
 	}
-	if f.archive.Flaw() != nil && h.Notes.End == string(stream.EndTruncated) && strings.HasSuffix(j.rows, ":") {
-		return shortf("%s has lost its index, so there may have been more rows than these %d", f.name, h.Rows())
+	if f.Archive.Flaw() != nil && h.Notes.End == string(stream.EndTruncated) && strings.HasSuffix(j.rows, ":") {
+		return cli.Shortf("%s has lost its index, so there may have been more rows than these %d", f.Name, h.Rows())
 	}
 	return nil
 }
@@ -120,7 +121,7 @@ func (j *decompressJob) readRange(rows int) error {
 		}
 	}
 	if j.options.From, j.options.To = ends[0], ends[1]; !ok || ends[0] < 0 || ends[0] >= ends[1] || ends[1] > rows {
-		return usagef("--rows %s is not a range A:B within its %s", j.rows, counted(rows, "snapshot"))
+		return cli.Usagef("--rows %s is not a range A:B within its %s", j.rows, cli.Counted(rows, "snapshot"))
 	}
 	return nil
 }
@@ -132,9 +133,9 @@ type snapshotWriter interface {
 }
 
 // copySnapshots writes each batch while the next is computed.
-func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format outputFormat, a *codec.Archive, layout *sketch.Layout) (readErr, writeErr error) {
-	var dst snapshotWriter = stream.NewSnapshotWriter(w, format == arrowFile)
-	if format == numpyFormat {
+func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format cli.OutputFormat, a *codec.Archive, layout *sketch.Layout) (readErr, writeErr error) {
+	var dst snapshotWriter = stream.NewSnapshotWriter(w, format == cli.ArrowFile)
+	if format == cli.NumPyFormat {
 		if dst, readErr = newNPYWriter(w, layout, j.options.To-j.options.From); readErr != nil {
 			return readErr, nil
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/stream"
@@ -32,7 +33,7 @@ type claim struct {
 
 func openDirectory(path string) (*directory, error) {
 	if err := os.MkdirAll(path, 0o750); err != nil {
-		return nil, placed(path, err)
+		return nil, cli.Placed(path, err)
 	}
 	lock, err := atomicfile.Claim(filepath.Join(path, "server"))
 	if err != nil {
@@ -82,12 +83,12 @@ func (d *directory) Load(name string) (s server.Saved, err error) {
 	if err != nil {
 		return s, err
 	}
-	defer f.close()
-	h := f.sketch.Header()
+	defer f.Close()
+	h := f.Sketch.Header()
 	if c.notes, s.Producers, s.SnapshotShape = h.Notes, h.Notes.Producers, h.Notes.SnapshotShape; h.Complex {
-		s.Complex, err = codec.ReadSketch[complex128](f.sketch)
+		s.Complex, err = codec.ReadSketch[complex128](f.Sketch)
 	} else {
-		s.Real, err = codec.ReadSketch[float64](f.sketch)
+		s.Real, err = codec.ReadSketch[float64](f.Sketch)
 	}
 	return s, err
 }

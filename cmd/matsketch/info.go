@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -49,7 +50,7 @@ func newSketchReport(h codec.SketchHeader) sketchReport {
 }
 
 func (r sketchReport) matrix() string {
-	return fmt.Sprintf("%s × %s %s", grouped(r.Rows), grouped(r.Cols), r.Field)
+	return fmt.Sprintf("%s × %s %s", cli.Grouped(r.Rows), cli.Grouped(r.Cols), r.Field)
 }
 
 var endings = map[string]string{
@@ -67,7 +68,7 @@ func (l *listing) line(name string, value any) { fmt.Fprintf(l, "%-9s %v\n", nam
 
 func (l *listing) ending(skipped int64, end string) {
 	if skipped > 0 {
-		l.line("skipped", counted(skipped, "record")+" of bad batches, which --json lists")
+		l.line("skipped", cli.Counted(skipped, "record")+" of bad batches, which --json lists")
 	}
 	if meaning, ok := endings[end]; ok {
 		l.line("end", end+": "+meaning)
@@ -84,13 +85,13 @@ func (r sketchReport) text() string {
 	if len(r.SnapshotShape) > 1 {
 		t.line("snapshot", sides(r.SnapshotShape))
 	}
-	t.line("records", grouped(r.Records))
+	t.line("records", cli.Grouped(r.Records))
 	t.line("kind", r.Kind)
 	t.line("map", r.Map)
 	t.line("sizes", strings.TrimSuffix(fmt.Sprintf("rank %d, k = %d, s = %d", r.Rank, r.K, r.S), ", s = 0"))
 	t.line("seed", r.Seed)
 	if r.RowOffset > 0 || r.ColOffset > 0 {
-		t.line("slab", fmt.Sprintf("from row %s, column %s", grouped(r.RowOffset), grouped(r.ColOffset)))
+		t.line("slab", fmt.Sprintf("from row %s, column %s", cli.Grouped(r.RowOffset), cli.Grouped(r.ColOffset)))
 	}
 	if r.Center {
 		t.line("center", "the mean snapshot is kept apart")
@@ -105,34 +106,34 @@ func (r sketchReport) text() string {
 	return t.String()
 }
 
-func (a *app) infoCommand() *cobra.Command {
+func infoCommand(a *cli.App) *cobra.Command {
 	return &cobra.Command{
 		Use:   "info FILE",
 		Short: "Check a sketch or an archive, and describe it",
 		Example: `  matsketch info run.sketch
   matsketch info run.msk --json`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: a.info,
+		RunE: func(_ *cobra.Command, args []string) error { return info(a, args) },
 	}
 }
 
-func (a *app) info(_ *cobra.Command, args []string) error {
-	f, err := openStored(args)
+func info(a *cli.App, args []string) error {
+	f, err := cli.OpenStored(args)
 	if err != nil {
 		return err
 	}
-	defer f.close()
+	defer f.Close()
 	var report interface{ text() string }
-	if f.sketch != nil {
-		report, err = newSketchReport(f.sketch.Header()), f.sketch.Verify()
+	if f.Sketch != nil {
+		report, err = newSketchReport(f.Sketch.Header()), f.Sketch.Verify()
 	} else {
-		report, err = newArchiveReport(f.archive.Header(), f.size), f.archive.Verify()
+		report, err = newArchiveReport(f.Archive.Header(), f.Size), f.Archive.Verify()
 	}
 	if err != nil {
-		return placed(f.name, err)
+		return cli.Placed(f.Name, err)
 	}
-	if a.json {
-		return a.report(report)
+	if a.JSON {
+		return a.Report(report)
 	}
 	_, err = os.Stdout.WriteString(report.text())
 	return err

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -23,7 +24,7 @@ const (
 // An ingest is what sketch and compress have in common: reading a stream into an
 // output, through checkpoints and signals, to one of its endings.
 type ingest struct {
-	*app
+	*cli.App
 	path    string
 	reading readingFlags
 
@@ -43,38 +44,38 @@ type ingest struct {
 
 // claim takes the signals and the output, which the caller releases.
 func (in *ingest) claim(parent context.Context) (ctx context.Context, err error) {
-	ctx, in.demands = catchSignals(parent)
-	in.keeper.console = &in.console
-	if in.keeper.out, err = in.claimOutput(in.path); err != nil {
+	ctx, in.demands = cli.CatchSignals(parent)
+	in.keeper.Console = &in.Console
+	if in.keeper.out, err = in.ClaimOutput(in.path); err != nil {
 		return nil, err
 	}
-	if in.reading.resume && !in.keeper.out.rewritable() {
-		return nil, usagef("--resume needs a file as the output")
+	if in.reading.resume && !in.keeper.out.Rewritable() {
+		return nil, cli.Usagef("--resume needs a file as the output")
 	}
-	if in.reading.answer && in.keeper.out.target == nil {
-		return nil, usagef("--answer and -o - would both write to standard output")
+	if in.reading.answer && in.keeper.out.Target == nil {
+		return nil, cli.Usagef("--answer and -o - would both write to standard output")
 	}
-	in.resumed = in.reading.resume && in.keeper.out.exists()
+	in.resumed = in.reading.resume && in.keeper.out.Exists()
 	return ctx, nil
 }
 
 // open reads as far as the first input's header.
 func (in *ingest) open(ctx context.Context, paths []string) (err error) {
-	if in.inputs, in.total, err = findInputs(paths, in.keeper.out); err != nil {
+	if in.inputs, in.total, err = cli.FindInputs(paths, in.keeper.out); err != nil {
 		return err
 	}
 	if in.resumed {
-		in.say("%s: resuming after %s", in.path, counted(in.held, "record"))
-	} else if err := in.protect(in.keeper.out, true); err != nil {
+		in.Say("%s: resuming after %s", in.path, cli.Counted(in.held, "record"))
+	} else if err := in.Protect(in.keeper.out, true); err != nil {
 		return fmt.Errorf("%w, or continue it with --resume", err)
 	} else if in.reading.resume {
-		in.say("%s does not exist yet, so it is begun", in.path)
+		in.Say("%s does not exist yet, so it is begun", in.path)
 	}
 	options := in.reading.options
 	if options.Held = in.held; in.reading.replay {
 		options.Pass = in.held
 	}
-	if in.reading.onBad.value == "skip" {
+	if in.reading.onBad.Value == "skip" {
 		options.Skip = in.skipped
 	}
 	if in.reading.answer {
@@ -85,7 +86,7 @@ func (in *ingest) open(ctx context.Context, paths []string) (err error) {
 		in.answer(nil) // it is ready
 	}
 	if in.reader, err = stream.Open(ctx, options, in.inputs...); err != nil && ctx.Err() != nil {
-		return shortf("interrupted before any record came, so nothing was written")
+		return cli.Shortf("interrupted before any record came, so nothing was written")
 	}
 	return err
 }
@@ -110,7 +111,7 @@ func (in *ingest) skipped(records int, cause error) {
 		in.notes.Skipped = append(in.notes.Skipped, codec.Skipped{First: in.records.Load() - int64(records), Records: records, Cause: cause.Error()})
 	}
 	if in.warned++; in.warned <= mostWarned {
-		in.warn(fmt.Sprintf("skipped %s: %v", counted(records, "record"), cause))
+		in.Warn(fmt.Sprintf("skipped %s: %v", cli.Counted(records, "record"), cause))
 	}
 }
 
@@ -141,7 +142,7 @@ func (in *ingest) pump(ctx context.Context, p product, extension string) error {
 		}
 		return p.write(w, final)
 	}
-	stopDrawing := in.progress(in.total, func() (int64, int64) { return in.records.Load(), in.reader.Bytes() })
+	stopDrawing := in.Progress(in.total, func() (int64, int64) { return in.records.Load(), in.reader.Bytes() })
 	stopWatching := in.keeper.watch(in.reading.checkpointEvery, in.demands)
 	end, cause := p.feed(ctx)
 	stopWatching()
@@ -149,22 +150,22 @@ func (in *ingest) pump(ctx context.Context, p product, extension string) error {
 	in.checkReplay()
 
 	// A run that failed and added nothing leaves what was there.
-	if cause != nil && in.records.Load() == in.held && (end == stream.EndError || in.keeper.out.exists() || extension == ".msk") {
+	if cause != nil && in.records.Load() == in.held && (end == stream.EndError || in.keeper.out.Exists() || extension == ".msk") {
 		return verdict(end, cause, "nothing was written")
 	}
 	if err := in.keeper.finish(end, "rescued-*"+extension, in.total > 0 || in.records.Load() == 0); err != nil {
 		return err
 	}
 	report, summary := p.describe()
-	saved := fmt.Sprintf("%s holds %s", in.keeper.out.name, counted(in.records.Load(), "record"))
-	if err := in.report(report); err != nil || cause != nil {
+	saved := fmt.Sprintf("%s holds %s", in.keeper.out.Name, cli.Counted(in.records.Load(), "record"))
+	if err := in.Report(report); err != nil || cause != nil {
 		return cmp.Or(verdict(end, cause, saved), err)
 	}
 	if err := in.judge(end, p.expected(), saved); err != nil {
 		return err
 	}
 	elapsed := time.Since(in.start)
-	in.say("%s: %s; read in %.2f s (%s)", in.keeper.out.name, summary, elapsed.Seconds(), rate(in.reader.Bytes(), elapsed))
+	in.Say("%s: %s; read in %.2f s (%s)", in.keeper.out.Name, summary, elapsed.Seconds(), cli.Rate(in.reader.Bytes(), elapsed))
 	return nil
 }
 
@@ -173,9 +174,9 @@ func (in *ingest) checkReplay() {
 	switch was, is := in.notes.Fingerprint, in.reader.Fingerprint(); {
 	case in.held == 0 || was <= 1 || is <= 1:
 	case in.reading.replay && was != is:
-		in.warn("the replay starts with another record than the first run did; is it the same stream?")
+		in.Warn("the replay starts with another record than the first run did; is it the same stream?")
 	case !in.reading.replay && was == is:
-		in.warn("the input starts with the same record as the first run did; if it started over, --replay was needed")
+		in.Warn("the input starts with the same record as the first run did; if it started over, --replay was needed")
 	}
 }
 
@@ -185,9 +186,9 @@ func verdict(end stream.End, cause error, saved string) error {
 	case cause == nil:
 		return nil
 	case end == stream.EndInterrupted:
-		return shortf("interrupted (%s); continue with --resume", saved)
+		return cli.Shortf("interrupted (%s); continue with --resume", saved)
 	case end == stream.EndTruncated:
-		return shortf("%w (%s); if the producer failed, continue with --resume", cause, saved)
+		return cli.Shortf("%w (%s); if the producer failed, continue with --resume", cause, saved)
 	}
 	return fmt.Errorf("%w (%s)", cause, saved)
 }
@@ -196,18 +197,18 @@ func verdict(end stream.End, cause error, saved string) error {
 func (in *ingest) judge(end stream.End, expected int64, saved string) error {
 	switch records := in.records.Load(); {
 	case in.reading.requireEnd && in.reader.MissingMarker():
-		return shortf("a stream ended without its end marker (%s); close the producer's writer", saved)
+		return cli.Shortf("a stream ended without its end marker (%s); close the producer's writer", saved)
 	case in.reading.requireEnd && end == stream.EndEOF && records != expected:
-		return shortf("nothing shows that the input is complete (%s); raw numbers and text are so only if they fill --shape", saved)
+		return cli.Shortf("nothing shows that the input is complete (%s); raw numbers and text are so only if they fill --shape", saved)
 	case in.reader.MissingMarker():
-		in.warn("a stream ended without its end marker, so the producer may have stopped early")
+		in.Warn("a stream ended without its end marker, so the producer may have stopped early")
 	case records == 0:
-		in.warn("the input holds no records")
+		in.Warn("the input holds no records")
 	case records < expected:
-		in.warn(fmt.Sprintf("%s came, but --shape has %s snapshots", counted(records, "record"), grouped(expected)))
+		in.Warn(fmt.Sprintf("%s came, but --shape has %s snapshots", cli.Counted(records, "record"), cli.Grouped(expected)))
 	}
 	if in.notes.SkippedRecords > 0 {
-		in.warn(fmt.Sprintf("%s of %s were skipped, and count as zeros", grouped(in.notes.SkippedRecords), counted(in.records.Load(), "record")))
+		in.Warn(fmt.Sprintf("%s of %s were skipped, and count as zeros", cli.Grouped(in.notes.SkippedRecords), cli.Counted(in.records.Load(), "record")))
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -20,8 +21,8 @@ const (
 
 // A keeper saves what a stream has given: at intervals, on demand, and at the end.
 type keeper struct {
-	*console
-	out     *output
+	*cli.Console
+	out     *cli.Output
 	content func(w io.Writer, end stream.End, final bool) error
 
 	sync.Mutex      // held while the content changes or is written
@@ -32,7 +33,7 @@ type keeper struct {
 // goroutine, so it goes on while the producer is idle. An interval counts from the
 // end of the last checkpoint.
 func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop func()) {
-	return background(func(stopped <-chan struct{}) {
+	return cli.Background(func(stopped <-chan struct{}) {
 		for wait, failing := interval, false; ; {
 			var due <-chan time.Time
 			if wait > 0 {
@@ -53,9 +54,9 @@ func (k *keeper) watch(interval time.Duration, demands <-chan os.Signal) (stop f
 			}
 			switch {
 			case err != nil && (!failing || demanded):
-				k.warn(fmt.Sprintf("a checkpoint failed: %v; the last good file is untouched, and the run goes on and will try again", err))
+				k.Warn(fmt.Sprintf("a checkpoint failed: %v; the last good file is untouched, and the run goes on and will try again", err))
 			case err == nil && failing:
-				k.say("%s: checkpoints work again", k.out.name)
+				k.Say("%s: checkpoints work again", k.out.Name)
 			}
 			if failing = err != nil; failing && (wait == 0 || wait > retryAfter) {
 				wait = retryAfter
@@ -72,9 +73,9 @@ func (k *keeper) checkpoint(demanded bool) (err error) {
 			err = fmt.Errorf("internal error: %v", p)
 		}
 	}()
-	if !k.out.rewritable() {
+	if !k.out.Rewritable() {
 		if demanded {
-			k.warn(k.out.name + " can be written only once, so there are no checkpoints")
+			k.Warn(k.out.Name + " can be written only once, so there are no checkpoints")
 		}
 		return nil
 	}
@@ -87,7 +88,7 @@ func (k *keeper) checkpoint(demanded bool) (err error) {
 }
 
 func (k *keeper) save(end stream.End, final bool) error {
-	err := k.out.write(func(w io.Writer) error { return k.content(w, end, final) })
+	err := k.out.Write(func(w io.Writer) error { return k.content(w, end, final) })
 	k.unsaved = err != nil
 	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
@@ -16,14 +17,14 @@ import (
 
 // mergeJob is one run of the merge command.
 type mergeJob struct {
-	*app
+	*cli.App
 	path    string
 	options sketch.MergeOptions
-	out     *output
+	out     *cli.Output
 }
 
-func (a *app) mergeCommand() *cobra.Command {
-	j := &mergeJob{app: a}
+func mergeCommand(a *cli.App) *cobra.Command {
+	j := &mergeJob{App: a}
 	command := &cobra.Command{
 		Use:   "merge A.sketch B.sketch… -o X.sketch",
 		Short: "Add sketches that were made apart",
@@ -38,26 +39,26 @@ Shards that split the rows or the columns are placed by --row-offset and
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
-	a.outputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
+	a.OutputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
 	command.Flags().BoolVar(&j.options.AsSum, "as-sum", false, "add sketches that eta has scaled, as a plain sum")
 	return command
 }
 
 func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
-	if j.out, err = j.claimOutput(j.path); err != nil {
+	if j.out, err = j.ClaimOutput(j.path); err != nil {
 		return err
 	}
-	defer j.out.release()
-	if err := j.protect(j.out, true); err != nil {
+	defer j.out.Release()
+	if err := j.Protect(j.out, true); err != nil {
 		return err
 	}
 	first, err := openSketch(paths[:1])
 	if err != nil {
 		return err
 	}
-	defer first.close()
+	defer first.Close()
 	j.warnOfRepeats(paths)
-	if first.sketch.Header().Complex {
+	if first.Sketch.Header().Complex {
 		return runMerge[complex128](j, first, paths[1:])
 	}
 	return runMerge[float64](j, first, paths[1:])
@@ -68,7 +69,7 @@ func (j *mergeJob) warnOfRepeats(paths []string) {
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil {
 			if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
-				j.warn(path + " is named twice, so it is added twice")
+				j.Warn(path + " is named twice, so it is added twice")
 			}
 			seen = append(seen, info)
 		}
@@ -76,29 +77,29 @@ func (j *mergeJob) warnOfRepeats(paths []string) {
 }
 
 // runMerge holds the sum and one shard at a time.
-func runMerge[T sketch.Scalar](j *mergeJob, first *storedFile, paths []string) error {
-	sum, err := readSketch[T](j.app, first)
+func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []string) error {
+	sum, err := readSketch[T](j.App, first)
 	if err != nil {
 		return err
 	}
-	notes, scaled := first.sketch.Header().Notes, first.name
+	notes, scaled := first.Sketch.Header().Notes, first.Name
 	for _, path := range paths {
 		f, err := openSketch([]string{path})
 		if err != nil {
 			return err
 		}
 		if !sum.Scaled() {
-			scaled = f.name
+			scaled = f.Name
 		}
 		err = mergeFile(j, sum, f)
-		if f.close(); errors.Is(err, sketch.ErrScaled) {
-			return placed(scaled, err)
+		if f.Close(); errors.Is(err, sketch.ErrScaled) {
+			return cli.Placed(scaled, err)
 		} else if errors.Is(err, sketch.ErrMismatch) {
-			return placed(first.name+" and "+f.name, err)
+			return cli.Placed(first.Name+" and "+f.Name, err)
 		} else if err != nil {
 			return err
 		}
-		notes = mergedNotes(notes, f.sketch.Header().Notes)
+		notes = mergedNotes(notes, f.Sketch.Header().Notes)
 	}
 	rows, width := sum.Dims()
 	if sum.Options().ByColumns {
@@ -107,24 +108,24 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *storedFile, paths []string) e
 	if !hasSize(notes.SnapshotShape, width) {
 		notes.SnapshotShape = nil // it was that of a slab
 	}
-	if err := j.out.write(func(w io.Writer) error { return codec.WriteSketch(w, sum, notes) }); err != nil {
+	if err := j.out.Write(func(w io.Writer) error { return codec.WriteSketch(w, sum, notes) }); err != nil {
 		return err
 	}
 	report, how := newSketchReport(codec.Describe(sum, notes)), "placed by their offsets"
 	if !sum.Options().RowSlab && !sum.Options().ColSlab {
 		how = "added on top of each other, since none has an offset"
 	}
-	report.OutputBytes = j.out.size
-	j.say("%s: %s, from %s %s", j.out.name, report.matrix(), counted(1+len(paths), "shard"), how)
-	return j.report(report)
+	report.OutputBytes = j.out.Size
+	j.Say("%s: %s, from %s %s", j.out.Name, report.matrix(), cli.Counted(1+len(paths), "shard"), how)
+	return j.Report(report)
 }
 
-func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *storedFile) error {
-	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.sketch.Header()).Field
+func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *cli.StoredFile) error {
+	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.Sketch.Header()).Field
 	if mine != theirs {
 		return fmt.Errorf("%w: one has field %s, the other field %s", sketch.ErrMismatch, mine, theirs)
 	}
-	shard, err := readSketch[T](j.app, f)
+	shard, err := readSketch[T](j.App, f)
 	if err != nil {
 		return err
 	}

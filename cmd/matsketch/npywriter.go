@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/format/numeric"
@@ -25,7 +26,7 @@ func newNPYWriter(w io.Writer, layout *sketch.Layout, rows int) (*npyWriter, err
 		h.Type, h.Complex = numeric.Named(layout.Variables[0].Type)
 		h.Shape = append(h.Shape, layout.Variables[0].Shape...)
 	} else if h.Type = arrowipc.NumberType(layout.Attributes[0].Format); len(layout.Attributes) > 1 || !h.Type.Valid() {
-		return nil, usagef("a .npy takes one column of numbers; write .arrows")
+		return nil, cli.Usagef("a .npy takes one column of numbers; write .arrows")
 	}
 	return &npyWriter{w, h, h.Bytes()}, nil
 }

@@ -3,13 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/chart"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/iterationlog"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -17,15 +18,15 @@ import (
 
 // plotJob is one run of the plot command.
 type plotJob struct {
-	*app
+	*cli.App
 	variable string
 	path     string
 	mode     int // −1 for the spectrum
 	snapshot []int
 }
 
-func (a *app) plotCommand() *cobra.Command {
-	j := &plotJob{app: a}
+func plotCommand(a *cli.App) *cobra.Command {
+	j := &plotJob{App: a}
 	command := &cobra.Command{
 		Use:   "plot FILE -o P.png",
 		Short: "Draw the spectrum with its error bands, one mode, or the course of a solve",
@@ -43,7 +44,7 @@ Of the --log of a solve, draw the objective, the gap and the infeasibility.`,
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
-	a.outputFlags(command, &j.path, "write the picture to `FILE` (.png or .svg), or as PNG to standard output for -")
+	a.OutputFlags(command, &j.path, "write the picture to `FILE` (.png or .svg), or as PNG to standard output for -")
 	command.Flags().IntVar(&j.mode, "mode", 0, "draw mode `N`, counted from 0, instead of the spectrum")
 	command.Flags().IntSliceVar(&j.snapshot, "snapshot-shape", nil, "the shape `H,W` of a snapshot, if the input did not give it")
 	command.Flags().StringVar(&j.variable, "columns", "", "the variable `NAME` of an archive that holds several")
@@ -52,75 +53,64 @@ Of the --log of a solve, draw the objective, the gap and the infeasibility.`,
 
 func (j *plotJob) run(command *cobra.Command, args []string) error {
 	if j.mode < 0 {
-		return usagef("--mode counts from 0")
+		return cli.Usagef("--mode counts from 0")
 	} else if !command.Flags().Changed("mode") {
 		j.mode = -1
 	}
-	out, err := j.claimDerived(j.path)
+	out, err := j.ClaimDerived(j.path)
 	if err != nil {
 		return err
 	}
-	defer out.release()
-	if err := checkPicture(out); err != nil {
+	defer out.Release()
+	if err := cli.CheckPicture(out); err != nil {
 		return err
 	}
-	if len(args) > 0 && isLog(args[0]) {
+	if len(args) > 0 && iterationlog.Recognise(args[0]) {
 		return j.drawLog(args[0], out)
 	}
 	f, err := openMatrix(args, j.variable)
 	if err != nil {
 		return err
 	}
-	defer f.close()
+	defer f.Close()
 	draw := drawMatrix[float64]
 	if f.complex {
 		draw = drawMatrix[complex128]
 	}
 	figure, err := draw(command.Context(), j, f)
 	if err == nil {
-		err = j.save(figure, f.name, out)
+		err = j.save(figure, f.Name, out)
 	}
 	return err
 }
 
-func checkPicture(out *output) error {
-	if !slices.Contains([]string{".png", ".svg", ""}, out.extension()) {
-		return usagef("%s: pictures are written as .png or .svg", out.name)
-	}
-	return nil
-}
-
-func writePicture(figure *chart.Figure, out *output) error {
-	return out.write(func(w io.Writer) error { return figure.Write(w, out.extension() == ".svg") })
-}
-
-func (j *plotJob) save(figure *chart.Figure, from string, out *output) error {
-	if err := writePicture(figure, out); err != nil {
+func (j *plotJob) save(figure *chart.Figure, from string, out *cli.Output) error {
+	if err := cli.WritePicture(figure, out); err != nil {
 		return err
 	}
-	j.say("%s: drawn from %s", out.name, from)
-	return j.report(map[string]int64{"output_bytes": out.size})
+	j.Say("%s: drawn from %s", out.Name, from)
+	return j.Report(map[string]int64{"output_bytes": out.Size})
 }
 
-func (j *plotJob) drawLog(path string, out *output) error {
-	rows, err := readLog(path)
+func (j *plotJob) drawLog(path string, out *cli.Output) error {
+	rows, err := iterationlog.Read(path)
 	if err != nil {
-		return placed(path, err)
+		return cli.Placed(path, err)
 	}
-	return j.save(convergence(path, rows), path, out)
+	return j.save(iterationlog.Figure(path, rows), path, out)
 }
 
 func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*chart.Figure, error) {
 	if modes := f.mostRank; modes == 0 {
-		return nil, fmt.Errorf("%s holds no records, so there is nothing to draw", f.name)
+		return nil, fmt.Errorf("%s holds no records, so there is nothing to draw", f.Name)
 	} else if j.mode >= modes {
-		return nil, usagef("%s has modes 0 to %d", f.name, modes-1)
+		return nil, cli.Usagef("%s has modes 0 to %d", f.Name, modes-1)
 	}
-	factors, err := factorsOf[T](ctx, j.app, f, reconstruct.Options{Rank: max(1, j.mode+1)})
+	factors, err := factorsOf[T](ctx, j.App, f, reconstruct.Options{Rank: max(1, j.mode+1)})
 	if err != nil {
 		return nil, err
 	}
-	name := filepath.Base(f.name)
+	name := filepath.Base(f.Name)
 	if j.mode < 0 {
 		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
 	}
@@ -138,7 +128,7 @@ func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*c
 func (j *plotJob) drawMode(title string, mode, weights []float64, shape []int) (*chart.Figure, error) {
 	if j.snapshot != nil {
 		if shape = j.snapshot; !hasSize(shape, len(mode)) {
-			return nil, usagef("--snapshot-shape %v does not make the %d values of a snapshot", shape, len(mode))
+			return nil, cli.Usagef("--snapshot-shape %v does not make the %d values of a snapshot", shape, len(mode))
 		}
 	}
 	shape = slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })

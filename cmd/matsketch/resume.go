@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 )
 
@@ -27,7 +28,7 @@ func adopt(flags *pflag.FlagSet, name string, settings ...setting) error {
 	for _, s := range settings {
 		flag, stored := flags.Lookup(s.flag), fmt.Sprint(s.value)
 		if flag.Changed && flag.Value.String() != stored {
-			return usagef("%s was made with --%s=%s, not %s; leave the flag out to resume it", name, flag.Name, stored, flag.Value)
+			return cli.Usagef("%s was made with --%s=%s, not %s; leave the flag out to resume it", name, flag.Name, stored, flag.Value)
 		}
 		if err := flag.Value.Set(stored); err != nil {
 			return err
@@ -44,9 +45,9 @@ func adoptArchive(flags *pflag.FlagSet, name string, h codec.ArchiveHeader) erro
 
 func adoptSketch(flags *pflag.FlagSet, name string, h codec.SketchHeader) error {
 	o := h.Options
-	for axis, side := range *flags.Lookup("shape").Value.(*shape) {
-		if stored := (shape{o.Rows, o.Cols}); side != 0 && side != stored[axis] {
-			return usagef("%s was made with the shape %d,%d (0 for a side left open); leave --shape out to resume it", name, o.Rows, o.Cols)
+	for axis, side := range *flags.Lookup("shape").Value.(*cli.Shape) {
+		if stored := (cli.Shape{o.Rows, o.Cols}); side != 0 && side != stored[axis] {
+			return cli.Usagef("%s was made with the shape %d,%d (0 for a side left open); leave --shape out to resume it", name, o.Rows, o.Cols)
 		}
 	}
 	return adopt(flags, name, []setting{

@@ -15,21 +15,22 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/stream/server"
 )
 
 // serveJob is one run of the serve command.
 type serveJob struct {
-	*app
+	*cli.App
 	dir, listen          string
 	tokenFile, cert, key string
-	memory, maxMessage   byteSize
-	checkpointEvery      duration
+	memory, maxMessage   cli.ByteSize
+	checkpointEvery      cli.Duration
 	options              server.Options
 }
 
-func (a *app) serveCommand() *cobra.Command {
-	j := &serveJob{app: a, maxMessage: server.DefaultMaxMessage, checkpointEvery: duration(30 * time.Second)}
+func serveCommand(a *cli.App) *cobra.Command {
+	j := &serveJob{App: a, maxMessage: server.DefaultMaxMessage, checkpointEvery: cli.Duration(30 * time.Second)}
 	command := &cobra.Command{
 		Use:   "serve --dir DIR",
 		Short: "Keep named sketches behind an Arrow Flight server",
@@ -61,8 +62,8 @@ An address other than loopback or a Unix socket needs a token and TLS.`,
 
 func (j *serveJob) run(command *cobra.Command, _ []string) error {
 	o := &j.options
-	o.Memory, o.MaxMessage, o.CheckpointEvery, o.Warn = int64(j.memory), int(min(j.maxMessage, math.MaxInt32/2)), time.Duration(j.checkpointEvery), j.warn
-	if err := cmp.Or(positive(command.Flags(), "max-connections"), j.readSecrets()); err != nil {
+	o.Memory, o.MaxMessage, o.CheckpointEvery, o.Warn = int64(j.memory), int(min(j.maxMessage, math.MaxInt32/2)), time.Duration(j.checkpointEvery), j.Warn
+	if err := cmp.Or(cli.Positive(command.Flags(), "max-connections"), j.readSecrets()); err != nil {
 		return err
 	}
 	address, err := resolve(j.listen)
@@ -70,9 +71,9 @@ func (j *serveJob) run(command *cobra.Command, _ []string) error {
 		err = o.Admits(address)
 	}
 	if err != nil {
-		return usageError(err)
+		return cli.UsageError(err)
 	}
-	ctx, _ := catchSignals(command.Context())
+	ctx, _ := cli.CatchSignals(command.Context())
 	storage, err := openDirectory(j.dir)
 	if err != nil {
 		return err
@@ -90,15 +91,15 @@ func (j *serveJob) run(command *cobra.Command, _ []string) error {
 	if address.Network() == "unix" {
 		location = "grpc+unix://" + address.String()
 	}
-	j.say("serving %s at %s", j.dir, location)
-	return cmp.Or(j.report(map[string]string{"location": location}), s.Serve(ctx, listener))
+	j.Say("serving %s at %s", j.dir, location)
+	return cmp.Or(j.Report(map[string]string{"location": location}), s.Serve(ctx, listener))
 }
 
 func (j *serveJob) readSecrets() error {
 	if j.options.Token = os.Getenv("MATSKETCH_TOKEN"); j.tokenFile != "" {
 		text, err := os.ReadFile(j.tokenFile)
 		if err != nil {
-			return placed(j.tokenFile, err)
+			return cli.Placed(j.tokenFile, err)
 		}
 		if j.options.Token = strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff")); j.options.Token == "" {
 			return fmt.Errorf("%s is empty; put a long random word in it", j.tokenFile)
@@ -148,6 +149,6 @@ func listen(address net.Addr) (net.Listener, error) {
 			_ = os.Remove(path) // or Listen says why not
 		}
 	}
-	defer privateFiles()()
+	defer cli.PrivateFiles()()
 	return net.Listen("unix", path)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -18,11 +19,11 @@ import (
 type sketchJob struct {
 	ingest
 	sizing  sizingFlags
-	earlier *storedFile // the output, if it is resumed
+	earlier *cli.StoredFile // the output, if it is resumed
 }
 
-func (a *app) sketchCommand() *cobra.Command {
-	j := &sketchJob{ingest: ingest{app: a}}
+func sketchCommand(a *cli.App) *cobra.Command {
+	j := &sketchJob{ingest: ingest{App: a}}
 	command := &cobra.Command{
 		Use:   "sketch [INPUT…] -o X.sketch --rank R",
 		Short: "Read a matrix once and keep a sketch of it",
@@ -41,7 +42,7 @@ before that are saved. SIGUSR1 writes a checkpoint at once.`,
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
-	a.outputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
+	a.OutputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
 	j.sizing.register(command)
 	j.reading.register(command, "error")
 	return command
@@ -52,22 +53,22 @@ func (j *sketchJob) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer j.keeper.out.release()
+	defer j.keeper.out.Release()
 	if j.resumed {
 		if j.earlier, err = openSketch([]string{j.path}); err != nil {
 			return err
 		}
-		defer j.earlier.close()
-		h := j.earlier.sketch.Header()
+		defer j.earlier.Close()
+		h := j.earlier.Sketch.Header()
 		j.held, j.notes, err = h.Records, h.Notes, adoptSketch(command.Flags(), j.path, h)
 	} else {
-		err = j.sizing.read(command, j.seed, &j.reading)
+		err = j.sizing.read(command, j.Seed, &j.reading)
 	}
 	whole := j.sizing.shape
 	if command.Flags().Changed("row-offset") || command.Flags().Changed("col-offset") {
-		whole = shape{} // it is not that of the slab
+		whole = cli.Shape{} // it is not that of the slab
 	}
-	if err = cmp.Or(err, j.reading.read(command, j.app, whole)); err != nil {
+	if err = cmp.Or(err, j.reading.read(command, j.App, whole)); err != nil {
 		return err
 	}
 	if err := j.open(ctx, args); err != nil {
@@ -83,12 +84,12 @@ func runSketch[T sketch.Scalar](ctx context.Context, j *sketchJob) (err error) {
 	k, d := &keptSketch[T]{job: j}, j.reader.Describe()
 	switch options := j.sizing.forInput(d, len(j.inputs)); {
 	case j.resumed:
-		if k.sketch, err = codec.ReadSketch[T](j.earlier.sketch); err != nil {
-			err = placed(j.path, err)
+		if k.sketch, err = codec.ReadSketch[T](j.earlier.Sketch); err != nil {
+			err = cli.Placed(j.path, err)
 		}
-		j.earlier.close()
+		j.earlier.Close()
 	case d.Entries && min(options.Rows, options.Cols) == 0:
-		err = usagef("%s: %w for single entries", j.inputs[0].Name, sketch.ErrShape)
+		err = cli.Usagef("%s: %w for single entries", j.inputs[0].Name, sketch.ErrShape)
 	default:
 		j.notes.SnapshotShape = d.SnapshotShape
 		k.sketch, err = sketch.New[T](options)
@@ -122,7 +123,7 @@ func (k *keptSketch[T]) write(w io.Writer, _ bool) error {
 
 func (k *keptSketch[T]) describe() (any, string) {
 	report := newSketchReport(codec.Describe(k.sketch, k.job.notes))
-	report.InputBytes, report.OutputBytes = k.job.reader.Bytes(), k.job.keeper.out.size
+	report.InputBytes, report.OutputBytes = k.job.reader.Bytes(), k.job.keeper.out.Size
 	return report, fmt.Sprintf("%s, %v kept in %v", report.matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes))
 }
 
@@ -131,6 +132,6 @@ func (k *keptSketch[T]) expected() int64 {
 	if k.job.reader.Describe().SnapshotShape == nil || o.RowSlab || o.ColSlab {
 		return 0
 	}
-	snapshots, _ := k.job.reading.sides(shape{o.Rows, o.Cols})
+	snapshots, _ := k.job.reading.sides(cli.Shape{o.Rows, o.Cols})
 	return int64(snapshots)
 }

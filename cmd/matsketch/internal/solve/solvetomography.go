@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/tomography"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 func tomographyCommand(j *solveJob) *cobra.Command {
@@ -23,7 +24,7 @@ The first letter acts on the highest bit of an index.`,
 				if err != nil {
 					return nil, err
 				}
-				j.say("%s: %s of %s", name, counted(len(measurements), "measurement"), counted(len(measurements[0].Pauli), "qubit"))
+				j.Say("%s: %s of %s", name, cli.Counted(len(measurements), "measurement"), cli.Counted(len(measurements[0].Pauli), "qubit"))
 				return func(ctx context.Context, o cgm.Options[complex128]) (*answer, error) {
 					s, err := tomography.Solve(ctx, measurements, o)
 					if err != nil {

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/prox"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 const proxHelp = `
@@ -39,9 +40,9 @@ func dantzigCommand(j *solveJob) *cobra.Command {
 		Example: `  matsketch solve dantzig system.npz --delta 0.01 --fit inf -o x.npz`,
 	}
 	delta := command.Flags().Float64("delta", 0, "the most misfit `D`; 0 asks for A·x = b")
-	fit := addChoice(command, "fit", "2", "the norm of the misfit", "2", "inf")
+	fit := cli.AddChoice(command, "fit", "2", "the norm of the misfit", "2", "inf")
 	return j.proximal(command, func(ctx context.Context, p *prox.Problem, o cgm.Options[float64]) (*prox.Solution, error) {
-		return prox.Dantzig(ctx, p, *delta, pick(fit.value == "inf", math.Inf(1), 2), o)
+		return prox.Dantzig(ctx, p, *delta, pick(fit.Value == "inf", math.Inf(1), 2), o)
 	})
 }
 
@@ -51,21 +52,21 @@ func (j *solveJob) proximal(command *cobra.Command, run func(context.Context, *p
 	groupSize := flags.Int("group-size", 0, "take the norm of groups of `N` columns in a row (an array groups in the input gives each column its own)")
 	nuclear := flags.IntSlice("nuclear", nil, "take the nuclear norm of x as a matrix of `M,N`, row by row")
 	command.MarkFlagsMutuallyExclusive("group-size", "nuclear")
-	geometry := addChoice(command, "geometry", "euclidean", "how steps are measured", "euclidean", "l1")
-	smoother := addChoice(command, "smoother", "augmented", "how gap-reduction smooths the dual", "augmented", "proximal")
+	geometry := cli.AddChoice(command, "geometry", "euclidean", "how steps are measured", "euclidean", "l1")
+	smoother := cli.AddChoice(command, "smoother", "augmented", "how gap-reduction smooths the dual", "augmented", "proximal")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if err := positive(flags, "group-size"); err != nil {
+		if err := cli.Positive(flags, "group-size"); err != nil {
 			return err
 		} else if flags.Changed("nuclear") && len(*nuclear) != 2 {
-			return usagef("--nuclear takes two sides, such as 20,30")
+			return cli.Usagef("--nuclear takes two sides, such as 20,30")
 		}
 		return solve(j, command, args, func(name string, r io.Reader) (solver[float64], error) {
 			p, err := prox.Read(r)
 			if err != nil {
 				return nil, err
 			}
-			p.L1Geometry, p.Smoothed = geometry.value == "l1", smoother.value == "proximal"
-			j.say("%s: A of %s × %s%s", name, grouped(len(p.B)), grouped(p.Cols), pick(p.Norm != nil, ", with groups", ""))
+			p.L1Geometry, p.Smoothed = geometry.Value == "l1", smoother.Value == "proximal"
+			j.Say("%s: A of %s × %s%s", name, cli.Grouped(len(p.B)), cli.Grouped(p.Cols), pick(p.Norm != nil, ", with groups", ""))
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				s, err := run(ctx, p, o)
 				if err != nil {

@@ -1,6 +1,6 @@
 //go:build unix
 
-package main
+package cli
 
 import (
 	"os"
@@ -9,8 +9,8 @@ import (
 
 var checkpointSignals = []os.Signal{syscall.SIGUSR1}
 
-// privateFiles keeps the files that are made from other users, until the returned function is called.
-func privateFiles() (restore func()) {
+// PrivateFiles keeps the files that are made from other users, until the returned function is called.
+func PrivateFiles() (restore func()) {
 	mask := syscall.Umask(0o077)
 	return func() { syscall.Umask(mask) }
 }

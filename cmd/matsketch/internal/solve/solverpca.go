@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/complete"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/picture"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
@@ -29,17 +30,17 @@ A range is a constraint for every entry, so the memory grows with rows × column
 	var reading denseFlags
 	flags := command.Flags()
 	flags.Float64Var(&model.Alpha, "alpha", 0, "the most nuclear norm `A` (default: chosen on a tenth of the entries)")
-	loss := addChoice(command, "loss", "l1", "the price of an error", "l1", "squared")
+	loss := cli.AddChoice(command, "loss", "l1", "the price of an error", "l1", "squared")
 	limits := flags.Float64Slice("range", nil, "keep every entry within `LO,HI` (default: 0,1 for an image, else no limits)")
 	flags.Lookup("range").DefValue = ""
 	flags.StringVar(&j.files.image.path, "image", "", "draw the answer in `FILE` (.png), with 0 black and 1 white")
 	reading.add(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if model.Loss, model.Tried = complete.Loss(loss.value), j.tried; flags.Changed("range") && (len(*limits) != 2 || !((*limits)[0] < (*limits)[1])) {
-			return usagef("--range takes a lower and a higher limit, such as 0,1")
+		if model.Loss, model.Tried = complete.Loss(loss.Value), j.tried; flags.Changed("range") && (len(*limits) != 2 || !((*limits)[0] < (*limits)[1])) {
+			return cli.Usagef("--range takes a lower and a higher limit, such as 0,1")
 		}
 		return solve(j, command, args, func(name string, r io.Reader) (solver[float64], error) {
-			m, isImage, err := reading.read(j.app, name, r, math.NaN())
+			m, isImage, err := reading.read(j.App, name, r, math.NaN())
 			if err != nil {
 				return nil, err
 			}
@@ -52,7 +53,7 @@ A range is a constraint for every entry, so the memory grows with rows × column
 			if len(t.Values) == 0 {
 				return nil, errors.New("every entry is NaN")
 			}
-			j.say("%s: %s × %s, of which %s are seen", name, grouped(m.Rows), grouped(m.Cols), grouped(len(t.Values)))
+			j.Say("%s: %s × %s, of which %s are seen", name, cli.Grouped(m.Rows), cli.Grouped(m.Cols), cli.Grouped(len(t.Values)))
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				return j.solveRPCA(ctx, t, model, o)
 			}, nil
@@ -63,7 +64,7 @@ A range is a constraint for every entry, so the memory grows with rows × column
 
 func (j *solveJob) solveRPCA(ctx context.Context, t *complete.Table, model complete.Model, o cgm.Options[float64]) (*answer, error) {
 	if model.Range != nil {
-		j.say("the range is a constraint for each of the %s entries", grouped(len(t.RowIDs)*len(t.ColIDs)))
+		j.Say("the range is a constraint for each of the %s entries", cli.Grouped(len(t.RowIDs)*len(t.ColIDs)))
 	}
 	s, err := complete.Solve(ctx, t, model, o)
 	if err != nil {

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -9,10 +9,10 @@ import (
 	"time"
 )
 
-// catchSignals returns a context that ends when the run is asked to stop, and the
+// CatchSignals returns a context that ends when the run is asked to stop, and the
 // demands for a checkpoint. Further signals are absorbed, so that an impatient
 // second Ctrl-C does not kill the save.
-func catchSignals(parent context.Context) (ctx context.Context, demands <-chan os.Signal) {
+func CatchSignals(parent context.Context) (ctx context.Context, demands <-chan os.Signal) {
 	stops := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
 		stops = append(stops, syscall.SIGHUP)

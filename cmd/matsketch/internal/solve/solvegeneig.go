@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/geneig"
 	"github.com/matsketch/matsketch/cgm/sdp"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 func geneigCommand(j *solveJob) *cobra.Command {
@@ -26,7 +27,7 @@ If D is positive definite, the objective is the greatest λ of C·v = λ·D·v, 
 			if err != nil {
 				return nil, err
 			}
-			j.say("%s: two matrices of size %s", name, grouped(p.Size))
+			j.Say("%s: two matrices of size %s", name, cli.Grouped(p.Size))
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				s, err := geneig.Solve(ctx, p, *trace, o)
 				if err != nil {

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/maxcut"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 func maxcutCommand(j *solveJob) *cobra.Command {
@@ -22,17 +23,17 @@ whose nodes count from 0 if there is a node 0, and otherwise from 1.`,
 		Example: `  matsketch solve maxcut G22.txt -o cut.npz
   matsketch solve maxcut mesh.graph --method cgal --rank 10 --tol 1e-1 -o cut.npz`,
 	}
-	format := addChoice(command, "format", "", "of the graph (default: found from it)", "gset", "edges", "mtx", "metis")
+	format := cli.AddChoice(command, "format", "", "of the graph (default: found from it)", "gset", "edges", "mtx", "metis")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		return solve(j, command, args, func(name string, r io.Reader) (solver[float64], error) {
-			g, err := maxcut.Read(r, format.value)
+			g, err := maxcut.Read(r, format.Value)
 			if err != nil {
 				return nil, err
 			}
 			nodes, edges, format := g.Nodes, len(g.From), g.Format
-			j.say("%s: %s and %s, read as %s", name, counted(nodes, "node"), counted(edges, "edge"), format)
+			j.Say("%s: %s and %s, read as %s", name, cli.Counted(nodes, "node"), cli.Counted(edges, "edge"), format)
 			for _, note := range g.Notes {
-				j.warn(name + ": " + note)
+				j.Warn(name + ": " + note)
 			}
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				s, err := maxcut.Solve(ctx, g, o)

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/sdp"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 func sdpCommand(j *solveJob) *cobra.Command {
@@ -30,7 +31,7 @@ it is at most --trace, or a limit is raised until it does not hold the answer ba
 				return nil, err
 			}
 			p.Trace = *trace
-			j.say("%s: X of size %s in %s, %s", name, grouped(p.Size), counted(len(p.Blocks), "block"), counted(len(p.C), "constraint"))
+			j.Say("%s: X of size %s in %s, %s", name, cli.Grouped(p.Size), cli.Counted(len(p.Blocks), "block"), cli.Counted(len(p.C), "constraint"))
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				s, err := sdp.Solve(ctx, p, o)
 				if err != nil {

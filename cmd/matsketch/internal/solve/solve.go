@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"cmp"
@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -23,12 +24,12 @@ import (
 
 // solveJob is one run of a subcommand of solve.
 type solveJob struct {
-	*app
-	method, store, schedule    *choice
+	*cli.App
+	method, store, schedule    *cli.Choice
 	rank, maxIter              int
 	tol                        float64
-	timeLimit, checkpointEvery duration
-	memory                     byteSize
+	timeLimit, checkpointEvery cli.Duration
+	memory                     cli.ByteSize
 	lineSearch, resume         bool
 	files                      solveFiles
 }
@@ -41,7 +42,8 @@ var solveMethods = []string{
 	"gradient", "dual-gradient", "fast-gradient", "mirror-prox", "gap-reduction",
 }
 
-func (a *app) solveCommand() *cobra.Command {
+// Command returns the solve command, with a subcommand for each problem.
+func Command(a *cli.App) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "solve PROBLEM INPUT -o OUT.npz",
 		Short: "Solve a convex problem over a matrix that is too large to keep",
@@ -61,13 +63,13 @@ answer so far is written, also after Ctrl-C.`,
 			for _, problem := range command.Commands() {
 				names = append(names, problem.Name())
 			}
-			return usagef("name a problem first, one of %s", strings.Join(names, ", "))
+			return cli.Usagef("name a problem first, one of %s", strings.Join(names, ", "))
 		},
 	}
 	for _, problem := range []func(*solveJob) *cobra.Command{
 		sdpCommand, maxcutCommand, completeCommand, phaseCommand, tomographyCommand, clusterCommand, rpcaCommand, geneigCommand, lassoCommand, dantzigCommand,
 	} {
-		j := &solveJob{app: a}
+		j := &solveJob{App: a}
 		command.AddCommand(j.addFlags(problem(j)))
 	}
 	return command
@@ -77,23 +79,23 @@ answer so far is written, also after Ctrl-C.`,
 func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 	flags := command.Flags()
 	command.Args, flags.SortFlags = cobra.MaximumNArgs(1), false
-	j.outputFlags(command, &j.files.answer.path, "write the arrays to `FILE` (.npz), or to standard output for -")
+	j.OutputFlags(command, &j.files.answer.path, "write the arrays to `FILE` (.npz), or to standard output for -")
 	flags.Lookup("force").Usage = "replace an existing checkpoint, sketch or archive"
-	j.method = addChoice(command, "method", "", "the algorithm (default auto)", solveMethods...)
-	j.store = addChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
+	j.method = cli.AddChoice(command, "method", "", "the algorithm (default auto)", solveMethods...)
+	j.store = cli.AddChoice(command, "store", "", "how a conditional gradient method holds the matrix (default sketch)", "sketch", "thin", "dense")
 	flags.IntVarP(&j.rank, "rank", "r", 0, "the most terms `R` in the answer (default: 10 from a sketch, and otherwise what is needed)")
 	flags.Float64Var(&j.tol, "tol", 0, "the relative gap and infeasibility `E` to reach (default: 1e-4 to 1e-2, by the problem and the method)")
 	flags.IntVar(&j.maxIter, "max-iter", 0, "stop after `N` iterations (default 100000, or 10000 without constraints)")
 	flags.Var(&j.timeLimit, "time-limit", "stop iterating after this long, such as 60s")
 	flags.Var(&j.memory, "memory", "plan for this much memory, and refuse a run that needs more (default: the machine's)")
 	flags.BoolVar(&j.lineSearch, "line-search", false, "take the best step toward each atom, in place of the method's own")
-	j.schedule = addChoice(command, "schedule", "", "the batches and steps of a SPIDER method (default finite-sum)",
+	j.schedule = cli.AddChoice(command, "schedule", "", "the batches and steps of a SPIDER method (default finite-sum)",
 		string(cgm.FiniteSum), string(cgm.Expectation), string(cgm.NonConvexFiniteSum), string(cgm.NonConvexExpectation))
 	flags.StringVar(&j.files.log.path, "log", "", "write every iteration's figures to `FILE`, as CSV")
 	flags.StringVar(&j.files.plot.path, "plot", "", "draw the convergence in `FILE` (.png or .svg)")
 	flags.StringVar(&j.files.updates.path, "updates", "", "write the rank-one updates to `FILE` (.arrows, .arrow), or to standard output for -")
 	flags.StringVar(&j.files.checkpoint.path, "checkpoint", "", "save the solver's state in `FILE`, from time to time and at the end")
-	j.checkpointEvery = duration(30 * time.Second)
+	j.checkpointEvery = cli.Duration(30 * time.Second)
 	flags.Var(&j.checkpointEvery, "checkpoint-every", "save the state this often")
 	flags.BoolVar(&j.resume, "resume", false, "go on from the --checkpoint, if it exists")
 	return command
@@ -102,7 +104,7 @@ func (j *solveJob) addFlags(command *cobra.Command) *cobra.Command {
 // solve reads a problem, solves it, and writes all that was asked for.
 func solve[T sketch.Scalar](j *solveJob, command *cobra.Command, args []string, read func(name string, r io.Reader) (solver[T], error)) error {
 	flags := command.Flags()
-	if err := cmp.Or(positive(flags, "rank", "max-iter"), aboveZero(flags, "tol", "trace", "alpha")); err != nil {
+	if err := cmp.Or(cli.Positive(flags, "rank", "max-iter"), cli.AboveZero(flags, "tol", "trace", "alpha")); err != nil {
 		return err
 	}
 	if j.memory > 0 {
@@ -117,14 +119,14 @@ func solve[T sketch.Scalar](j *solveJob, command *cobra.Command, args []string, 
 		return err
 	}
 	tightenHeap()
-	ctx, _ := catchSignals(command.Context())
+	ctx, _ := cli.CatchSignals(command.Context())
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	course := &course{console: &j.console, keep: j.files.log.output != nil || j.files.plot.output != nil}
+	course := &course{Console: &j.Console, keep: j.files.log.Output != nil || j.files.plot.Output != nil}
 	options := cgm.Options[T]{
-		Method: cgm.Method(j.method.value), Store: cgm.Store(j.store.value), Rank: j.rank, Tol: j.tol, MaxIter: j.maxIter,
-		TimeLimit: time.Duration(j.timeLimit), Memory: int64(j.memory), Seed: j.seed, LineSearch: j.lineSearch, Observe: course.observe,
-		Schedule: cgm.Schedule(j.schedule.value),
+		Method: cgm.Method(j.method.Value), Store: cgm.Store(j.store.Value), Rank: j.rank, Tol: j.tol, MaxIter: j.maxIter,
+		TimeLimit: time.Duration(j.timeLimit), Memory: int64(j.memory), Seed: j.Seed, LineSearch: j.lineSearch, Observe: course.observe,
+		Schedule: cgm.Schedule(j.schedule.Value),
 	}
 	finish, err := attachFiles(j, &options, course, stop)
 	if err != nil {
@@ -132,15 +134,15 @@ func solve[T sketch.Scalar](j *solveJob, command *cobra.Command, args []string, 
 	}
 	a, err := run(ctx, options)
 	if errors.Is(err, cgm.ErrCheckpoint) {
-		err = placed(j.files.checkpoint.name, err)
+		err = cli.Placed(j.files.checkpoint.Name, err)
 	}
 	if err != nil {
 		return cmp.Or(err, finish(err))
 	}
 	course.close()
-	err = j.files.answer.write(func(w io.Writer) error { return npy.WriteArchive(w, a.arrays...) })
-	if j.files.image.output != nil {
-		err = cmp.Or(err, j.files.image.write(a.image))
+	err = j.files.answer.Write(func(w io.Writer) error { return npy.WriteArchive(w, a.arrays...) })
+	if j.files.image.Output != nil {
+		err = cmp.Or(err, j.files.image.Write(a.image))
 	}
 	if err = cmp.Or(err, finish(nil)); err != nil {
 		return err
@@ -161,8 +163,8 @@ func tightenHeap() {
 func readInput[R any](j *solveJob, path string, read func(name string, r io.Reader) (R, error)) (result R, err error) {
 	var inputs []stream.Input
 	for _, out := range j.files.all() {
-		if out.output != nil && err == nil {
-			inputs, _, err = findInputs([]string{path}, out.output)
+		if out.Output != nil && err == nil {
+			inputs, _, err = cli.FindInputs([]string{path}, out.Output)
 		}
 	}
 	if err != nil {
@@ -172,13 +174,13 @@ func readInput[R any](j *solveJob, path string, read func(name string, r io.Read
 	if in.Reader == nil {
 		file, err := os.Open(path)
 		if err != nil {
-			return result, placed(path, err)
+			return result, cli.Placed(path, err)
 		}
 		defer file.Close()
 		in.Reader = file
 	}
 	if result, err = read(in.Name, in.Reader); err != nil && !errors.As(err, new(placedError)) {
-		err = placedError{placed(in.Name, err)}
+		err = placedError{cli.Placed(in.Name, err)}
 	}
 	return result, err
 }

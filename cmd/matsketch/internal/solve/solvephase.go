@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/phase"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/format/npy"
 )
 
@@ -24,16 +25,16 @@ b[k] = |IDFT(pupil·window)|² for the window of s that starts at corners[k], by
   matsketch solve phase counts.npz --loss poisson --method cgm --max-iter 300 -o x.npz`,
 	}
 	var model phase.Model
-	loss := addChoice(command, "loss", "squared", "the price of an error; poisson is for counts of photons", "squared", "poisson")
+	loss := cli.AddChoice(command, "loss", "squared", "the price of an error; poisson is for counts of photons", "squared", "poisson")
 	command.Flags().Float64Var(&model.Trace, "trace", 0, "the most ‖x‖², `A` (default: estimated from the intensities)")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		model.Poisson = loss.value == "poisson"
+		model.Poisson = loss.Value == "poisson"
 		return solve(j, command, args, func(name string, r io.Reader) (solver[complex128], error) {
 			m, err := phase.Read(r)
 			if err != nil {
 				return nil, err
 			}
-			j.say("%s: a signal of shape %v", name, m.Shape())
+			j.Say("%s: a signal of shape %v", name, m.Shape())
 			return func(ctx context.Context, o cgm.Options[complex128]) (*answer, error) {
 				s, err := phase.Solve(ctx, m, model, o)
 				if err != nil {

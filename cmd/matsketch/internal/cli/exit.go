@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -29,11 +29,11 @@ type codedError struct {
 
 func (e codedError) Unwrap() error { return e.error }
 
-func usageError(err error) error { return codedError{err, exitUsage} }
+func UsageError(err error) error { return codedError{err, exitUsage} }
 
-func usagef(format string, args ...any) error { return usageError(fmt.Errorf(format, args...)) }
+func Usagef(format string, args ...any) error { return UsageError(fmt.Errorf(format, args...)) }
 
-func shortf(format string, args ...any) error {
+func Shortf(format string, args ...any) error {
 	return codedError{fmt.Errorf(format, args...), exitShort}
 }
 

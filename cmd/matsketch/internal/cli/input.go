@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -9,11 +9,11 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-const standardInput = "standard input"
+const StandardInput = "standard input"
 
-// findInputs checks that every input exists before any is read. It also returns
+// FindInputs checks that every input exists before any is read. It also returns
 // their total size, or 0 if that is not known.
-func findInputs(paths []string, out *output) (inputs []stream.Input, total int64, err error) {
+func FindInputs(paths []string, out *Output) (inputs []stream.Input, total int64, err error) {
 	if len(paths) == 0 {
 		paths = []string{"-"}
 	}
@@ -22,19 +22,19 @@ func findInputs(paths []string, out *output) (inputs []stream.Input, total int64
 		in := stream.Input{Name: path}
 		info, err := os.Stat(path)
 		if path == "-" {
-			if piped || isTerminal(os.Stdin) {
-				return nil, 0, usagef("name an input file, or pipe one stream to standard input")
+			if piped || IsTerminal(os.Stdin) {
+				return nil, 0, Usagef("name an input file, or pipe one stream to standard input")
 			}
-			in, piped = stream.Input{Name: standardInput, Reader: os.Stdin}, true
+			in, piped = stream.Input{Name: StandardInput, Reader: os.Stdin}, true
 			info, err = os.Stdin.Stat()
 		}
 		switch {
 		case err != nil:
-			return nil, 0, placed(in.Name, err)
+			return nil, 0, Placed(in.Name, err)
 		case info.IsDir():
 			return nil, 0, fmt.Errorf("%s: it is a directory; name the files in it", in.Name)
 		case out.isFile(info):
-			return nil, 0, usagef("%s is both an input and the output", path)
+			return nil, 0, Usagef("%s is both an input and the output", path)
 		}
 		inputs, total, known = append(inputs, in), total+info.Size(), known && info.Mode().IsRegular()
 	}
@@ -44,8 +44,8 @@ func findInputs(paths []string, out *output) (inputs []stream.Input, total int64
 	return inputs, total, nil
 }
 
-// placed puts a name before an error, in place of any that the system gave it.
-func placed(name string, err error) error {
+// Placed puts a name before an error, in place of any that the system gave it.
+func Placed(name string, err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"bufio"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/picture"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -19,26 +20,25 @@ import (
 
 // denseFlags say how a whole real matrix is read.
 type denseFlags struct {
-	dialectFlags
+	cli.DialectFlags
 	columns []string
 }
 
 func (f *denseFlags) add(command *cobra.Command) {
 	command.Flags().StringSliceVar(&f.columns, "columns", nil, "the `NAMES` of the columns of a table that hold the data, or of the array in an .npz")
-	f.addDialect(command)
+	f.Register(command)
 }
 
 // read takes whatever sketch takes as rows, columns or entries, and an image. An entry that is not given has the value absent.
-func (f *denseFlags) read(a *app, name string, r io.Reader, absent float64) (m sketch.Matrix[float64], isImage bool, err error) {
+func (f *denseFlags) read(a *cli.App, name string, r io.Reader, absent float64) (m sketch.Matrix[float64], isImage bool, err error) {
 	in := bufio.NewReader(r)
 	if start, _ := in.Peek(picture.MagicSize); picture.Recognise(start) {
 		gray, err := picture.Read(in)
 		return sketch.Matrix[float64](gray), true, err
 	}
-	reader, err := stream.Open(context.Background(), stream.Options{
-		Columns: f.columns, NullAsNaN: true, Warn: a.warn,
-		Delimiter: delimiters[f.delimiter.value], Decimal: decimals[f.decimal.value], Header: headers[f.header.value],
-	}, stream.Input{Name: name, Reader: in})
+	options := stream.Options{Columns: f.columns, NullAsNaN: true, Warn: a.Warn}
+	f.Apply(&options)
+	reader, err := stream.Open(context.Background(), options, stream.Input{Name: name, Reader: in})
 	if err != nil {
 		return m, false, placedError{err}
 	}

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -75,17 +76,24 @@ var shortfalls = map[cgm.Status]string{
 
 // conclude prints the summary and the report, and returns the error of a status that is short of the goal.
 func (j *solveJob) conclude(a *answer) error {
-	j.say("%s: %s by %s, in %s and %.3g s; rank %d, %v", j.files.answer.name, a.Status, a.Method, counted(a.Iterations, "iteration"), a.Elapsed.Seconds(), a.Rank, memory.Size(j.files.answer.size))
-	j.say("objective %.9g, bound %.9g, gap %.2e, infeasibility %.2e", a.Objective+0, a.Bound+0, a.Gap, a.Infeasibility)
+	j.Say("%s: %s by %s, in %s and %.3g s; rank %d, %v", j.files.answer.Name, a.Status, a.Method, cli.Counted(a.Iterations, "iteration"), a.Elapsed.Seconds(), a.Rank, memory.Size(j.files.answer.Size))
+	j.Say("objective %.9g, bound %.9g, gap %.2e, infeasibility %.2e", a.Objective+0, a.Bound+0, a.Gap, a.Infeasibility)
 	if x := a.Iterate; x != nil {
-		j.say("the iterate that this approximates: objective %.9g, gap %.2e, infeasibility %.2e", x.Objective+0, x.Gap, x.Infeasibility)
+		j.Say("the iterate that this approximates: objective %.9g, gap %.2e, infeasibility %.2e", x.Objective+0, x.Gap, x.Infeasibility)
 	}
 	for _, line := range a.summary {
-		j.say("%s", line)
+		j.Say("%s", line)
 	}
-	if err := j.report(a.report()); err != nil || a.Status.Converged() {
+	if err := j.Report(a.report()); err != nil || a.Status.Converged() {
 		return err
 	}
 	cause := pick(a.Status == cgm.Infeasible && a.infeasible != "", a.infeasible, shortfalls[a.Status])
-	return shortf("%s holds the best answer so far, which is not solved to %g: %s", j.files.answer.name, a.Tol, cause)
+	return cli.Shortf("%s holds the best answer so far, which is not solved to %g: %s", j.files.answer.Name, a.Tol, cause)
+}
+
+func pick[T any](condition bool, yes, no T) T {
+	if condition {
+		return yes
+	}
+	return no
 }

@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/cluster"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 )
 
 func clusterCommand(j *solveJob) *cobra.Command {
@@ -24,19 +25,19 @@ There is a constraint for every pair of points, so the memory grows with the squ
 	_ = command.MarkFlagRequired("clusters") // the flag exists
 	reading.add(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if err := positive(command.Flags(), "clusters"); err != nil {
+		if err := cli.Positive(command.Flags(), "clusters"); err != nil {
 			return err
 		}
 		return solve(j, command, args, func(name string, r io.Reader) (solver[float64], error) {
-			points, _, err := reading.read(j.app, name, r, 0)
+			points, _, err := reading.read(j.App, name, r, 0)
 			if err != nil {
 				return nil, err
 			}
-			j.say("%s: %s of %s, with a constraint for each pair", name, counted(points.Rows, "point"), counted(points.Cols, "coordinate"))
+			j.Say("%s: %s of %s, with a constraint for each pair", name, cli.Counted(points.Rows, "point"), cli.Counted(points.Cols, "coordinate"))
 			return func(ctx context.Context, o cgm.Options[float64]) (*answer, error) {
 				s, err := cluster.Solve(ctx, points, *clusters, o)
 				if err != nil {
-					return nil, placed(name, err)
+					return nil, cli.Placed(name, err)
 				}
 				labels := make([]int64, len(s.Labels))
 				for i, label := range s.Labels {

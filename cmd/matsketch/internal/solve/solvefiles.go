@@ -1,4 +1,4 @@
-package main
+package solve
 
 import (
 	"bufio"
@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/iterationlog"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -21,7 +23,7 @@ type solveFiles struct{ answer, log, plot, updates, checkpoint, image namedOutpu
 // A namedOutput is a flag's path, and its claim if it was given.
 type namedOutput struct {
 	path string
-	*output
+	*cli.Output
 }
 
 func (f *solveFiles) all() []*namedOutput {
@@ -30,8 +32,8 @@ func (f *solveFiles) all() []*namedOutput {
 
 func (f *solveFiles) release() {
 	for _, out := range f.all() {
-		if out.output != nil {
-			out.release()
+		if out.Output != nil {
+			out.Release()
 		}
 	}
 }
@@ -45,32 +47,32 @@ func (j *solveJob) claimFiles() (err error) {
 		case out.path == "" && out != &f.answer:
 			continue
 		case slices.Contains(taken, out.path):
-			return usagef("two outputs go to %s", out.path)
-		case out == &f.log && out.path == "-" && !j.json:
-			out.output = &output{name: "standard output"} // text may go to a terminal
+			return cli.Usagef("two outputs go to %s", out.path)
+		case out == &f.log && out.path == "-" && !j.JSON:
+			out.Output = &cli.Output{Name: "standard output"} // text may go to a terminal
 		default:
-			if out.output, err = j.claimDerived(out.path); err != nil {
+			if out.Output, err = j.ClaimDerived(out.path); err != nil {
 				return err
 			}
 		}
 		taken = append(taken, out.path)
 	}
-	resuming := f.checkpoint.output != nil && f.checkpoint.exists()
+	resuming := f.checkpoint.Output != nil && f.checkpoint.Exists()
 	switch {
-	case !slices.Contains([]string{".npz", ""}, f.answer.extension()):
-		return usagef("%s: the answer is written as .npz", f.answer.name)
-	case f.image.output != nil && !slices.Contains([]string{".png", ""}, f.image.extension()):
-		return usagef("%s: the image is written as .png", f.image.name)
-	case j.resume && f.checkpoint.output == nil:
-		return usagef("--resume needs --checkpoint")
-	case f.checkpoint.output != nil && !f.checkpoint.rewritable():
-		return usagef("--checkpoint needs a file")
-	case resuming && !j.resume && !j.force:
-		return fmt.Errorf("%s exists; go on from it with --resume, or replace it with --force", f.checkpoint.name)
-	case resuming && j.resume && !j.force && f.updates.output != nil && f.updates.exists():
-		return fmt.Errorf("%s exists, and a resumed solve writes only the updates that follow; choose another --updates, or replace it with --force", f.updates.name)
-	case f.plot.output != nil:
-		return checkPicture(f.plot.output)
+	case !slices.Contains([]string{".npz", ""}, f.answer.Extension()):
+		return cli.Usagef("%s: the answer is written as .npz", f.answer.Name)
+	case f.image.Output != nil && !slices.Contains([]string{".png", ""}, f.image.Extension()):
+		return cli.Usagef("%s: the image is written as .png", f.image.Name)
+	case j.resume && f.checkpoint.Output == nil:
+		return cli.Usagef("--resume needs --checkpoint")
+	case f.checkpoint.Output != nil && !f.checkpoint.Rewritable():
+		return cli.Usagef("--checkpoint needs a file")
+	case resuming && !j.resume && !j.Force:
+		return fmt.Errorf("%s exists; go on from it with --resume, or replace it with --force", f.checkpoint.Name)
+	case resuming && j.resume && !j.Force && f.updates.Output != nil && f.updates.Exists():
+		return fmt.Errorf("%s exists, and a resumed solve writes only the updates that follow; choose another --updates, or replace it with --force", f.updates.Name)
+	case f.plot.Output != nil:
+		return cli.CheckPicture(f.plot.Output)
 	}
 	return nil
 }
@@ -82,37 +84,37 @@ func attachFiles[T sketch.Scalar](j *solveJob, o *cgm.Options[T], c *course, sto
 	f := &j.files
 	var resumed *os.File
 	var saveErr error
-	if f.checkpoint.output != nil {
-		if j.resume && f.checkpoint.exists() {
-			if resumed, err = os.Open(f.checkpoint.name); err != nil {
-				return nil, placed(f.checkpoint.name, err)
+	if f.checkpoint.Output != nil {
+		if j.resume && f.checkpoint.Exists() {
+			if resumed, err = os.Open(f.checkpoint.Name); err != nil {
+				return nil, cli.Placed(f.checkpoint.Name, err)
 			}
 			o.Resume = resumed
-			c.earlier, _ = readLog(f.log.path) // there may be none
+			c.earlier, _ = iterationlog.Read(f.log.path) // there may be none
 		}
-		f.checkpoint.target.Derived, o.CheckpointEvery = false, time.Duration(j.checkpointEvery)
+		f.checkpoint.Target.Derived, o.CheckpointEvery = false, time.Duration(j.checkpointEvery)
 		o.Checkpoint = func(write func(io.Writer) error) error {
 			_ = resumed.Close() // Windows does not replace an open file
-			if saveErr = f.checkpoint.write(write); saveErr != nil {
-				j.warn(saveErr.Error())
-			} else if f.log.output != nil && f.log.rewritable() {
-				_ = f.log.write(c.writeLog) // it is written again at the end
+			if saveErr = f.checkpoint.Write(write); saveErr != nil {
+				j.Warn(saveErr.Error())
+			} else if f.log.Output != nil && f.log.Rewritable() {
+				_ = f.log.Write(c.writeLog) // it is written again at the end
 			}
 			return nil
 		}
 	}
 	endUpdates := func(error) error { return nil }
-	if f.updates.output != nil {
-		sink := startUpdates[T](f.updates.output, stop)
+	if f.updates.Output != nil {
+		sink := startUpdates[T](f.updates.Output, stop)
 		o.Updates, endUpdates = sink, sink.end
 	}
 	return func(failure error) error {
 		err := cmp.Or(endUpdates(failure), saveErr)
-		if failure == nil && f.log.output != nil {
-			err = cmp.Or(err, f.log.write(c.writeLog))
+		if failure == nil && f.log.Output != nil {
+			err = cmp.Or(err, f.log.Write(c.writeLog))
 		}
-		if failure == nil && f.plot.output != nil {
-			err = cmp.Or(err, writePicture(convergence(f.answer.name, c.all()), f.plot.output))
+		if failure == nil && f.plot.Output != nil {
+			err = cmp.Or(err, cli.WritePicture(iterationlog.Figure(f.answer.Name, c.all()), f.plot.Output))
 		}
 		return err
 	}, nil
@@ -128,12 +130,12 @@ type updateSink[T sketch.Scalar] struct {
 	err    error
 }
 
-func startUpdates[T sketch.Scalar](out *output, stop func()) *updateSink[T] {
+func startUpdates[T sketch.Scalar](out *cli.Output, stop func()) *updateSink[T] {
 	from, to := io.Pipe()
 	s := &updateSink[T]{buffer: bufio.NewWriterSize(to, 1<<18), pipe: to, done: make(chan error, 1), stop: stop}
-	s.writer = stream.NewWriter[T](s.buffer, stream.WriterOptions{File: out.extension() == ".arrow" || out.extension() == ".feather"})
+	s.writer = stream.NewWriter[T](s.buffer, stream.WriterOptions{File: out.Extension() == ".arrow" || out.Extension() == ".feather"})
 	go func() {
-		err := out.write(func(w io.Writer) error { _, err := io.Copy(w, from); return err })
+		err := out.Write(func(w io.Writer) error { _, err := io.Copy(w, from); return err })
 		from.CloseWithError(cmp.Or(err, errors.New("the output is closed")))
 		s.done <- err
 	}()
