@@ -76,7 +76,7 @@ func fieldName[T sketch.Scalar]() string {
 	return [...]string{1: "real", 2: "complex"}[dense.Parts[T]()]
 }
 
-func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Tally, notes Notes) storedHeader {
+func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Metadata, notes Notes) storedHeader {
 	return storedHeader{
 		Field: fieldName[T](), Kind: o.Kind, Map: o.Map, Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed,
 		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns, Wide: o.Wide, Center: o.Center, MaskNaN: o.MaskNaN,
@@ -85,8 +85,8 @@ func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Tally, notes Not
 	}
 }
 
-func (h storedHeader) tally() state.Tally {
-	return state.Tally{Extents: h.Extents, Records: h.Records, Scaled: h.Scaled, Bound: h.Bound}
+func (h storedHeader) metadata() state.Metadata {
+	return state.Metadata{Extents: h.Extents, Records: h.Records, Scaled: h.Scaled, Bound: h.Bound}
 }
 
 func (h storedHeader) public() SketchHeader {

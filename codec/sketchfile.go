@@ -37,7 +37,7 @@ func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes)
 	if err != nil {
 		return err
 	}
-	header, err := json.Marshal(newStoredHeader[T](s.Options(), held.Tally, notes))
+	header, err := json.Marshal(newStoredHeader[T](s.Options(), held.Metadata, notes))
 	if err != nil {
 		return err
 	}
@@ -144,7 +144,7 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	held.Tally = r.header.tally()
+	held.Metadata = r.header.metadata()
 	loaders := map[byte]*loader[T]{}
 	for _, c := range held.Strips() {
 		loaders[c.Name[0]] = &loader[T]{strip: c.Strip, rows: held.Height(c.Strip)}

@@ -26,7 +26,7 @@ func symmetrise[T sketch.Scalar](x spectral[T], clip bool) spectral[T] {
 		}
 		sizes[i] = math.Abs(values[i])
 	}
-	order := dense.Falling(sizes)
+	order := dense.ArgsortDescending(sizes)
 	for i, from := range order {
 		sizes[i] = values[from]
 	}

@@ -18,7 +18,7 @@ const maxBound = 1e295
 var errTooLarge = fmt.Errorf("%w: the magnitudes would add up to more than %g; scale the data down", ErrOverflow, maxBound)
 
 // check advances t past a batch, or returns its first bad record and the cause.
-func (s *Sketch[T]) check(t *state.Tally, b *batch[T]) (record int, err error) {
+func (s *Sketch[T]) check(t *state.Metadata, b *batch[T]) (record int, err error) {
 	if b.len == 0 {
 		return 0, nil
 	}
@@ -67,7 +67,7 @@ type checker[T Scalar] struct {
 
 // weigh finds NaN and infinity in the sums, and adds the batch to the bound on Σ|xᵢⱼ|.
 // Counting each vector as at least 1 bounds the weights and the factors too.
-func (c *checker[T]) weigh(t *state.Tally, b *batch[T], masking bool) (record int, err error) {
+func (c *checker[T]) weigh(t *state.Metadata, b *batch[T], masking bool) (record int, err error) {
 	for r := range b.len {
 		eta, nu := valueOr(b.eta, r, 1), valueOr(b.nu, r, 1)
 		size := max(1, c.a[r])

@@ -25,7 +25,7 @@ func (f form) along(which int) state.Axis {
 
 // sumMasked is sumRows for a sketch that masks: NaN counts for nothing, and must
 // lie where the mask says. Coordinates that the mask does not know yet extend it.
-func (s *Sketch[T]) sumMasked(t *state.Tally, b *batch[T], which int, sums []float64) (record int, err error) {
+func (s *Sketch[T]) sumMasked(t *state.Metadata, b *batch[T], which int, sums []float64) (record int, err error) {
 	axis, vectors := b.form.along(which), [...]dense.Matrix[T]{b.a, b.b}[which]
 	for r := range vectors.Rows {
 		x, first := vectors.Row(r), s.options.origin()[axis]+valueOr(b.offset, r, 0)

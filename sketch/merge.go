@@ -41,7 +41,7 @@ func (s *Sketch[T]) Merge(other *Sketch[T], options MergeOptions) error {
 		return err
 	}
 	addStrips(mine, theirs)
-	s.options, mine.Tally = merged, tally
+	s.options, mine.Metadata = merged, tally
 	return nil
 }
 
@@ -56,7 +56,7 @@ func (s *Sketch[T]) Clone() (*Sketch[T], error) {
 		return nil, err
 	}
 	addStrips(&c.state, held)
-	c.state.Tally, c.masked = held.Tally, s.masked
+	c.state.Metadata, c.masked = held.Metadata, s.masked
 	return c, nil
 }
 
@@ -67,7 +67,7 @@ func addStrips[T Scalar](dst, src *state.State[T]) {
 }
 
 // mergedWith returns the options and the tally of a sum, or how the terms differ.
-func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Tally, error) {
+func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Metadata, error) {
 	a, b := s.options, other.options
 	for _, setting := range []struct {
 		name string
@@ -77,10 +77,10 @@ func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Tally, error) {
 		{"the wide component on the", a.Wide, b.Wide}, {"centring", a.centring(), b.centring()}, {"masking", a.MaskNaN, b.MaskNaN},
 	} {
 		if setting.a != setting.b {
-			return a, state.Tally{}, fmt.Errorf("one has %s %v, the other %[1]s %[3]v", setting.name, setting.a, setting.b)
+			return a, state.Metadata{}, fmt.Errorf("one has %s %v, the other %[1]s %[3]v", setting.name, setting.a, setting.b)
 		}
 	}
-	t, u := s.state.Tally, other.state.Tally
+	t, u := s.state.Metadata, other.state.Metadata
 	t.Records, t.Scaled, t.Bound = t.Records+u.Records, t.Scaled || u.Scaled, t.Bound+u.Bound
 	var shape [2]int
 	var slab [2]bool

@@ -51,7 +51,7 @@ type queue[T Scalar] struct {
 // absorb applies or queues a batch that has passed its check.
 func (s *Sketch[T]) absorb(b *batch[T]) {
 	if b.gap {
-		s.placeGap(&s.state.Tally, b)
+		s.placeGap(&s.state.Metadata, b)
 		return
 	}
 	key := panelKey{form: b.form, piece: b.form.isBlock() && b.offset != nil, width: b.a.Cols, bWidth: b.b.Cols}

@@ -9,7 +9,7 @@ import (
 
 // place moves the extents past a batch, or returns its first record that does not
 // fit them, and the cause.
-func (s *Sketch[T]) place(t *state.Tally, b *batch[T]) (record int, err error) {
+func (s *Sketch[T]) place(t *state.Metadata, b *batch[T]) (record int, err error) {
 	if b.gap {
 		s.placeGap(t, b)
 		return 0, nil
@@ -36,7 +36,7 @@ func (s *Sketch[T]) place(t *state.Tally, b *batch[T]) (record int, err error) {
 	}
 }
 
-func (s *Sketch[T]) placeBlock(t *state.Tally, b *batch[T]) (record int, err error) {
+func (s *Sketch[T]) placeBlock(t *state.Metadata, b *batch[T]) (record int, err error) {
 	axis := b.form.axis()
 	if b.offset == nil {
 		err = s.placeWhole(t, axis.Other(), b.a.Cols)
@@ -53,7 +53,7 @@ func (s *Sketch[T]) placeBlock(t *state.Tally, b *batch[T]) (record int, err err
 }
 
 // placeGap moves the extent of an axis past those indices of a gap that it can have.
-func (s *Sketch[T]) placeGap(t *state.Tally, b *batch[T]) {
+func (s *Sketch[T]) placeGap(t *state.Metadata, b *batch[T]) {
 	axis := b.form.axis()
 	extent, origin := &t.Extents[axis], s.options.origin()[axis]
 	if count := min(b.len, s.limit(t, axis)-extent.Next); b.form.isBlock() && b.index == nil && count > 0 {
@@ -68,7 +68,7 @@ func (s *Sketch[T]) placeGap(t *state.Tally, b *batch[T]) {
 }
 
 // placeEach admits count coordinates from each of the starts on.
-func (s *Sketch[T]) placeEach(t *state.Tally, axis state.Axis, starts []int, count int) (record int, err error) {
+func (s *Sketch[T]) placeEach(t *state.Metadata, axis state.Axis, starts []int, count int) (record int, err error) {
 	for r, first := range starts {
 		if err := s.reach(t, axis, first, count, false); err != nil {
 			return r, err
@@ -79,7 +79,7 @@ func (s *Sketch[T]) placeEach(t *state.Tally, axis state.Axis, starts []int, cou
 
 // placeWhole admits a vector that runs the whole length of an axis, or of its
 // slab. The first such vector fixes that length.
-func (s *Sketch[T]) placeWhole(t *state.Tally, axis state.Axis, length int) error {
+func (s *Sketch[T]) placeWhole(t *state.Metadata, axis state.Axis, length int) error {
 	extent, slab, least := &t.Extents[axis], s.options.slab(), 1
 	if !slab[axis] {
 		least = max(1, extent.Size)
@@ -104,7 +104,7 @@ func (s *Sketch[T]) placeWhole(t *state.Tally, axis state.Axis, length int) erro
 }
 
 // limit returns the size that an axis can never pass.
-func (s *Sketch[T]) limit(t *state.Tally, axis state.Axis) int {
+func (s *Sketch[T]) limit(t *state.Metadata, axis state.Axis) int {
 	o := &s.options
 	size := o.shape()[axis]
 	if size == 0 && o.Kind == Nystrom && !o.slab()[axis.Other()] {
@@ -115,7 +115,7 @@ func (s *Sketch[T]) limit(t *state.Tally, axis state.Axis) int {
 
 // reach admits count coordinates of an axis from first on, counted from the slab's
 // start. Once the axis has a length, only appending can pass it.
-func (s *Sketch[T]) reach(t *state.Tally, axis state.Axis, first, count int, appending bool) error {
+func (s *Sketch[T]) reach(t *state.Metadata, axis state.Axis, first, count int, appending bool) error {
 	extent, origin, size := &t.Extents[axis], s.options.origin()[axis], s.limit(t, axis)
 	if extent.Length != 0 && !appending {
 		size = min(size, origin+extent.Length)

@@ -130,7 +130,7 @@ func (s *Sketch[T]) Scaled() bool { return s.state.Scaled }
 //
 // Any batch size works: thin batches are gathered and multiplied together.
 func (s *Sketch[T]) Add(updates ...Update[T]) error {
-	after, done := s.state.Tally, 0
+	after, done := s.state.Metadata, 0
 	for _, u := range updates {
 		b := u.batch()
 		b.mustBeWellFormed()
@@ -145,7 +145,7 @@ func (s *Sketch[T]) Add(updates ...Update[T]) error {
 		b := u.batch()
 		s.absorb(&b)
 	}
-	s.state.Tally, s.torn = after, wasTorn
+	s.state.Metadata, s.torn = after, wasTorn
 	return nil
 }
 

@@ -21,7 +21,7 @@ func round(off *sparse.Matrix, v dense.Matrix[float64], seed uint64) (side []int
 	sides := cutByPlanes(v, seed)
 	var cuts [improved]float64
 	var results [improved][]int8
-	order := dense.Falling(weighCuts(off, sides))
+	order := dense.ArgsortDescending(weighCuts(off, sides))
 	parallel.For(improved, func(k int) {
 		results[k] = make([]int8, len(sides))
 		for i, bits := range sides {
@@ -29,7 +29,7 @@ func round(off *sparse.Matrix, v dense.Matrix[float64], seed uint64) (side []int
 		}
 		cuts[k] = improve(off, results[k])
 	})
-	best := dense.Falling(cuts[:])[0]
+	best := dense.ArgsortDescending(cuts[:])[0]
 	side = make([]int64, len(sides))
 	for i, s := range results[best] {
 		side[i] = int64(s * results[best][0])

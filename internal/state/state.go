@@ -40,8 +40,8 @@ type Extent struct {
 	Next   int `json:"next"`   // index of the next record that names none
 }
 
-// A Tally is everything but the components that updates change.
-type Tally struct {
+// Metadata is all that updates change, apart from the components.
+type Metadata struct {
 	Extents [2]Extent
 	Masks   [2]Mask
 	Records int64
@@ -68,7 +68,7 @@ type Side[T dense.Scalar] struct {
 
 // State is the content of a sketch.
 type State[T dense.Scalar] struct {
-	Tally
+	Metadata
 	Sides [2]Side[T]
 }
 

@@ -36,7 +36,7 @@ func squareSVD[T Scalar](a Matrix[T], wantV bool) (u Matrix[T], s []float64, v M
 			b.uh.RowRange(i, i+1).Scale(-1)
 		}
 	}
-	order := Falling(b.d)
+	order := ArgsortDescending(b.d)
 	for _, i := range order {
 		s = append(s, b.d[i])
 	}

@@ -56,15 +56,15 @@ func Eigen[T Scalar](a Matrix[T]) (values []float64, v Matrix[T]) {
 			quotients[j] += Real(Conj(v.At(i, j)) * x)
 		}
 	}
-	order := Falling(quotients)
+	order := ArgsortDescending(quotients)
 	for _, j := range order {
 		values = append(values, quotients[j])
 	}
 	return values, v.Columns(order)
 }
 
-// Falling returns the indices of x from its largest value to its smallest.
-func Falling(x []float64) []int {
+// ArgsortDescending returns the indices of x from its largest value to its smallest.
+func ArgsortDescending(x []float64) []int {
 	order := make([]int, len(x))
 	for i := range order {
 		order[i] = i
