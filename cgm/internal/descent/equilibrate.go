@@ -8,11 +8,20 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
+const (
+	// differenceStep is relative to a typical variable. A longer one sees third derivatives, and a shorter one rounding.
+	differenceStep = 1e-6
+	// curvatureFloor is added to each row's square, relative to the median. It holds the scale of a
+	// flat row to 100, at the price of not evening out rows that are flatter still.
+	curvatureFloor = 1e-4
+)
+
 // Equilibrate sees the variables as rows of a width, and scales each by the inverse of the norm of
 // its rows of the Hessian. It estimates those from differences of the gradient in some directions
 // that probe fills with random signs. Its last call of F is at X.
 func (m *LBFGS) Equilibrate(width, probes int, probe func(signs []float64)) {
-	spare, step := m.pairs[m.held], 1e-6*vector.Norm(m.X)/math.Sqrt(float64(len(m.X)))
+	spare := m.pairs[m.held]
+	step := differenceStep * vector.Norm(m.X) / math.Sqrt(float64(len(m.X)))
 	squares := make([]float64, (len(m.X)+width-1)/width)
 	for range probes {
 		probe(spare.s)
@@ -25,12 +34,12 @@ func (m *LBFGS) Equilibrate(width, probes int, probe func(signs []float64)) {
 		}
 	}
 	m.Refresh()
-	usual := slices.Sorted(slices.Values(squares))[len(squares)/2]
-	if !(usual > 0 && slices.Max(squares) < math.MaxFloat64) {
+	median := slices.Sorted(slices.Values(squares))[len(squares)/2]
+	if !(median > 0 && slices.Max(squares) < math.MaxFloat64) {
 		return
 	}
 	for i, square := range squares {
-		squares[i] = math.Sqrt(usual / (square + 1e-4*usual))
+		squares[i] = math.Sqrt(median / (square + curvatureFloor*median))
 	}
 	m.scales, m.width = squares, width
 }

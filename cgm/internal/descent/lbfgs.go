@@ -9,11 +9,24 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
+const (
+	// wolfeCurvature is c₂ of the Wolfe conditions. Near 1 it accepts most first trials, and
+	// a smaller one buys better pairs with more calls of F.
+	wolfeCurvature = 0.9
+	// firstMove is the first trial's length relative to ‖X‖, while no curvature is known.
+	// A poor guess costs a few calls of F, once.
+	firstMove = 0.1
+	// maxMove is the longest step relative to ‖X‖. Beyond it, going back would cancel the digits of X.
+	maxMove = 10
+)
+
 // A Function returns its value at x, and sets gradient.
 type Function func(gradient, x []float64) float64
 
 // LBFGS is the quasi-Newton method of Nocedal, which keeps a few pairs of a step s and
-// the change y that it made in the gradient.
+// the change y that it made in the gradient. They define the inverse Hessian by
+//
+//	H ← (I − ρ·s·yᵀ)·H·(I − ρ·y·sᵀ) + ρ·s·sᵀ,    ρ = 1/(yᵀs).
 type LBFGS struct {
 	F           Function
 	X, Gradient []float64
@@ -47,44 +60,48 @@ func NewLBFGS(f Function, x []float64, pairs int) *LBFGS {
 // Refresh evaluates F, after it or X has changed. The pairs are kept.
 func (m *LBFGS) Refresh() { m.Value = m.F(m.Gradient, m.X) }
 
-// Forget drops the pairs.
-func (m *LBFGS) Forget() { m.held = 0 }
+// dropPairs restarts from steepest descent.
+func (m *LBFGS) dropPairs() { m.held = 0 }
 
 // Step moves X, and reports whether it could go down. Its last call of F is at X.
 func (m *LBFGS) Step() bool {
-	for !m.search() {
+	for !m.lineSearch() {
 		if m.held == 0 {
 			return false
 		}
-		m.Forget()
+		m.dropPairs()
 	}
 	return true
 }
 
-func (m *LBFGS) search() bool {
+func (m *LBFGS) lineSearch() bool {
 	next := m.pairs[m.held]
-	d, slope, reached := next.s, m.direction(next.s), 0.0
+	d := next.s
+	slope := m.direction(d)
 	if !(slope < 0) {
 		return false
 	}
 	first := 1.0
 	if m.gamma == 0 {
-		first = 0.1 * vector.Norm(m.X) / vector.Norm(d)
+		first = firstMove * vector.Norm(m.X) / vector.Norm(d)
 	}
 	copy(next.y, m.Gradient)
-	end := Search(func(step float64) Probe {
+	reached := 0.0 // the step at which X stands
+	moveTo := func(step float64) Probe {
 		vector.Combine(m.X, 1, m.X, step-reached, d)
 		reached = step
 		m.Refresh()
 		return Probe{step, m.Value, vector.Dot(m.Gradient, d)}
-	}, Probe{0, m.Value, slope}, first, 10*vector.Norm(m.X)/vector.Norm(d), 0.9)
+	}
+	maxStep := maxMove * vector.Norm(m.X) / vector.Norm(d)
+	end := Search(moveTo, Probe{0, m.Value, slope}, first, maxStep, wolfeCurvature)
 	if curvature := end.Step * (end.Slope - slope); curvature > 0 {
-		m.remember(next, end.Step, curvature)
+		m.addPair(next, end.Step, curvature)
 	}
 	return end.Step > 0
 }
 
-func (m *LBFGS) remember(p pair, step, curvature float64) {
+func (m *LBFGS) addPair(p pair, step, curvature float64) {
 	if step != 1 {
 		vector.Scale(p.s, step, p.s)
 	}
@@ -92,9 +109,11 @@ func (m *LBFGS) remember(p pair, step, curvature float64) {
 	if m.scales != nil {
 		size = m.eachRow(p.y, func(scale float64, row []float64) float64 { return scale * simd.Active.Dot(row, row) })
 	}
-	p.rho, m.gamma = 1/curvature, curvature/size
+	p.rho = 1 / curvature
+	m.gamma = curvature / size
 	copy(m.pairs[1:], m.pairs[:m.held])
-	m.pairs[0], m.held = p, min(m.held+1, len(m.pairs)-1)
+	m.pairs[0] = p
+	m.held = min(m.held+1, len(m.pairs)-1)
 }
 
 // direction sets d to −H·gradient by the two-loop recursion, and returns the slope along it.

@@ -12,6 +12,13 @@ import (
 // Epsilon is the distance from 1 to the next float64.
 const Epsilon = 0x1p-52
 
+const (
+	// minRotated is the length below which a pair is not rotated, since its squares near underflow.
+	minRotated = 1e-140
+	// maxSweeps bounds the QR steps for each singular value. Two or three are usual.
+	maxSweeps = 100
+)
+
 // A bidiagonal is Uᴴ·A·V for a square A, with d on its diagonal and e above it.
 // Uᴴ and Vᴴ are kept by rows, so that every step runs along memory. Vᴴ has no
 // columns if it is not wanted.
@@ -23,7 +30,8 @@ type bidiagonal[T Scalar] struct {
 // squareSVD factorises a square matrix by the method of Golub and Reinsch (1970).
 // It overwrites A, and leaves V empty unless it is wanted.
 func squareSVD[T Scalar](a Matrix[T], wantV bool) (u Matrix[T], s []float64, v Matrix[T]) {
-	n, scale := a.Rows, Normaliser(a.SumAbs())
+	n := a.Rows
+	scale := Normaliser(a.SumAbs())
 	a.Scale(scale)
 	b := bidiagonal[T]{make([]float64, n), make([]float64, n), Identity[T](n, n), Matrix[T]{Rows: n}}
 	if wantV {
@@ -32,7 +40,8 @@ func squareSVD[T Scalar](a Matrix[T], wantV bool) (u Matrix[T], s []float64, v M
 	b.reduce(a)
 	b.diagonalise()
 	for i, x := range b.d {
-		if b.d[i] = math.Abs(x) / scale; x < 0 {
+		b.d[i] = math.Abs(x) / scale
+		if x < 0 {
 			b.uh.RowRange(i, i+1).Scale(-1)
 		}
 	}
@@ -47,7 +56,8 @@ func squareSVD[T Scalar](a Matrix[T], wantV bool) (u Matrix[T], s []float64, v M
 // with zero if x is that already.
 func reflector[T Scalar](x []T) (beta T) {
 	tail2 := Real(dot(x[1:], x[1:]))
-	if beta = x[0]; tail2 < negligible {
+	if tail2 < negligible {
+		beta = x[0]
 		clear(x)
 		return beta
 	}
@@ -57,14 +67,14 @@ func reflector[T Scalar](x []T) (beta T) {
 	return beta
 }
 
-// reflectRows sets M to (I − 2vvᴴ)·M, and then multiplies its first row by turn.
-func reflectRows[T Scalar](m Matrix[T], v []T, turn T, scratch []T) {
+// reflectRows sets M to (I − 2vvᴴ)·M, and then multiplies its first row by phase.
+func reflectRows[T Scalar](m Matrix[T], v []T, phase T, scratch []T) {
 	column, w := Matrix[T]{len(v), 1, v, 1}, Matrix[T]{1, m.Cols, scratch, m.Cols}
 	clear(scratch)
 	MulAddSerial(w, 1, column.H(), m.N())
 	MulAddSerial(m, -2, column.N(), w.N())
 	for j := range m.Cols {
-		m.Data[j] *= turn
+		m.Data[j] *= phase
 	}
 }
 
@@ -81,7 +91,8 @@ func (b *bidiagonal[T]) reduce(a Matrix[T]) {
 		b.d[j] = Abs(beta)
 		reflectRows(a.Slice(j, n, j+1, n), v, Conj(Phase(beta)), scratch)
 		reflectRows(b.uh.RowRange(j, n), v, Conj(Phase(beta)), scratch)
-		if v = v[1:]; len(v) == 0 {
+		v = v[1:]
+		if len(v) == 0 {
 			break
 		}
 		row := a.Row(j)[j+1:]
@@ -122,7 +133,8 @@ func axpy[T Scalar](y []T, alpha T, x []T) {
 
 // givens returns the rotation that sends (x, y) to (r, 0), and applies it to two rows of m.
 func givens[T Scalar](x, y float64, m Matrix[T], i, j int) (c, s, r float64) {
-	if r = math.Sqrt(x*x + y*y); r < 1e-140 {
+	r = math.Sqrt(x*x + y*y)
+	if r < minRotated {
 		return 1, 0, x
 	}
 	c, s = x/r, y/r
@@ -135,8 +147,8 @@ func (b *bidiagonal[T]) diagonalise() {
 	d, e := b.d, b.e
 	tiny := Epsilon / 2 * (floats.Norm(d, math.Inf(1)) + floats.Norm(e, math.Inf(1)))
 	for hi, sweeps := len(d)-1, 0; hi > 0; sweeps++ {
-		if sweeps > 100*len(d) {
-			panic("dense: an SVD does not converge") // it takes two or three sweeps a value
+		if sweeps > maxSweeps*len(d) {
+			panic("dense: an SVD does not converge")
 		}
 		lo := hi
 		for lo > 0 && math.Abs(e[lo-1]) > tiny && math.Abs(d[lo-1]) > tiny {
@@ -159,14 +171,18 @@ func (b *bidiagonal[T]) clearRow(i, hi int) {
 	b.d[i], b.e[i] = 0, 0
 	for j := i + 1; j <= hi; j++ {
 		c, s, r := givens(b.d[j], rest, b.uh, j, i)
-		b.d[j], rest, b.e[j] = r, -s*b.e[j], c*b.e[j]
+		b.d[j] = r
+		rest, b.e[j] = -s*b.e[j], c*b.e[j]
 	}
 }
 
 // sweep is one QR step on BᵀB with Wilkinson's shift, done on B by chasing a bulge.
 func (b *bidiagonal[T]) sweep(lo, hi int) {
 	d, e := b.d, b.e
-	above, off, last := d[hi-1]*d[hi-1], d[hi-1]*e[hi-1], d[hi]*d[hi]+e[hi-1]*e[hi-1]
+	// The shift is the eigenvalue of [above off; off last], the corner of BᵀB, that is nearer to last.
+	above := d[hi-1] * d[hi-1]
+	off := d[hi-1] * e[hi-1]
+	last := d[hi]*d[hi] + e[hi-1]*e[hi-1]
 	if hi-1 > lo {
 		above += e[hi-2] * e[hi-2]
 	}
@@ -178,9 +194,11 @@ func (b *bidiagonal[T]) sweep(lo, hi int) {
 		if i > lo {
 			e[i-1] = r
 		}
-		y, e[i], z, d[i+1] = c*d[i]+s*e[i], c*e[i]-s*d[i], s*d[i+1], c*d[i+1]
+		y, e[i] = c*d[i]+s*e[i], c*e[i]-s*d[i]
+		z, d[i+1] = s*d[i+1], c*d[i+1] // z is the bulge below the diagonal
 		c, s, d[i] = givens(y, z, b.uh, i, i+1)
-		y, d[i+1], z, e[i+1] = c*e[i]+s*d[i+1], c*d[i+1]-s*e[i], s*e[i+1], c*e[i+1]
+		y, d[i+1] = c*e[i]+s*d[i+1], c*d[i+1]-s*e[i]
+		z, e[i+1] = s*e[i+1], c*e[i+1] // and here the one above the superdiagonal
 	}
 	e[hi-1] = y
 }

@@ -19,7 +19,9 @@ const (
 	farStride  = 256     // rows further apart than this compete for cache sets
 	minSegment = 2048    // least depth worth a partial sum of its own
 	wantTasks  = 16      // the depth is split until there are this many tasks
-	minThreads = 1 << 21 // multiplications worth waking a thread
+	threadWork = 1 << 21 // multiplications worth waking a thread
+	kernelRows = 12      // a whole number of micro-kernels on every instruction set
+	fewUses    = 3       // rows of A up to which packing B costs more than it saves
 )
 
 // Product returns A·B.
@@ -40,7 +42,7 @@ func MulAdd[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 	if rows, n := b.dims(); rows != k || c.Rows != m || c.Cols != n {
 		panic(fmt.Sprintf("dense: %d×%d += %d×%d · %d×%d", c.Rows, c.Cols, m, k, rows, n))
 	}
-	if m*k*c.Cols < minThreads {
+	if m*k*c.Cols < threadWork {
 		MulAddSerial(c, alpha, a, b)
 		return
 	}
@@ -49,16 +51,18 @@ func MulAdd[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 
 func mulThreaded[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 	m, k := a.dims()
-	n, cols := c.Cols, blockCols/Parts[T]()
+	n := c.Cols
+	cols := blockCols / Parts[T]()
 	down, across := ceilDiv(m, blockRows), ceilDiv(n, cols)
-	rows := ceilDiv(ceilDiv(m, down), 12) * 12 // even blocks of whole micro-kernels
+	rows := ceilDiv(ceilDiv(m, down), kernelRows) * kernelRows // even blocks of whole micro-kernels
 	down = ceilDiv(m, rows)
 	sums := []Matrix[T]{c}
 	for range min(wantTasks/(down*across), k/minSegment) - 1 {
 		sums = append(sums, New[T](m, n))
 	}
 	parallel.For(down*across*len(sums), func(task int) {
-		i, j, segment := task%down*rows, task/down%across*cols, task/(down*across)
+		i, j := task%down*rows, task/down%across*cols
+		segment := task / (down * across)
 		i1, j1 := min(i+rows, m), min(j+cols, n)
 		p, p1 := segment*k/len(sums), (segment+1)*k/len(sums)
 		MulAddSerial(sums[segment].Slice(i, i1, j, j1), alpha, a.slice(i, i1, p, p1), b.slice(p, p1, j, j1))
@@ -138,11 +142,13 @@ func packLeft[T Scalar](buffers *packing, a Operand[T]) simd.Strided {
 // Lanes beyond the block's width are zero. uses is the number of rows of A.
 func packRight[T Scalar](buffers *packing, b Operand[T], uses int) ([]float64, int) {
 	depth, width := b.dims()
-	parts, block, tile := Parts[T](), b.m.Floats(), buffers.b[:depth*lanes]
+	parts := Parts[T]()
+	block := b.m.Floats()
+	tile := buffers.b[:depth*lanes]
 	if whole := parts*width == lanes; !whole {
 		clear(tile)
 	} else if !b.trans && (parts == 1 || !b.conj) {
-		if block.Stride == lanes || uses <= 3 {
+		if block.Stride == lanes || uses <= fewUses {
 			return block.Data, block.Stride
 		}
 		simd.Active.Pack(tile, block.Data, block.Stride)
@@ -172,7 +178,7 @@ func timesI(dst, src []float64, ld int, negated bool) {
 
 // MulInPlace returns M·B in the leading columns of M, for a B that is no wider than it is tall.
 func (m Matrix[T]) MulInPlace(b Matrix[T]) Matrix[T] {
-	const blockRows = 1024
+	const blockRows = 1024 // copied at a time: more take more scratch, and fewer more calls
 	parallel.Ranges(m.Rows, blockRows, func(from, to int) {
 		block, release := borrow[T](to-from, m.Cols)
 		defer release()

@@ -30,14 +30,17 @@ func borrow[T Scalar](rows, cols int) (Matrix[T], func()) {
 // A's memory and writes R into r, which is zero and has min(m, n) rows.
 func householder[T Scalar](a, r Matrix[T]) reflectors[T] {
 	m, n := a.Rows, a.Cols
-	count, width := min(m, n), lanes/Parts[T]()
+	count := min(m, n)
+	width := lanes / Parts[T]()
 	t := New[T](count, count)
 	panel, release := borrow[T](m, width)
 	defer release()
 	products := New[T](width, n)
 	for j := 0; j < count; j += width {
 		j1 := min(j+width, count)
-		below, p, tj := a.RowRange(j, m), panel.RowRange(j, m), t.Slice(j, j1, j, j1)
+		below := a.RowRange(j, m)
+		p := panel.RowRange(j, m)
+		tj := t.Slice(j, j1, j, j1)
 		if j1-j < width {
 			clear(panel.Data)
 		}
@@ -66,12 +69,14 @@ func reflectPanel[T Scalar](p, r, t Matrix[T]) {
 	w := New[T](1, p.Cols)
 	for j := range r.Cols {
 		tail := p.RowRange(j+1, p.Rows)
-		x, top := tail.ColRange(j, j+1), p.Row(j)
+		x := tail.ColRange(j, j+1)
+		top := p.Row(j)
 		clear(w.Data)
 		MulAdd(w, 1, x.H(), tail.N())
 
 		// H = I − τ·vvᴴ with v = (α − β, x) sends the column (α, x) to (β, 0).
-		alpha, beta, head, tau := top[j], top[j], T(0), T(0)
+		alpha, beta := top[j], top[j]
+		var head, tau T
 		if tail2 := Real(w.Data[j]); tail2 > negligible {
 			beta = -Phase(alpha) * FromReal[T](math.Sqrt(Abs2(alpha)+tail2))
 			head = alpha - beta

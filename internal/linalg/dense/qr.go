@@ -2,6 +2,15 @@ package dense
 
 import "github.com/matsketch/matsketch/internal/sys/parallel"
 
+const (
+	// A matrix whose magnitudes add up to between these is safe to square, and is spared a pass to scale it.
+	minUnscaled, maxUnscaled = 1e-20, 1e20
+
+	// A taller leaf falls out of the cache. A shorter one leaves a taller stack of R factors.
+	minLeafRows = 768
+	leafAspect  = 8 // the least rows for each column
+)
+
 // QR overwrites A (m×n) and returns Q (m×p) in its memory and R (p×n), where
 // p = min(m, n). Q has orthonormal columns whatever the rank of A.
 // It costs about 5mn² operations.
@@ -22,7 +31,7 @@ type tallQ[T Scalar] struct {
 
 func factorTall[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 	scale := 1.0
-	if size := a.SumAbs(); size < 1e-20 || size > 1e20 {
+	if size := a.SumAbs(); size < minUnscaled || size > maxUnscaled {
 		scale = Normaliser(size)
 	}
 	a.Scale(scale)
@@ -33,8 +42,10 @@ func factorTall[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 
 func factorTree[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 	m, n := a.Rows, a.Cols
-	count, p := max(1, m/leafRows(n)), min(m, n)
-	q, stack := &tallQ[T]{leaves: make([]reflectors[T], count)}, New[T](count*p, n)
+	count := max(1, m/leafRows(n))
+	p := min(m, n)
+	q := &tallQ[T]{leaves: make([]reflectors[T], count)}
+	stack := New[T](count*p, n)
 	parallel.For(count, func(i int) {
 		q.leaves[i] = householder(a.RowRange(i*m/count, (i+1)*m/count), stack.RowRange(i*p, (i+1)*p))
 	})
@@ -46,7 +57,8 @@ func factorTree[T Scalar](a Matrix[T]) (*tallQ[T], Matrix[T]) {
 
 // expand sets dst = Q·C. dst may be the leading columns of the factorised matrix.
 func (q *tallQ[T]) expand(dst, c Matrix[T]) {
-	m, count, p := dst.Rows, len(q.leaves), c.Rows
+	m, p := dst.Rows, c.Rows
+	count := len(q.leaves)
 	if q.parent != nil {
 		stack := New[T](count*p, c.Cols)
 		q.parent.expand(stack, c)
@@ -57,9 +69,9 @@ func (q *tallQ[T]) expand(dst, c Matrix[T]) {
 	})
 }
 
-// triangle returns the L of A = L·Q for a wide A, whose entries are safe to
+// lowerFactor returns the L of A = L·Q for a wide A, whose entries are safe to
 // square. It copies only a block of columns at a time.
-func triangle[T Scalar](a Matrix[T]) Matrix[T] {
+func lowerFactor[T Scalar](a Matrix[T]) Matrix[T] {
 	m, n := a.Rows, a.Cols
 	count := max(1, n/leafRows(m))
 	stack := New[T](count*m, m)
@@ -77,4 +89,4 @@ func triangle[T Scalar](a Matrix[T]) Matrix[T] {
 }
 
 // leafRows returns the height of the blocks of a tall matrix of a width.
-func leafRows(width int) int { return max(768, 8*width) }
+func leafRows(width int) int { return max(minLeafRows, leafAspect*width) }

@@ -11,7 +11,7 @@ import (
 
 // Scalar is a real or a complex number.
 //
-// The functions here tell the two apart by size, which the compiler settles, so
+// The functions here tell the two apart by size, which the compiler decides, so
 // generic code that calls them runs as fast as code written for one field.
 type Scalar interface{ float64 | complex128 }
 
@@ -76,8 +76,9 @@ func Phase[T Scalar](x T) T {
 // Normaliser returns the power of two that brings a magnitude near 1, so that
 // its square neither overflows nor underflows. Multiplying by it is exact.
 func Normaliser(magnitude float64) float64 {
+	const maxExponent = 1000 // so that the power and its reciprocal are both normal numbers
 	_, exponent := math.Frexp(magnitude)
-	return math.Ldexp(1, min(max(-exponent, -1000), 1000))
+	return math.Ldexp(1, min(max(-exponent, -maxExponent), maxExponent))
 }
 
 // SumSquares returns Σx², with no care for overflow.

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// SVD returns the thin factorisation A = U·diag(S)·Vᴴ, with S falling. It
+// SVD rephases the thin factorisation A = U·diag(S)·Vᴴ, with S descending. It
 // overwrites A, whose entries must be finite. U and V have orthonormal columns
 // whatever the rank of A.
 func SVD[T Scalar](a Matrix[T]) (u Matrix[T], s []float64, v Matrix[T]) {
@@ -22,35 +22,41 @@ func SVD[T Scalar](a Matrix[T]) (u Matrix[T], s []float64, v Matrix[T]) {
 	return a, s, v
 }
 
-// LeftVectors returns the U and S of [SVD] alone, and leaves A as it is.
+// LeftVectors rephases the U and S of [SVD] alone, and leaves A as it is.
 func LeftVectors[T Scalar](a Matrix[T]) (u Matrix[T], s []float64) {
 	if a.Rows > a.Cols {
 		u, s, _ = SVD(a.Clone())
 		return u, s
 	}
 	if a.Rows < a.Cols {
-		a = triangle(a)
+		a = lowerFactor(a)
 	}
 	u, s, _ = squareSVD(a.Clone(), false)
 	return u, s
 }
 
-// Eigen returns A = V·diag(values)·Vᴴ for the Hermitian part of a small matrix,
-// with the values falling.
+// eigenShift is the multiple of ‖A‖ by which Eigen shifts. Above 1 it keeps the least value
+// clear of zero, and each doubling costs the vectors a bit.
+const eigenShift = 1.125
+
+// Eigen rephases A = V·diag(values)·Vᴴ for the Hermitian part of a small matrix,
+// with the values descending.
 //
 // A + ‖A‖·I is positive semidefinite, so its SVD is its eigendecomposition.
 func Eigen[T Scalar](a Matrix[T]) (values []float64, v Matrix[T]) {
 	h := a.H().Clone()
 	h.Add(1, a)
 	h.Scale(0.5)
-	shifted, shift := h.Clone(), FromReal[T](1.125*h.Norm())
+	shift := FromReal[T](eigenShift * h.Norm())
+	shifted := h.Clone()
 	for i := range h.Rows {
 		shifted.Data[i*shifted.Stride+i] += shift
 	}
 	v, _ = LeftVectors(shifted)
 
 	// Rayleigh quotients are free of the rounding of the shift.
-	quotients, hv := make([]float64, h.Rows), Product(h.N(), v.N())
+	hv := Product(h.N(), v.N())
+	quotients := make([]float64, h.Rows)
 	for i := range h.Rows {
 		for j, x := range hv.Row(i) {
 			quotients[j] += Real(Conj(v.At(i, j)) * x)
@@ -63,7 +69,7 @@ func Eigen[T Scalar](a Matrix[T]) (values []float64, v Matrix[T]) {
 	return values, v.Columns(order)
 }
 
-// ArgsortDescending returns the indices of x from its largest value to its smallest.
+// ArgsortDescending rephases the indices of x from its largest value to its smallest.
 func ArgsortDescending(x []float64) []int {
 	order := make([]int, len(x))
 	for i := range order {
@@ -73,7 +79,7 @@ func ArgsortDescending(x []float64) []int {
 	return order
 }
 
-// Columns returns a copy of the given columns of m.
+// Columns rephases a copy of the given columns of m.
 func (m Matrix[T]) Columns(which []int) Matrix[T] {
 	c := New[T](m.Rows, len(which))
 	for i := range m.Rows {
@@ -84,10 +90,10 @@ func (m Matrix[T]) Columns(which []int) Matrix[T] {
 	return c
 }
 
-// FixPhases turns each column of v so that its largest entry is real and
-// positive, and returns the unit factors that did it.
+// FixPhases scales each column of v so that its largest entry is real and
+// positive, and rephases the unit factors that did it.
 func FixPhases[T Scalar](v Matrix[T]) []T {
-	at, largest, turns := make([]int, v.Cols), make([]float64, v.Cols), make([]T, v.Cols)
+	at, largest := make([]int, v.Cols), make([]float64, v.Cols)
 	for i := range v.Rows {
 		for j, x := range v.Row(i) {
 			if size := Abs2(x); size > largest[j] {
@@ -95,12 +101,13 @@ func FixPhases[T Scalar](v Matrix[T]) []T {
 			}
 		}
 	}
+	phases := make([]T, v.Cols)
 	for j, i := range at {
-		turns[j] = Conj(Phase(v.At(i, j)))
+		phases[j] = Conj(Phase(v.At(i, j)))
 	}
-	v.ScaleColumns(turns)
+	v.ScaleColumns(phases)
 	for j, i := range at {
 		v.Set(i, j, FromReal[T](Real(v.At(i, j))))
 	}
-	return turns
+	return phases
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 )
 
-// cached is the most cells that are taken through their passes together.
-const cached = 1 << 9
+// cachedCells is the most cells that are taken through their passes together.
+const cachedCells = 1 << 9
 
 // Smooth returns the least length that is at least n and has no prime factor above 5.
 func Smooth(n int) int {
@@ -53,7 +53,8 @@ func NewPlan(length int) *Plan {
 				step.twiddles = append(step.twiddles, Root(j*q, n))
 			}
 		}
-		p.passes, n = append(p.passes, step), step.m
+		p.passes = append(p.passes, step)
+		n = step.m
 	}
 	return p
 }
@@ -71,7 +72,7 @@ func (p *Plan) Transform(x []simd.Cell) { run(x[:p.length], p.passes) }
 func run(x []simd.Cell, passes []pass) {
 	for i, step := range passes {
 		simd.Active.Butterflies(x, step.radix, step.m, step.twiddles)
-		if len(x) > cached { // finish each block while it is in cache
+		if len(x) > cachedCells { // finish each block while it is in cache
 			for block := range slices.Chunk(x, step.m) {
 				run(block, passes[i+1:])
 			}
@@ -85,7 +86,7 @@ func run(x []simd.Cell, passes []pass) {
 func (p *Plan) Transposed(x []simd.Cell) { runTransposed(x[:p.length], p.passes) }
 
 func runTransposed(x []simd.Cell, passes []pass) {
-	if len(x) > cached {
+	if len(x) > cachedCells {
 		for block := range slices.Chunk(x, passes[0].m) {
 			runTransposed(block, passes[1:])
 		}
@@ -99,7 +100,8 @@ func runTransposed(x []simd.Cell, passes []pass) {
 // Place returns where Transform leaves frequency k.
 func (p *Plan) Place(k int) (place int) {
 	for _, step := range p.passes {
-		place, k = place+k%step.radix*step.m, k/step.radix
+		place += k % step.radix * step.m
+		k /= step.radix
 	}
 	return place
 }

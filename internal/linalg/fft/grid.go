@@ -9,8 +9,8 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
-// shared is the count of cells from which one transform is spread over the threads.
-const shared = 1 << 11
+// parallelCells is the count of cells from which one transform is spread over the threads.
+const parallelCells = 1 << 11
 
 // A Grid transforms signals of any shape, in one dimension or two. Goroutines may share it.
 type Grid struct {
@@ -67,7 +67,7 @@ func (g *Grid) Transform(x []simd.Cell) {
 	switch {
 	case g.whole == nil:
 		g.eachLine(x, line.Transform)
-	case len(x) < shared:
+	case len(x) < parallelCells:
 		g.whole.Transform(x)
 	default:
 		first := g.whole.passes[0]
@@ -81,7 +81,7 @@ func (g *Grid) Transposed(x []simd.Cell) {
 	switch {
 	case g.whole == nil:
 		g.eachLine(x, line.Transposed)
-	case len(x) < shared:
+	case len(x) < parallelCells:
 		g.whole.Transposed(x)
 	default:
 		first := g.whole.passes[0]
@@ -96,7 +96,7 @@ func (g *Grid) eachLine(x []simd.Cell, transform func(line, []simd.Cell)) {
 		if length == 1 {
 			return
 		}
-		parallel.Ranges(count, max(1, 2*shared/length), func(from, to int) {
+		parallel.Ranges(count, max(1, 2*parallelCells/length), func(from, to int) {
 			scratch := borrow(l.room())
 			defer scratches.Put(scratch)
 			for i := from; i < to; i++ {

@@ -20,9 +20,17 @@ type Operator func(dst, x []float64)
 const keptBytes = 16 << 20
 
 // Bytes bounds the memory of a Process on vectors of a length.
-func Bytes(n int) float64 { return 32*float64(n) + min(keptBytes, 8*float64(n)*mostKept) }
+func Bytes(n int) float64 { return 32*float64(n) + min(keptBytes, 8*float64(n)*maxKept) }
 
-const mostKept = 256
+// maxKept is the most basis vectors that are kept, however short. More would spare only long runs their second pass.
+const maxKept = 256
+
+const (
+	// breakdown is the β, relative to ‖T‖, that is taken for zero. Below it the next vector would be rounding error.
+	breakdown = 4 * dense.Epsilon
+	// roundingMargin, times ‖T‖·√(n + steps), is taken off the bound. A wider one is safer and certifies less.
+	roundingMargin = 8 * dense.Epsilon
+)
 
 // A Process is the three-term recurrence β_j·v_{j+1} = M·v_j − α_j·v_j − β_{j−1}·v_{j−1},
 // without reorthogonalisation. It reuses its memory from one start to the next, and
@@ -38,16 +46,18 @@ type Process struct {
 
 // Start begins with a copy of a vector that is not zero. Its length must stay the same.
 func (p *Process) Start(m Operator, start []float64) {
-	p.m, p.n, p.ended = m, len(start), false
-	p.alpha, p.beta, p.norm = p.alpha[:0], p.beta[:0], 0
+	p.m, p.n = m, len(start)
+	p.alpha, p.beta = p.alpha[:0], p.beta[:0]
+	p.norm = 0
+	p.ended = false
 	vector.Scale(p.basis(0), 1/vector.Norm(start), start)
 }
 
-func (p *Process) keeps() int { return min(mostKept, 1+keptBytes/(8*p.n)) }
+func (p *Process) keptCount() int { return min(maxKept, 1+keptBytes/(8*p.n)) }
 
 // basis returns the memory of v_j.
 func (p *Process) basis(j int) []float64 {
-	if j >= p.keeps() {
+	if j >= p.keptCount() {
 		if p.rotating[j%3] == nil {
 			p.rotating[j%3] = memory.Make[float64](p.n)
 		}
@@ -71,7 +81,7 @@ func (p *Process) Step() bool {
 	alpha, beta := p.advance(p.Steps())
 	p.alpha, p.beta = append(p.alpha, alpha), append(p.beta, beta)
 	p.norm = max(p.norm, math.Abs(alpha)+2*beta)
-	p.ended = !(beta > 4*dense.Epsilon*p.norm)
+	p.ended = !(beta > breakdown*p.norm)
 	return true
 }
 
@@ -85,7 +95,8 @@ func (p *Process) advance(j int) (alpha, beta float64) {
 	}
 	p.m(w, v)
 	alpha = vector.Dot(w, v)
-	if beta = math.Sqrt(vector.Combine(w, 1, w, -alpha, v)); beta > 0 {
+	beta = math.Sqrt(vector.Combine(w, 1, w, -alpha, v))
+	if beta > 0 {
 		vector.Scale(w, 1/beta, w)
 	}
 	return alpha, beta
@@ -97,7 +108,7 @@ func (p *Process) Vector(u []float64) float64 {
 	value := p.Least()
 	clear(u)
 	for j, weight := range p.eigenvector(value) {
-		if j >= p.keeps() {
+		if j >= p.keptCount() {
 			p.advance(j - 1)
 		}
 		vector.Combine(u, 1, u, weight, p.basis(j))
@@ -117,5 +128,5 @@ func (p *Process) Vector(u []float64) float64 {
 // the bound is where it reaches 1/δ (van Dorsselaer, Hochstenbach and van der Vorst).
 func (p *Process) Below(failure float64) float64 {
 	delta := failure * math.Sqrt(math.Pi/(2*float64(p.n)))
-	return p.reaching(-math.Log(delta)) - 8*dense.Epsilon*p.norm*math.Sqrt(float64(p.n+p.Steps()))
+	return p.shiftForGrowth(-math.Log(delta)) - roundingMargin*p.norm*math.Sqrt(float64(p.n+p.Steps()))
 }

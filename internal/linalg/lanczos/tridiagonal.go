@@ -9,6 +9,20 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
 
+const (
+	// bisectionWidth, relative to ‖T‖, is where Least stops. The signs of the pivots tell no more.
+	bisectionWidth = 4 * dense.Epsilon
+	// inverseShift, relative to ‖T‖, is how far below the eigenvalue inverse iteration shifts.
+	// Nearer converges faster, but rounding may make a pivot negative.
+	inverseShift = 1e-13
+	// inverseSteps each shrink the other eigenvectors by inverseShift over their gap.
+	inverseSteps = 3
+	// A running product is moved into its logarithm outside these, long before it could overflow.
+	minProduct, maxProduct = 1e-100, 1e100
+	// shiftRatio is how closely shiftForGrowth brackets. Nearer to 1 tightens the bound, by more factorisations.
+	shiftRatio = 1.01
+)
+
 // A tridiagonal T has alpha on its diagonal, and all but the last beta beside it.
 type tridiagonal struct {
 	alpha, beta []float64
@@ -19,13 +33,14 @@ type tridiagonal struct {
 // factor computes the pivots of T − shift·I = L·D·Lᵀ, and reports whether all are positive.
 func (t *tridiagonal) factor(shift float64) bool {
 	t.pivots = slices.Grow(t.pivots[:0], len(t.alpha))[:len(t.alpha)]
-	taken := 0.0
+	eliminated := 0.0
 	for j, alpha := range t.alpha {
-		pivot := alpha - shift - taken
+		pivot := alpha - shift - eliminated
 		if !(pivot > 0) {
 			return false
 		}
-		t.pivots[j], taken = pivot, t.beta[j]*(t.beta[j]/pivot)
+		t.pivots[j] = pivot
+		eliminated = t.beta[j] * (t.beta[j] / pivot)
 	}
 	return true
 }
@@ -37,7 +52,7 @@ func (t *tridiagonal) Least() float64 {
 		return math.NaN()
 	}
 	low, high := -2*t.norm, slices.Min(t.alpha)
-	for high-low > 4*dense.Epsilon*t.norm+math.SmallestNonzeroFloat64 {
+	for high-low > bisectionWidth*t.norm+math.SmallestNonzeroFloat64 {
 		if middle := (low + high) / 2; t.factor(middle) {
 			low = middle
 		} else {
@@ -54,10 +69,10 @@ func (t *tridiagonal) eigenvector(least float64) []float64 {
 	x := t.x
 	clear(x)
 	x[0] = 1
-	if !t.factor(least - 1e-13*t.norm) {
+	if !t.factor(least - inverseShift*t.norm) {
 		return x
 	}
-	for range 3 {
+	for range inverseSteps {
 		for j := 1; j < k; j++ {
 			x[j] -= t.beta[j-1] / t.pivots[j-1] * x[j-1]
 		}
@@ -77,19 +92,22 @@ func (t *tridiagonal) growth(shift float64) float64 {
 	}
 	sum, product := 0.0, 1.0
 	for j, pivot := range t.pivots {
-		if product *= pivot / t.beta[j]; !(product > 1e-100 && product < 1e100) {
-			sum, product = sum+math.Log(product), 1
+		product *= pivot / t.beta[j]
+		if !(product > minProduct && product < maxProduct) {
+			sum += math.Log(product)
+			product = 1
 		}
 	}
 	return sum + math.Log(product)
 }
 
-// reaching returns a shift below all Ritz values at which growth is at least a
+// shiftForGrowth returns a shift below all Ritz values at which growth is at least a
 // level. Its distance from the least is within a hundredth of the shortest that will do.
-func (t *tridiagonal) reaching(level float64) float64 {
+func (t *tridiagonal) shiftForGrowth(level float64) float64 {
 	least := t.Least()
-	near, far := dense.Epsilon*t.norm, t.norm*math.Exp(level/float64(len(t.alpha)))
-	for near > 0 && far > 1.01*near && !math.IsInf(far, 0) {
+	near := dense.Epsilon * t.norm
+	far := t.norm * math.Exp(level/float64(len(t.alpha)))
+	for near > 0 && far > shiftRatio*near && !math.IsInf(far, 0) {
 		if middle := math.Sqrt(near) * math.Sqrt(far); t.growth(least-middle) >= level {
 			far = middle
 		} else {

@@ -81,8 +81,9 @@ func (s *Stream) Normals(dst []float64) {
 		layer := word % layers
 		x := float64(int64(word)>>11) / (1 << 52) * edge[layer]
 		if math.Abs(x) >= edge[layer+1] {
-			var ok bool
-			if x, state, ok = overhang(x, layer, state); !ok {
+			var accepted bool
+			x, state, accepted = overhang(x, layer, state)
+			if !accepted {
 				continue
 			}
 		}
@@ -92,7 +93,7 @@ func (s *Stream) Normals(dst []float64) {
 	*s = state
 }
 
-// overhang settles a draw from the part of a layer that may lie above the curve.
+// overhang accepts or rejects a draw from the part of a layer that may lie above the curve.
 func overhang(x float64, layer uint64, s Stream) (float64, Stream, bool) {
 	if layer > 0 {
 		y := height[layer] + s.uniform()*(height[layer+1]-height[layer])

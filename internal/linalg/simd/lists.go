@@ -29,9 +29,11 @@ func (l *Lists) Set(targets []Target, per, rows int, scratch *[]int32) {
 		longest = max(longest, length)
 	}
 	size := int32(0)
-	l.count, starts[0] = len(places)-int(starts[0]), 0
+	l.count = len(places) - int(starts[0])
+	starts[0] = 0
 	for length, lists := range starts[:longest+1] {
-		starts[length], size = size, size+lists*int32(length+2)
+		starts[length] = size
+		size += lists * int32(length+2)
 	}
 	if cap(l.words) < int(size) {
 		l.words = make([]uint16, size, min(3*len(targets), 2*len(places)+len(targets)))
@@ -40,7 +42,8 @@ func (l *Lists) Set(targets []Target, per, rows int, scratch *[]int32) {
 	for k, length := range places {
 		if at := starts[length]; length > 0 {
 			l.words[at], l.words[at+1] = uint16(length-1), uint16(k)
-			places[k], starts[length] = at+2, at+2+length
+			places[k] = at + 2
+			starts[length] = at + 2 + length
 		}
 	}
 	for source := range sources {
@@ -55,7 +58,7 @@ func (l *Lists) Set(targets []Target, per, rows int, scratch *[]int32) {
 // target. The caller vouches that the tiles have the rows named.
 func (s *Kernels) Collect(dst, src []float64, l *Lists, ahead []float64) {
 	if l.count > 0 {
-		from, step := prefetch(ahead, src, l.count, 128)
+		from, step := prefetch(ahead, src, l.count, collectPrefetch)
 		s.collect(&dst[0], &src[0], &l.words[0], l.count, from, step)
 	}
 }

@@ -73,7 +73,7 @@ func (s *Kernels) Mul(c []float64, ldc, m, k int, alpha float64, a Strided, b []
 	}
 	_, _, _ = c[(m-1)*ldc+Lanes-1], a.Data[(m-1)*a.Row+(k-1)*a.Col], b[(k-1)*ldb+Lanes-1]
 	// The kernel prefetches once in four steps of each group of rows.
-	from, step := prefetch(ahead, c, (m+2)/3*k/4, 64)
+	from, step := prefetch(ahead, c, (m+2)/3*k/4, mulPrefetch)
 	s.mul(&c[0], ldc, m, k, alpha, &a.Data[0], a.Row, a.Col, &b[0], ldb, from, step)
 }
 
@@ -99,9 +99,17 @@ func (s *Kernels) Scatter(dst, src []float64, targets []Target, per int, ahead [
 		return
 	}
 	_ = targets[n*per-1]
-	from, step := prefetch(ahead, src, n, 192)
+	from, step := prefetch(ahead, src, n, scatterPrefetch)
 	s.scatter(&dst[0], &src[0], n, (*uint32)(&targets[0]), per, from, step)
 }
+
+// The most bytes by which a kernel's prefetching advances in one step. More would reach
+// the end of what lies ahead, but skip cache lines on the way.
+const (
+	mulPrefetch     = 64
+	collectPrefetch = 128
+	scatterPrefetch = 192
+)
 
 // prefetch spreads the reading of ahead over a count of steps, each of a
 // limited size. With nothing to read it rests on memory that is cached anyway.

@@ -32,7 +32,8 @@ func Assemble(rows, cols int, i, j []int32, values []float64) *Matrix {
 
 // Set gives m its values, and returns it. They must stay as they are while m is used.
 func (m *Matrix) Set(values []float64) *Matrix {
-	m.given, m.isOrdered, m.slicedIsFresh = values, false, false
+	m.given = values
+	m.isOrdered, m.slicedIsFresh = false, false
 	return m
 }
 

@@ -19,7 +19,9 @@ const (
 	cachedRows = 1 << 15 // up to which the order does not matter to the cache
 	colourRows = 256     // are sorted by colour together
 	blockRows  = 512     // the least that pay for a task
-	mostBlocks = 16
+	maxBlocks  = 16      // more would serve more threads, but need more phases
+	minGain    = 2       // the factor by which a new order must cut the far entries, to be worth leaving the given one
+	noColour   = 64      // one past the bits of a set of colours
 )
 
 // NewSchedule puts neighbours near each other, if that gains. It then sorts short runs by
@@ -30,7 +32,7 @@ func NewSchedule(p Pattern) Schedule {
 		order[i] = int32(i)
 	}
 	if len(order) > cachedRows {
-		if searched := p.breadthFirst(); 2*p.farEntries(searched) < p.farEntries(order) {
+		if searched := p.breadthFirst(); minGain*p.farEntries(searched) < p.farEntries(order) {
 			order = searched
 		}
 	}
@@ -39,7 +41,7 @@ func NewSchedule(p Pattern) Schedule {
 		slices.SortStableFunc(run, func(a, b int32) int { return int(colours[a]) - int(colours[b]) })
 	}
 	phases := p.phases(order)
-	return Schedule{order, phases, len(order) > cachedRows && len(phases) == mostBlocks}
+	return Schedule{order, phases, len(order) > cachedRows && len(phases) == maxBlocks}
 }
 
 // Inverse returns the place of each number in an order.
@@ -66,15 +68,18 @@ func (p Pattern) farEntries(order []int32) (far int) {
 
 // breadthFirst searches each component twice, the second time from where the first ended.
 func (p Pattern) breadthFirst() []int32 {
-	order, visits := make([]int32, 0, p.Rows()), make([]uint8, p.Rows())
+	order := make([]int32, 0, p.Rows())
+	visits := make([]uint8, p.Rows())
 	for root := range int32(p.Rows()) {
 		for start := len(order); visits[root] < 2; root = order[len(order)-1] {
 			visit := visits[root] + 1
-			order, visits[root] = append(order[:start], root), visit
+			order = append(order[:start], root)
+			visits[root] = visit
 			for next := start; next < len(order); next++ {
 				for _, j := range p.Row(int(order[next])) {
 					if visits[j] < visit {
-						order, visits[j] = append(order, j), visit
+						order = append(order, j)
+						visits[j] = visit
 					}
 				}
 			}
@@ -85,13 +90,13 @@ func (p Pattern) breadthFirst() []int32 {
 
 // colour gives each node in turn the least colour that no neighbour has, or 63 if there is none below.
 func colour(n int, neighbours func(int) []int32, order []int32) []uint8 {
-	colours := slices.Repeat([]uint8{64}, n)
+	colours := slices.Repeat([]uint8{noColour}, n)
 	for _, i := range order {
 		var taken uint64
 		for _, j := range neighbours(int(i)) {
 			taken |= 1 << colours[j]
 		}
-		colours[i] = uint8(min(63, bits.TrailingZeros64(^taken)))
+		colours[i] = uint8(min(noColour-1, bits.TrailingZeros64(^taken)))
 	}
 	return colours
 }
@@ -99,7 +104,7 @@ func colour(n int, neighbours func(int) []int32, order []int32) []uint8 {
 // phases cuts an order into blocks, and colours those.
 func (p Pattern) phases(order []int32) (phases [][][2]int) {
 	n, places := len(order), Inverse(order)
-	size := max(blockRows, (n+mostBlocks-1)/mostBlocks)
+	size := max(blockRows, (n+maxBlocks-1)/maxBlocks)
 	blocks := make([]int32, (n+size-1)/size)
 	for b := range blocks {
 		blocks[b] = int32(b)
@@ -130,7 +135,9 @@ func (m *Matrix) Permuted(order []int32, scale []float64) *Matrix {
 	values := make([]float64, 0, len(m.Index))
 	for _, i := range order {
 		for e := m.Starts[i]; e < m.Starts[i+1]; e++ {
-			p.Index, values = append(p.Index, places[m.Index[e]]), append(values, scale[i]*old[e]*scale[m.Index[e]])
+			j := m.Index[e]
+			p.Index = append(p.Index, places[j])
+			values = append(values, scale[i]*old[e]*scale[j])
 		}
 		p.Starts = append(p.Starts, int32(len(values)))
 	}

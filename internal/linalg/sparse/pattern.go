@@ -50,7 +50,7 @@ func (p Pattern) Row(i int) []int32 { return p.Index[p.Starts[i]:p.Starts[i+1]] 
 // Arrange returns the pattern of the places (i[e], j[e]), in order, and for each of its
 // entries the e that it came from. Repeated places stay apart, in their order.
 func Arrange(rows, cols int, i, j []int32) (p Pattern, source []int32) {
-	starts, byColumn := bucket(cols, j)
+	starts, byColumn := countingSort(cols, j)
 	transposed := Pattern{rows, starts, Pick(i, byColumn)}
 	p, source = transposed.Transpose()
 	for e, from := range source {
@@ -59,8 +59,8 @@ func Arrange(rows, cols int, i, j []int32) (p Pattern, source []int32) {
 	return p, source
 }
 
-// bucket is a stable counting sort. It returns where each key starts, and the order.
-func bucket(keys int, key []int32) (starts, order []int32) {
+// countingSort is stable. It returns where each key starts, and the order.
+func countingSort(keys int, key []int32) (starts, order []int32) {
 	starts, order = make([]int32, keys+2), make([]int32, len(key))
 	for _, k := range key {
 		starts[k+2]++
@@ -97,7 +97,7 @@ func (p Pattern) RowIndex() []int32 {
 
 // Transpose returns the transposed pattern, and for each of its entries the one of p that it mirrors.
 func (p Pattern) Transpose() (t Pattern, source []int32) {
-	starts, source := bucket(p.Cols, p.Index)
+	starts, source := countingSort(p.Cols, p.Index)
 	return Pattern{p.Rows(), starts, Pick(p.RowIndex(), source)}, source
 }
 
@@ -123,9 +123,12 @@ func (p *Pattern) Distinct() (place []int32) {
 // taskWork is about the multiplications that make a task worth another thread.
 const taskWork = 1 << 16
 
+// entryWork is what fetching an entry costs, in multiplications.
+const entryWork = 4
+
 // eachRange calls do on runs of rows that have about equal work, on all threads.
 func (p Pattern) eachRange(width int, do func(from, to int)) {
-	tasks := min(parallel.MostBrief, len(p.Index)*(width+4)/taskWork)
+	tasks := min(parallel.MostBrief, len(p.Index)*(width+entryWork)/taskWork)
 	if tasks < 2 {
 		do(0, p.Rows())
 		return

@@ -12,8 +12,8 @@ import (
 const (
 	pieceLength = 64      // longer rows are cut, so that one of them cannot make much padding
 	windowWork  = 1 << 12 // entries, at which a window ends
-	windowRows  = 1 << 10
-	batch       = 32 // slices in one call of the kernel
+	windowRows  = 1 << 10 // or rows; larger windows pad less, but scatter their sums further
+	batch       = 32      // slices in one call of the kernel
 )
 
 // sliced is the layout for products with a vector. Within a window of rows, pieces of
@@ -47,12 +47,15 @@ func newSliced(p Pattern, source []int32) *sliced {
 			continue
 		}
 		for length := pieceLength; length > 0; length-- {
-			pieces, byLength[length] = append(pieces, byLength[length]...), byLength[length][:0]
+			pieces = append(pieces, byLength[length]...)
+			byLength[length] = byLength[length][:0]
 		}
 		for slice := range slices.Chunk(pieces, simd.SliceRows) {
 			s.addSlice(slice, p.Index, source)
 		}
-		s.windows, pieces, first = append(s.windows, window{len(s.lengths), len(s.index)}), pieces[:0], i+1
+		s.windows = append(s.windows, window{len(s.lengths), len(s.index)})
+		pieces = pieces[:0]
+		first = i + 1
 	}
 	s.values = memory.Make[float64](len(s.index))
 	return s
@@ -69,11 +72,13 @@ func (s *sliced) addSlice(pieces []piece, index, source []int32) {
 			column, from := index[pieces[0].start], int32(-1)
 			if l < len(pieces) && step < pieces[l].length {
 				from = pieces[l].start + step
-				if column = index[from]; source != nil {
+				column = index[from]
+				if source != nil {
 					from = source[from]
 				}
 			}
-			s.index, s.source = append(s.index, column), append(s.source, from)
+			s.index = append(s.index, column)
+			s.source = append(s.source, from)
 		}
 	}
 }

@@ -40,7 +40,8 @@ func (m *Matrix[T]) Project(a dense.Matrix[T]) dense.Matrix[T] {
 	parallel.For(len(sums), func(segment int) {
 		var multiplier tile.Multiplier[T]
 		var scratch []T
-		op, sum := m.NewOperator(), tile.NewStrip[T](m.width)
+		op := m.NewOperator()
+		sum := tile.NewStrip[T](m.width)
 		end := (segment + 1) * a.Rows / len(sums)
 		for from := segment * a.Rows / len(sums); from < end; from += projectRows {
 			rows := a.RowRange(from, min(from+projectRows, end))

@@ -69,7 +69,8 @@ func newScrambler(key random.Key, width, dimension, parts int) *scrambler {
 			if stage == 1 {
 				step = s.coefficient(i, n)
 			}
-			if step.Factor *= complex(signs[i], 0); parts == 1 {
+			step.Factor *= complex(signs[i], 0)
+			if parts == 1 {
 				place = []int{place / 2, n - 1 - place/2}[place%2]
 			}
 			s.shuffles[stage][place] = step
@@ -102,7 +103,8 @@ func permutation(stream random.Stream, n, count int) (places []int, signs []floa
 	}
 	for i := range signs {
 		ahead, bits := stream.Choice(n - i)
-		places[i], places[i+ahead], signs[i] = places[i+ahead], places[i], 1-2*float64(bits&1)
+		places[i], places[i+ahead] = places[i+ahead], places[i]
+		signs[i] = 1 - 2*float64(bits&1)
 	}
 	return places[:count], signs
 }
@@ -114,7 +116,8 @@ var cellBuffers = sync.Pool{New: func() any { return new([]float64) }}
 
 // borrow lends two arrays of the transform's length, until buffer is put back.
 func (s *scrambler) borrow() (a, b []simd.Cell, buffer *[]float64) {
-	n, buffer := len(s.shuffles[0]), cellBuffers.Get().(*[]float64)
+	n := len(s.shuffles[0])
+	buffer = cellBuffers.Get().(*[]float64)
 	*buffer = memory.Resize(*buffer, 2*n*len(simd.Cell{}))
 	cells := memory.View[simd.Cell](*buffer)
 	return cells[:n], cells[n:], buffer
@@ -142,7 +145,7 @@ func (s *scrambler) forward(dst, h dense.Matrix[float64], first int) {
 	simd.Active.Shuffle(b, a, s.shuffles[2])
 	for l := range dst.Rows {
 		for c := range dst.Cols {
-			dst.Set(l, c, b[c/s.parts][l+c%s.parts*4])
+			dst.Set(l, c, b[c/s.parts][l+c%s.parts*simd.CellLanes])
 		}
 	}
 }
@@ -187,7 +190,7 @@ func (s *scrambler) columns(dst dense.Matrix[float64], first int) {
 	unshuffle(b, a, s.shuffles[0])
 	for i := range dst.Rows {
 		for c := range dst.Cols {
-			dst.Set(i, c, b[i][c/s.parts+c%s.parts*4])
+			dst.Set(i, c, b[i][c/s.parts+c%s.parts*simd.CellLanes])
 		}
 	}
 }
@@ -196,7 +199,9 @@ func (s *scrambler) columns(dst dense.Matrix[float64], first int) {
 func unshuffle(dst, src []simd.Cell, steps []simd.Step) {
 	clear(dst)
 	for i, step := range steps {
-		x, z, w, re, im := &src[i], &dst[step.From], &dst[step.Mirror], real(step.Factor), imag(step.Factor)
+		x := &src[i]
+		z, w := &dst[step.From], &dst[step.Mirror]
+		re, im := real(step.Factor), imag(step.Factor)
 		for l := range 4 {
 			z[l] += re*x[l] - im*x[4+l]
 			z[4+l] += re*x[4+l] + im*x[l]

@@ -78,7 +78,8 @@ func (m *Matrix[T]) Nonzeros(i int, memory *[MaxNonzeros]tile.Nonzero) []tile.No
 	if s == nil {
 		return nil
 	}
-	row, stream := memory[:s.bands], s.key.At(i)
+	row := memory[:s.bands]
+	stream := s.key.At(i)
 	for t := range row {
 		column, phase := stream.Choice(s.edges[t+1] - s.edges[t])
 		row[t] = tile.Nonzero{Column: s.edges[t] + column, Phase: phase}

@@ -10,6 +10,14 @@ import (
 // cache while operators are applied to it.
 const depth = 128
 
+const (
+	// fillPages is the number of pages that pay for a task when an operator is filled.
+	fillPages = 8
+	// minTargetsPerRow is how many targets of a page must meet in a row, on average, for
+	// the stores that sorted lists save to outweigh their loops.
+	minTargetsPerRow = 4
+)
+
 // span returns the number of coordinates in an input tile.
 func span[T dense.Scalar]() int { return depth / dense.Parts[T]() }
 
@@ -44,21 +52,24 @@ func (o *Operator[T]) Reserve(from, to int, fill func(from, to int)) {
 	if from >= to {
 		return
 	}
-	reserve, n := o.weights.reserve, span[T]()
+	n := span[T]()
+	reserve := o.weights.reserve
 	if o.per > 0 {
 		reserve = o.targets.reserve
 	}
-	if added := reserve(from/n, (to-1)/n); added != nil && fill != nil {
+	added := reserve(from/n, (to-1)/n)
+	if added != nil && fill != nil {
 		o.fill(added, fill)
 	}
 }
 
 func (o *Operator[T]) fill(added []int, fill func(from, to int)) {
 	lists := make([]simd.Lists, len(added))
-	parallel.Ranges(len(added), 8, func(from, to int) {
+	parallel.Ranges(len(added), fillPages, func(from, to int) {
 		var scratch []int32
 		for i := from; i < to; i++ {
-			if fill(added[i]*span[T](), (added[i]+1)*span[T]()); o.sortable() {
+			fill(added[i]*span[T](), (added[i]+1)*span[T]())
+			if o.sortable() {
 				lists[i].Set(o.targets.at(added[i]), o.per, o.height(), &scratch)
 			}
 		}
@@ -70,7 +81,7 @@ func (o *Operator[T]) fill(added []int, fill func(from, to int)) {
 
 // sortable reports whether the targets of a page meet often enough in a row for lists to be quicker.
 func (o *Operator[T]) sortable() bool {
-	return o.per > 0 && 4*o.height() <= depth*o.per
+	return o.per > 0 && minTargetsPerRow*o.height() <= depth*o.per
 }
 
 // SetDense sets row i of a dense Operator.
@@ -84,7 +95,8 @@ func (o *Operator[T]) SetDense(i int, row []T) {
 	}
 	for c, x := range row {
 		re, im := column[2*c*depth:], column[(2*c+1)*depth:]
-		re[0], re[1], im[0], im[1] = dense.Real(x), -dense.Imag(x), dense.Imag(x), dense.Real(x)
+		re[0], re[1] = dense.Real(x), -dense.Imag(x)
+		im[0], im[1] = dense.Imag(x), dense.Real(x)
 	}
 }
 
@@ -108,13 +120,13 @@ func Value[T dense.Scalar](z Nonzero) T {
 func (o *Operator[T]) SetSparse(i int, row []Nonzero) {
 	targets := o.targets.at(i / span[T]())[i%span[T]()*dense.Parts[T]()*o.per:]
 	for t, z := range row {
-		minus, turn := z.Phase&1, z.Phase>>1&1
+		minus, imaginary := z.Phase&1, z.Phase>>1&1
 		if dense.Parts[T]() == 1 {
 			targets[t] = simd.NewTarget(z.Column, minus)
 			continue
 		}
-		targets[t] = simd.NewTarget(2*z.Column+int(turn), minus)
-		targets[o.per+t] = simd.NewTarget(2*z.Column+int(1-turn), minus^turn)
+		targets[t] = simd.NewTarget(2*z.Column+int(imaginary), minus)
+		targets[o.per+t] = simd.NewTarget(2*z.Column+int(1-imaginary), minus^imaginary)
 	}
 }
 

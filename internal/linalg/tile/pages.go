@@ -27,8 +27,11 @@ type pages[E memory.Number] struct {
 	spare   []E
 }
 
-// mostSpare is the most values that are allocated ahead. An array that grows then gets huge pages too.
-const mostSpare = 1 << 21
+// maxSpare is the most values that are allocated ahead. An array that grows then gets huge pages too.
+const maxSpare = 1 << 21
+
+// spareDivisor limits those to a part of the array. A larger part wastes more, and allocates less often.
+const spareDivisor = 8
 
 // at returns a page, or nil.
 func (p *pages[E]) at(number int) []E {
@@ -50,10 +53,11 @@ func (p *pages[E]) reserve(first, last int) (added []int) {
 		return nil
 	}
 	if p.byIndex == nil {
-		p.byIndex, p.start = make(map[int][]E, len(added)), first
+		p.byIndex = make(map[int][]E, len(added))
+		p.start = first
 	}
 	if len(p.spare) < len(added)*p.size {
-		p.spare = memory.Make[E](max(len(added), min(len(p.byIndex)/8, mostSpare/p.size)) * p.size)
+		p.spare = memory.Make[E](max(len(added), min(len(p.byIndex)/spareDivisor, maxSpare/p.size)) * p.size)
 	}
 	for _, i := range added {
 		p.byIndex[i], p.spare = p.spare[:p.size], p.spare[p.size:]

@@ -7,9 +7,10 @@ import (
 )
 
 const (
-	wantTasks    = 32 // the inner dimension is cut until there are this many tasks
-	segmentPages = 32 // but into no fewer pages than this
-	denseGroup   = 4  // tiles that share one reading of a wide dense operator
+	wantTasks    = 32        // the inner dimension is cut until there are this many tasks
+	segmentPages = 32        // but into no fewer pages than this
+	denseGroup   = 4         // tiles that share one reading of a wide dense operator
+	wideHeight   = 2 * lanes // above which a page of a dense operator crowds the first-level cache
 )
 
 // reduction is the plan of a Reduce. A task takes a group of tiles, that is of
@@ -26,20 +27,24 @@ type reduction[T dense.Scalar] struct {
 // Reduce sets results[i] = H·ops[i], where column j of H meets row first+j of
 // the operators. The results are reshaped to fit. Those of nil operators are left alone.
 func (m *Multiplier[T]) Reduce(results []dense.Matrix[T], h dense.Matrix[T], first int, ops []*Operator[T]) {
-	m.h, m.first, m.present, m.results = h, first, m.present[:0], m.results[:0]
-	m.height, m.group = 0, 1
+	m.h, m.first = h, first
+	m.present, m.results = m.present[:0], m.results[:0]
+	m.height = 0
+	m.group = 1
 	for i, op := range ops {
 		if op == nil {
 			continue
 		}
 		results[i].Reshape(h.Rows, op.width)
-		m.present, m.results = append(m.present, op), append(m.results, results[i])
+		m.present = append(m.present, op)
+		m.results = append(m.results, results[i])
 		m.height += op.height()
-		if op.per == 0 && op.height() > 2*lanes {
+		if op.per == 0 && op.height() > wideHeight {
 			m.group = denseGroup
 		}
 	}
-	if m.ops = m.present; h.Rows == 0 || m.height == 0 {
+	m.ops = m.present
+	if h.Rows == 0 || m.height == 0 {
 		return
 	}
 	m.tiles = ceilDiv(h.Rows, lanes)
@@ -62,10 +67,13 @@ func (m *Multiplier[T]) sum(segment, tile int) []float64 {
 type reduceJob[T dense.Scalar] Multiplier[T]
 
 func (job *reduceJob[T]) Do(worker, task int) {
-	m, parts, n := (*Multiplier[T])(job), dense.Parts[T](), span[T]()
+	m := (*Multiplier[T])(job)
+	parts, n := dense.Parts[T](), span[T]()
 	groups := ceilDiv(m.tiles, m.group)
-	segment, t0 := task/groups, task%groups*m.group
-	t1, h := min(t0+m.group, m.tiles), m.h.Floats()
+	segment := task / groups
+	t0 := task % groups * m.group
+	t1 := min(t0+m.group, m.tiles)
+	h := m.h.Floats()
 	for t := t0; t < t1; t++ {
 		clear(m.sum(segment, t))
 	}

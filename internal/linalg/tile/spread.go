@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	maxRun      = 128 // tiles in a task; long runs suit the prefetcher
-	leastSorted = 64  // tiles that pay for sorting an operator
+	maxRun    = 128 // tiles in a task; long runs suit the prefetcher
+	minSorted = 64  // tiles that pay for sorting an operator
 )
 
 // spreading is the plan of a Spread. A task takes a run of tiles, that is of
@@ -26,7 +26,8 @@ func (m *Multiplier[T]) Spread(strips []*Strip[T], h dense.Matrix[T], first int,
 	if h.Cols == 0 || len(strips) == 0 {
 		return
 	}
-	m.h, m.first, m.ops, m.strips = h, first, ops, strips
+	m.h, m.first = h, first
+	m.ops, m.strips = ops, strips
 	for _, s := range strips {
 		s.Reserve(first, first+h.Cols)
 	}
@@ -39,14 +40,16 @@ func (m *Multiplier[T]) Spread(strips []*Strip[T], h dense.Matrix[T], first int,
 
 // sort makes lists of the operators.
 func (m *Multiplier[T]) sort(tiles int) {
-	n, pages := span[T](), ceilDiv(m.h.Rows, span[T]())
-	for m.lists = m.lists[:0]; len(m.spare) < pages*len(m.ops); {
+	n := span[T]()
+	pages := ceilDiv(m.h.Rows, n)
+	m.lists = m.lists[:0]
+	for len(m.spare) < pages*len(m.ops) {
 		m.spare = append(m.spare, simd.Lists{})
 	}
 	for page := range pages {
 		for _, op := range m.ops {
 			var lists *simd.Lists
-			if rows := min(n, m.h.Rows-page*n) * dense.Parts[T](); tiles >= leastSorted && op.sortable() {
+			if rows := min(n, m.h.Rows-page*n) * dense.Parts[T](); tiles >= minSorted && op.sortable() {
 				lists = &m.spare[len(m.lists)]
 				lists.Set(op.targets.at(page)[:rows*op.per], op.per, op.height(), &m.scratch)
 			}
@@ -58,7 +61,8 @@ func (m *Multiplier[T]) sort(tiles int) {
 type spreadJob[T dense.Scalar] Multiplier[T]
 
 func (job *spreadJob[T]) Do(worker, task int) {
-	m, n := (*Multiplier[T])(job), span[T]()
+	m := (*Multiplier[T])(job)
+	n := span[T]()
 	begin := (m.first/lanes + task*m.runTiles) * lanes
 	end := min(begin+m.runTiles*lanes, m.first+m.h.Cols)
 	for r := 0; r < m.h.Rows; r += n {

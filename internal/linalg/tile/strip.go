@@ -107,9 +107,8 @@ func (s *Strip[T]) Add(other *Strip[T]) {
 func (s *Strip[T]) Dense(rows int, alpha float64) dense.Matrix[T] {
 	m := dense.New[T](rows, s.width)
 	parallel.Ranges(rows, PageRows, func(from, to int) {
-		if s.copyRows(m, from, to); alpha != 1 {
-			m.RowRange(from, to).Scale(alpha)
-		}
+		s.copyRows(m, from, to)
+		m.RowRange(from, to).Scale(alpha)
 	})
 	return m
 }

@@ -12,13 +12,16 @@ import (
 // long is the length from which another thread pays.
 const long = 1 << 15
 
+// maxSegments is the most partial sums, and so the most threads that help. Changing it changes the rounding.
+const maxSegments = 16
+
 // Sum adds what part returns for consecutive pieces of [0, n). cost is the work
 // for each index, in multiplications.
 func Sum[N float64 | complex128](n, cost int, part func(from, to int) N) (sum N) {
 	if n*cost < long {
 		return part(0, n)
 	}
-	sums := make([]N, min(16, 2*n*cost/long&^1))
+	sums := make([]N, min(maxSegments, 2*n*cost/long&^1)) // an even count, for two threads to share
 	parallel.Brief(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
 	for _, s := range sums {
 		sum += s
