@@ -1,0 +1,185 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// CompressOptions are those of [Compress].
+type CompressOptions struct {
+	Options
+	// Archive says how well the snapshots are kept. No error is right for all data,
+	// so a new archive needs one to be chosen. The default Dir is that of the output.
+	Archive codec.ArchiveOptions
+	// Rows and Cols, where not zero, are the shape that the matrix must have. A
+	// snapshot of another width, or one too many, is a bad batch.
+	Rows, Cols int
+}
+
+// A CompressResult is the result of [Compress].
+type CompressResult struct {
+	Result
+	// Header describes the archive and its error, if it was Written.
+	Header codec.ArchiveHeader
+}
+
+// Compress reads snapshots from the inputs one after another, and saves their
+// archive at path. It ends as [Sketch] does, but never writes an empty archive.
+func Compress(ctx context.Context, path string, o CompressOptions, inputs ...stream.Input) (result CompressResult, err error) {
+	r, err := newRun(path, o.Options)
+	if err != nil {
+		return result, err
+	}
+	defer r.out.close()
+
+	s := &archiveSink{run: r, options: o.Archive}
+	defer s.close()
+	if s.options.Dir == "" && r.out.rewritable() {
+		s.options.Dir = filepath.Dir(path)
+	}
+	if r.resuming {
+		err = s.resume(path)
+	} else {
+		err = s.options.Validate()
+	}
+	if err != nil {
+		return result, err
+	}
+	s.snapshots, s.width = o.Rows, o.Cols
+	if r.options.Read.ByColumns {
+		s.snapshots, s.width = o.Cols, o.Rows
+	}
+
+	r.options.Read.Snapshots = true
+	r.options.Read.NullAsNaN = !s.options.RefuseNaN
+	if err := r.open(ctx, inputs); err != nil {
+		return result, err
+	}
+	result.Result, err = r.complete(ctx, s)
+	if result.Written {
+		result.Header = s.header
+	}
+	return result, err
+}
+
+// An archiveSink passes snapshots to an archive between its checkpoints.
+type archiveSink struct {
+	run              *run
+	options          codec.ArchiveOptions
+	snapshots, width int // as declared, or 0
+
+	writer *codec.ArchiveWriter // nil until the first snapshots show their layout
+	header codec.ArchiveHeader  // of the final file
+}
+
+// resume goes on from the archive at a path.
+func (s *archiveSink) resume(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return named(path, err)
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return named(path, err)
+	}
+	archive, err := codec.OpenArchive(file, info.Size())
+	if err != nil {
+		return named(path, err)
+	}
+	h := archive.Header()
+	if err := checkSameArchive(path, s.options, s.run.options.Read.ByColumns, h); err != nil {
+		return err
+	}
+	s.writer, err = codec.ResumeArchive(archive, s.options)
+	if err != nil {
+		return named(path, err)
+	}
+	s.options.RefuseNaN = h.Options.RefuseNaN
+	s.run.options.Read.ByColumns = h.Layout.ByColumns
+	s.run.resumeFrom(int64(h.Rows()), h.Notes)
+	return nil
+}
+
+func checkSameArchive(path string, given codec.ArchiveOptions, byColumns bool, h codec.ArchiveHeader) error {
+	stored := h.Options
+	if given.Weights != nil && !slices.Equal(given.Weights, stored.Weights) {
+		return invalidf("%s was made with other weights; leave them out to resume", path)
+	}
+	return cmp.Or(
+		checkOption(path, "Tol", given.Tol, stored.Tol),
+		checkOption(path, "Rank", given.Rank, stored.Rank),
+		checkOption(path, "PerSnapshot", given.PerSnapshot, stored.PerSnapshot),
+		checkOption(path, "Center", given.Center, stored.Center),
+		checkOption(path, "RefuseNaN", given.RefuseNaN, stored.RefuseNaN),
+		checkOption(path, "ByColumns", byColumns, h.Layout.ByColumns),
+	)
+}
+
+func (s *archiveSink) Append(batch sketch.Snapshots) error {
+	return s.run.apply(func() (records int64, err error) {
+		if err := s.checkShape(batch); err != nil {
+			return 0, err
+		}
+		if s.writer == nil {
+			s.writer, err = codec.NewArchiveWriter(batch.Layout, s.options)
+			if err != nil {
+				return 0, err
+			}
+		}
+		err = s.writer.Append(batch)
+		return int64(s.writer.Rows()), err
+	})
+}
+
+// checkShape refuses a batch that does not fit the declared shape.
+func (s *archiveSink) checkShape(batch sketch.Snapshots) error {
+	width := batch.Layout.Variables[0].Width()
+	if s.width != 0 && width != s.width {
+		return &sketch.RecordError{Err: fmt.Errorf("%w: %d values, want %d", sketch.ErrWidth, width, s.width)}
+	}
+	room := s.snapshots - int(s.run.records.Load())
+	if s.snapshots != 0 && batch.Count > room {
+		return &sketch.RecordError{Record: max(0, room), Err: fmt.Errorf("%w: there are more than %d snapshots", sketch.ErrIndex, s.snapshots)}
+	}
+	return nil
+}
+
+func (s *archiveSink) feed(ctx context.Context, r *stream.Reader) (stream.End, error) {
+	end, err := stream.FeedSnapshots(ctx, s, r)
+	if err == nil && s.run.records.Load() == 0 {
+		return stream.EndError, errors.New("the input holds no snapshots")
+	}
+	return end, err
+}
+
+func (s *archiveSink) write(w io.Writer, notes codec.Notes, final bool) (err error) {
+	if final {
+		s.header, err = s.writer.Finish(w, notes)
+	} else {
+		_, err = s.writer.Checkpoint(w, notes)
+	}
+	return err
+}
+
+func (s *archiveSink) close() {
+	if s.writer != nil {
+		s.writer.Close()
+	}
+}
+
+func (s *archiveSink) expectedRecords() int64 { return int64(s.snapshots) }
+
+func (*archiveSink) extension() string { return ".msk" }
+
+func (*archiveSink) canBeEmpty() bool { return false }

@@ -1,0 +1,111 @@
+package ingest
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/matsketch/matsketch/internal/format/count"
+	"github.com/matsketch/matsketch/stream"
+)
+
+func (r *run) startCheckpoints(s sink) (stop func()) {
+	c := Checkpointer{
+		Save:  func() error { return r.checkpoint(s) },
+		Every: r.options.CheckpointEvery,
+		Now:   r.options.CheckpointNow,
+		Failed: func(err error) {
+			r.warnf("a checkpoint failed: %w; the last good file is untouched, and the run goes on and will try again", err)
+		},
+		Recovered: func() { r.infof("%s: checkpoints work again", r.out.name) },
+	}
+	if !r.out.rewritable() {
+		c.Every = -1
+		c.Save = func() error {
+			r.warnf("%s can be written only once, so there are no checkpoints", r.out.name)
+			return nil
+		}
+	}
+	return c.Start()
+}
+
+// checkpoint writes the file as an interrupted run would, which is what it is if
+// the process is killed.
+func (r *run) checkpoint(s sink) error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if !r.unsaved {
+		return nil
+	}
+	_, err := r.out.write(r.content(s, stream.EndInterrupted, false))
+	r.unsaved = err != nil
+	return err
+}
+
+// content returns the function that writes the sink with the notes of an ending.
+func (r *run) content(s sink, end stream.End, final bool) func(io.Writer) error {
+	r.notes.End = string(end)
+	if r.resumedRecords == 0 {
+		r.notes.Fingerprint = r.reader.Fingerprint()
+	}
+	return func(w io.Writer) error { return s.write(w, r.notes, final) }
+}
+
+// finish writes the final file, once reading has ended for a cause that may be nil.
+func (r *run) finish(s sink, end stream.End, cause error) (result Result, err error) {
+	result = Result{
+		Progress:        r.progress(),
+		End:             end,
+		MissingMarker:   r.reader.MissingMarker(),
+		ExpectedRecords: s.expectedRecords(),
+		SkippedRecords:  r.notes.SkippedRecords,
+	}
+
+	// A run that failed and added nothing leaves what was there.
+	addedNothing := result.Records == r.resumedRecords
+	if cause != nil && addedNothing && (end == stream.EndError || r.out.exists() || !s.canBeEmpty()) {
+		return result, earlyEnd(end, cause, "nothing was written")
+	}
+
+	content := r.content(s, end, true)
+	result.OutputBytes, err = r.out.write(content)
+	if err != nil {
+		if r.totalBytes > 0 || result.Records == 0 {
+			return result, err // nothing is lost, since the input can be read again
+		}
+		result.RescuePath = rescue(s.extension(), content)
+		if result.RescuePath == "" {
+			return result, fmt.Errorf("%w; no other directory could take it either", err)
+		}
+		return result, fmt.Errorf("%w; the data is safe in %s instead", err, result.RescuePath)
+	}
+	result.Written = true
+	result.Progress = r.progress()
+
+	saved := fmt.Sprintf("%s holds %s", r.out.name, count.Of(result.Records, "record"))
+	switch {
+	case cause != nil:
+		return result, earlyEnd(end, cause, saved)
+	case r.options.RequireEnd:
+		return result, checkComplete(result, saved)
+	}
+	return result, nil
+}
+
+// earlyEnd returns the error of a run that did not reach the end of its input.
+func earlyEnd(end stream.End, cause error, saved string) error {
+	if end == stream.EndInterrupted {
+		return wordedf(cause, "interrupted (%s)", saved)
+	}
+	return fmt.Errorf("%w (%s)", cause, saved)
+}
+
+// checkComplete returns an error unless an end marker or the shape shows that the input was whole.
+func checkComplete(result Result, saved string) error {
+	switch {
+	case result.MissingMarker:
+		return wordedf(ErrIncomplete, "a stream ended without its end marker (%s); close the producer's writer", saved)
+	case result.End == stream.EndEOF && result.Records != result.ExpectedRecords:
+		return fmt.Errorf("%w (%s)", ErrIncomplete, saved)
+	}
+	return nil
+}
