@@ -8,10 +8,15 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+// maxOvershoot is a factor by which a squared norm that is wholly probed is hardly ever too
+// large. A lower one lifts more estimates that came out too small, and more that were right.
+const maxOvershoot = 4
+
 // estimateErrors estimates ‖X − X̂ᵣ‖ for every truncation X̂ᵣ, from r = 0 up.
 //
 // The error sketch took no part in X̂, so for any A it gives ‖AᵀΘ‖²/βq as an
-// unbiased estimate of ‖A‖². With D = X − X̂ and the tail T = X̂ − X̂ᵣ,
+// unbiased estimate of ‖A‖², where β is 1 in the real field and 2 in the complex.
+// With D = X − X̂ and the tail T = X̂ − X̂ᵣ,
 //
 //	‖X − X̂ᵣ‖² = ‖D‖² + 2·Re⟨D, T⟩ + ‖T‖².
 //
@@ -20,7 +25,7 @@ import (
 func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 	e := v.Component("E")
 	if e.Strip == nil {
-		return make([]float64, len(x.s)+1) // it was shed by a solver, which has no use for them
+		return make([]float64, len(x.s)+1) // a solver dropped it, and has no use for them
 	}
 	samples := float64(dense.Parts[T]() * e.Strip.Width()) // βq
 
@@ -33,7 +38,8 @@ func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 	along := dense.Product(dense.Product(d.H(), x.p.N()).N(), x.v.N())
 
 	errs := make([]float64, len(x.s)+1)
-	estimated, known, probed := d.Norm()*d.Norm()/samples, 0.0, 0.0
+	estimated := d.Norm() * d.Norm() / samples // the first two terms
+	var known, probed float64                  // ‖T‖², and its estimate
 	for r := len(x.s); r >= 0; r-- {
 		if r < len(x.s) {
 			for i := range g.Rows {
@@ -43,8 +49,8 @@ func estimateErrors[T sketch.Scalar](v view[T], x spectral[T]) []float64 {
 			known += x.s[r] * x.s[r]
 		}
 		// The sum can come out too small by chance, even negative. Probing all
-		// three terms cannot be negative, and is hardly ever four times too large.
-		errs[r] = math.Sqrt(max(0, estimated+known, (estimated+probed)/4))
+		// three terms cannot be negative, and so gives a floor.
+		errs[r] = math.Sqrt(max(0, estimated+known, (estimated+probed)/maxOvershoot))
 	}
 	return errs
 }

@@ -66,11 +66,12 @@ type Factors[T sketch.Scalar] struct {
 // O((m+n)k²). The sketch can take further updates afterwards.
 func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], options Options) (*Factors[T], error) {
 	rows, cols := s.Dims()
-	rank, most := min(cmp.Or(options.Rank, s.Options().Rank), rows, cols), min(s.Options().K, rows, cols)
+	rank := min(cmp.Or(options.Rank, s.Options().Rank), rows, cols)
+	maxRank := min(s.Options().K, rows, cols)
 	if err := options.validate(rows, cols, s.Options().K); err != nil {
 		return nil, err
 	}
-	if most == 0 {
+	if maxRank == 0 {
 		return &Factors[T]{U: sketch.Matrix[T]{Rows: rows}, V: sketch.Matrix[T]{Rows: cols}, S: []float64{}, Errors: []float64{0}}, nil
 	}
 	v, err := newView(s)
@@ -82,7 +83,8 @@ func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], optio
 		return nil, err
 	}
 	f := &Factors[T]{Mean: v.mean()}
-	f.Spectrum, f.Errors = slices.Clone(x.s[:most]), estimateErrors(v, x)[:most+1]
+	f.Spectrum = slices.Clone(x.s[:maxRank])
+	f.Errors = estimateErrors(v, x)[:maxRank+1]
 	f.Norm = f.Errors[0] / v.scale
 	floats.Scale(1/v.scale, f.Spectrum)
 	if f.Errors[0] > v.noise() {
@@ -93,8 +95,9 @@ func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], optio
 	if options.Tol > 0 {
 		rank, f.SuggestedRank = rankFor(options.Tol, f.Errors, min(rows, cols))
 	}
-	f.U, f.V = x.leading(rank)
-	f.S, f.RelativeError = slices.Clone(f.Spectrum[:rank]), f.Errors[rank]
+	f.U, f.V = x.truncate(rank)
+	f.S = slices.Clone(f.Spectrum[:rank])
+	f.RelativeError = f.Errors[rank]
 	v.restoreMasks(f)
 	return f, nil
 }

@@ -15,21 +15,21 @@ type spectral[T sketch.Scalar] struct {
 	hermitian bool // P = Q and V = U, and S may be negative
 }
 
-// diagonalise returns Q·C·Pᵀ in spectral form. It overwrites C and P.
+// diagonalise rephases Q·C·Pᵀ in spectral form. It overwrites C and P.
 func diagonalise[T sketch.Scalar](q, c, p dense.Matrix[T]) spectral[T] {
 	p.Conjugate()
 	u, s, v := dense.SVD(c)
 	return spectral[T]{q, u, s, p, v, false}
 }
 
-// leading returns the factors of the best approximation of X̂ of a rank (thesis 6.16).
-func (x spectral[T]) leading(rank int) (u, v sketch.Matrix[T]) {
+// truncate rephases the factors of the best approximation of X̂ of a rank (thesis 6.16).
+func (x spectral[T]) truncate(rank int) (u, v sketch.Matrix[T]) {
 	right := dense.Product(x.p.N(), x.v.ColRange(0, rank).N())
-	turns := dense.FixPhases(right)
+	phases := dense.FixPhases(right)
 	if x.hermitian {
 		return sketch.Matrix[T](right.Clone()), sketch.Matrix[T](right)
 	}
 	small := x.u.ColRange(0, rank).Clone()
-	small.ScaleColumns(turns)
+	small.ScaleColumns(phases)
 	return sketch.Matrix[T](dense.Product(x.q.N(), small.N())), sketch.Matrix[T](right)
 }

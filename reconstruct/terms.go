@@ -23,7 +23,8 @@ func (f *Factors[T]) Terms(byColumns bool) sketch.RankOne[T] {
 			mean, ones = ones, mean
 		}
 		copy(ones.Data, slices.Repeat([]T{1}, ones.Cols))
-		if copy(mean.Data, f.Mean); !byColumns {
+		copy(mean.Data, f.Mean)
+		if !byColumns {
 			mean.Conjugate()
 		}
 	}

@@ -8,6 +8,15 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+const (
+	// The longest that the shorter and the longer side may be, to take the identity for a basis.
+	// Higher limits help more matrices, and make the SVD of C dearer.
+	maxResolvedShort = 1024
+	maxResolvedLong  = 128
+	// A side may be at most resolvedShare of s. Nearer to s, its test matrix is ill conditioned.
+	resolvedShare = 0.8
+)
+
 // threeComponent returns X̂ = Q·C·Pᵀ, where Q and P span Y and W, and
 //
 //	C = (ΦᵀQ)†·Z·((ΨᵀP)†)ᵀ    (thesis 6.22 to 6.24).
@@ -30,11 +39,12 @@ func threeComponent[T sketch.Scalar](ctx context.Context, v view[T]) (spectral[T
 
 // coreResolves reports whether an axis is so short that its core test matrix
 // loses nothing. Its basis is then the identity, which removes one of the two
-// sources of error. The limits keep the SVD of C cheap.
+// sources of error.
 func coreResolves[T sketch.Scalar](v view[T], axis state.Axis) bool {
-	n, other, limit := v.size(axis), v.size(axis.Other()), 128
+	n, other := v.size(axis), v.size(axis.Other())
+	limit := maxResolvedLong
 	if n < other || n == other && axis == state.Rows {
-		limit = 1024
+		limit = maxResolvedShort
 	}
-	return n <= limit && 5*n <= 4*v.Sides[axis].CoreTest.Width()
+	return n <= limit && float64(n) <= resolvedShare*float64(v.Sides[axis].CoreTest.Width())
 }

@@ -39,7 +39,9 @@ func newView[T sketch.Scalar](s *sketch.Sketch[T]) (v view[T], err error) {
 		return v, fmt.Errorf("%w: factors of %d × %d take %v to compute, and there is %v",
 			sketch.ErrMemory, v.size(state.Rows), v.size(state.Cols), need, memory.Limit())
 	}
-	if v.scale, v.centred = dense.Normaliser(largest), s.Options().Center; v.centred {
+	v.scale = dense.Normaliser(largest)
+	v.centred = s.Options().Center
+	if v.centred {
 		if !s.Options().ByColumns {
 			v.along = state.Cols
 		}
@@ -89,7 +91,8 @@ func (v view[T]) mean() []T {
 
 // noise returns the norm that rounding alone leaves when the mean is subtracted.
 func (v view[T]) noise() float64 {
-	return 64 * dense.Epsilon * v.factors[state.Rows].Norm() * v.factors[state.Cols].Norm()
+	const margin = 64 // a wider one reports more small fluctuations as having no error
+	return margin * dense.Epsilon * v.factors[state.Rows].Norm() * v.factors[state.Cols].Norm()
 }
 
 // restoreMasks puts NaN back at the masked coordinates of the factors and the mean.

@@ -11,21 +11,21 @@ import (
 // An applier multiplies panels into the components. It owns all the scratch
 // memory, so a steady stream allocates nothing.
 type applier[T Scalar] struct {
-	multiplier tile.Multiplier[T]
-	indexer    indexer[T]
-	entries    entryAdder[T]
-	routes     [2]route[T]
-	all        []*tile.Strip[T]
-	half       *tile.Strip[T] // Hᵀ·Φ[I] of a narrow block
-	strips     []*tile.Strip[T]
+	multiplier   tile.Multiplier[T]
+	indexer      indexer[T]
+	entries      entryAdder[T]
+	contractions [2]contraction[T]
+	all          []*tile.Strip[T]
+	half         *tile.Strip[T] // Hᵀ·Φ[I] of a narrow block
+	strips       []*tile.Strip[T]
 }
 
-// A route lists the test matrices that contract one axis of X, and the strip that
-// each feeds. If there is a core, it comes last.
-type route[T Scalar] struct {
+// A contraction lists the test matrices that sum over one axis of X, and the strip that
+// each product is added to. If there is a core, it comes last.
+type contraction[T Scalar] struct {
 	tests  []*testmatrix.Matrix[T]
 	strips []*tile.Strip[T]
-	plain  int // how many are not the core
+	core   int // the index of the core, and so the number of the others
 
 	images  []dense.Matrix[T]   // vectors along the axis, times each test matrix
 	packed  []*tile.Operator[T] // the rows of each that those vectors meet
@@ -34,48 +34,53 @@ type route[T Scalar] struct {
 }
 
 func (a *applier[T]) init(s *state.State[T]) {
-	for axis := range a.routes {
-		rt, fed := &a.routes[axis], s.Sides[1-axis]
-		for _, c := range fed.Components {
-			rt.tests, rt.strips = append(rt.tests, c.Test), append(rt.strips, c.Strip)
+	for axis := range a.contractions {
+		con := &a.contractions[axis]
+		target := s.Sides[1-axis]
+		for _, c := range target.Components {
+			con.tests = append(con.tests, c.Test)
+			con.strips = append(con.strips, c.Strip)
 		}
-		rt.plain = len(rt.tests)
-		if fed.Core != nil {
-			rt.tests, rt.strips = append(rt.tests, s.Sides[axis].CoreTest), append(rt.strips, fed.Core)
+		con.core = len(con.tests)
+		if target.Core != nil {
+			con.tests = append(con.tests, s.Sides[axis].CoreTest)
+			con.strips = append(con.strips, target.Core)
 		}
-		for _, test := range rt.tests {
-			rt.drawn, rt.weights = append(rt.drawn, test.NewOperator()), append(rt.weights, tile.NewDense[T](test.Width()))
+		for _, test := range con.tests {
+			con.drawn = append(con.drawn, test.NewOperator())
+			con.weights = append(con.weights, tile.NewDense[T](test.Width()))
 		}
-		rt.images, rt.packed = make([]dense.Matrix[T], len(rt.tests)), make([]*tile.Operator[T], len(rt.tests))
-		a.all = append(a.all, rt.strips...)
+		con.images = make([]dense.Matrix[T], len(con.tests))
+		con.packed = make([]*tile.Operator[T], len(con.tests))
+		a.all = append(a.all, con.strips...)
 	}
 }
 
 // reduce multiplies vectors that run along an axis, from coordinate first on,
 // by the test matrices of that axis, with or without the core's.
-func (a *applier[T]) reduce(axis state.Axis, vectors dense.Matrix[T], first int, core bool) *route[T] {
-	rt := &a.routes[axis]
-	clear(rt.packed)
-	for i, test := range rt.tests {
-		if i == rt.plain && !core {
+func (a *applier[T]) reduce(axis state.Axis, vectors dense.Matrix[T], first int, withCore bool) *contraction[T] {
+	con := &a.contractions[axis]
+	clear(con.packed)
+	for i, test := range con.tests {
+		if i == con.core && !withCore {
 			break
 		}
 		if test.IsTransform() {
-			test.Transform(&rt.images[i], vectors, first)
+			test.Transform(&con.images[i], vectors, first)
 		} else {
-			rt.packed[i] = test.Packed(first, first+vectors.Cols)
+			con.packed[i] = test.Packed(first, first+vectors.Cols)
 		}
 	}
-	a.multiplier.Reduce(rt.images, vectors, first, rt.packed)
-	return rt
+	a.multiplier.Reduce(con.images, vectors, first, con.packed)
+	return con
 }
 
-// spread adds vectorsᵀ·ops to the components that a route feeds. For the core,
-// the vectors' own images under the other route stand in for them.
-func (a *applier[T]) spread(rt *route[T], ops []*tile.Operator[T], vectors dense.Matrix[T], first int, other *route[T]) {
-	a.multiplier.Spread(rt.strips[:rt.plain], vectors, first, ops[:rt.plain])
-	if len(ops) > rt.plain {
-		a.multiplier.Spread(rt.strips[rt.plain:], other.images[other.plain], 0, ops[rt.plain:])
+// spread adds vectorsᵀ·ops to the components that a contraction feeds. For the core,
+// the vectors' own images under the other contraction stand in for them.
+func (a *applier[T]) spread(con *contraction[T], ops []*tile.Operator[T], vectors dense.Matrix[T], first int, other *contraction[T]) {
+	a.multiplier.Spread(con.strips[:con.core], vectors, first, ops[:con.core])
+	if len(ops) > con.core {
+		a.multiplier.Spread(con.strips[con.core:], other.images[other.core], 0, ops[con.core:])
 	}
 }
 
@@ -90,32 +95,40 @@ func (a *applier[T]) addBlock(axis state.Axis, h dense.Matrix[T], index []int, f
 		a.addNarrowBlock(axis, h, index)
 		return
 	}
-	along, across := a.reduce(axis.Other(), h, first, true), &a.routes[axis]
+	along := a.reduce(axis.Other(), h, first, true)
+	across := &a.contractions[axis]
 	a.indexer.run(along, across, index)
 	a.spread(across, across.drawn, h, first, along)
 }
 
+// narrowHeight is the number of vectors, in multiples of s, that pays for the second product of a narrow block.
+const narrowHeight = 2
+
 // isNarrow reports whether a block has many vectors that are shorter than their image in the core.
 func (a *applier[T]) isNarrow(axis state.Axis, h dense.Matrix[T], first int) bool {
-	rt := &a.routes[axis.Other()]
-	return rt.plain < len(rt.tests) && !rt.tests[rt.plain].IsTransform() && first == 0 &&
-		h.Cols <= rt.tests[rt.plain].Width() && h.Rows >= 2*rt.tests[rt.plain].Width()
+	con := &a.contractions[axis.Other()]
+	if con.core == len(con.tests) || con.tests[con.core].IsTransform() || first != 0 {
+		return false
+	}
+	s := con.tests[con.core].Width()
+	return h.Cols <= s && h.Rows >= narrowHeight*s
 }
 
 // addNarrowBlock is addBlock with the core's product in the other order, Z += (Hᵀ·Φ[I])ᵀ·Ψ[J].
 func (a *applier[T]) addNarrowBlock(axis state.Axis, h dense.Matrix[T], index []int) {
-	along, across := a.reduce(axis.Other(), h, 0, false), &a.routes[axis]
+	along := a.reduce(axis.Other(), h, 0, false)
+	across := &a.contractions[axis]
 	a.indexer.run(along, across, index)
-	psi := along.tests[along.plain]
+	psi := along.tests[along.core]
 	if a.half == nil {
 		a.half = tile.NewStrip[T](psi.Width())
 	}
 	a.half.Scale(0)
-	a.strips = append(append(a.strips[:0], across.strips[:across.plain]...), a.half)
+	a.strips = append(append(a.strips[:0], across.strips[:across.core]...), a.half)
 	a.multiplier.Spread(a.strips, h, 0, across.drawn)
-	a.half.CopyTo(&along.images[along.plain], h.Cols)
-	along.packed[along.plain] = psi.Packed(0, h.Cols)
-	a.multiplier.Spread(along.strips[along.plain:], along.images[along.plain], 0, along.packed[along.plain:])
+	a.half.CopyTo(&along.images[along.core], h.Cols)
+	along.packed[along.core] = psi.Packed(0, h.Cols)
+	a.multiplier.Spread(along.strips[along.core:], along.images[along.core], 0, along.packed[along.core:])
 }
 
 // addOuterProducts records X += AᵀB, for factors = (A, B), as
@@ -127,19 +140,19 @@ func (a *applier[T]) addOuterProducts(factors [2]dense.Matrix[T], first [2]int) 
 	rows := a.reduce(state.Rows, factors[state.Rows], first[state.Rows], true)
 	cols := a.reduce(state.Cols, factors[state.Cols], first[state.Cols], true)
 	a.spread(rows, rows.packImages(0, len(rows.images)), factors[state.Cols], first[state.Cols], cols)
-	a.spread(cols, cols.packImages(0, cols.plain), factors[state.Rows], first[state.Rows], rows)
+	a.spread(cols, cols.packImages(0, cols.core), factors[state.Rows], first[state.Rows], rows)
 }
 
 // packImages returns images from to to−1 as operators.
-func (rt *route[T]) packImages(from, to int) []*tile.Operator[T] {
+func (con *contraction[T]) packImages(from, to int) []*tile.Operator[T] {
 	for i := from; i < to; i++ {
-		image := rt.images[i]
-		rt.weights[i].Reserve(0, image.Rows, nil)
+		image := con.images[i]
+		con.weights[i].Reserve(0, image.Rows, nil)
 		for r := range image.Rows {
-			rt.weights[i].SetDense(r, image.Row(r))
+			con.weights[i].SetDense(r, image.Row(r))
 		}
 	}
-	return rt.weights[from:to]
+	return con.weights[from:to]
 }
 
 // An indexer does what a block needs for each record. It adds the record's images to its row of the
@@ -147,26 +160,29 @@ func (rt *route[T]) packImages(from, to int) []*tile.Operator[T] {
 // stream that only appends never meets them again.
 type indexer[T Scalar] struct {
 	team          parallel.Team
-	along, across *route[T]
+	along, across *contraction[T]
 	index         []int
 	inOrder       bool  // so no two records share a row, and threads can add them
 	scratch       [][]T // for each worker
 }
 
+// indexChunk is the number of records in a task. Fewer balance the threads better, and cost more to hand out.
 const indexChunk = 64
 
-func (d *indexer[T]) run(along, across *route[T], index []int) {
-	d.along, d.across, d.index, d.inOrder = along, across, index, true
+func (d *indexer[T]) run(along, across *contraction[T], index []int) {
+	d.along, d.across = along, across
+	d.index = index
 	for _, op := range across.drawn {
 		op.Reserve(0, len(index), nil)
 	}
+	d.inOrder = true
 	for r := 1; r < len(index); r++ {
 		d.inOrder = d.inOrder && index[r] == index[r-1]+1
 	}
 	if !d.inOrder {
 		d.addImages(0, len(index))
 	}
-	for c := 0; c < along.plain && d.inOrder; c++ {
+	for c := 0; c < along.core && d.inOrder; c++ {
 		along.strips[c].Reserve(index[0], index[0]+len(index))
 	}
 	workers := parallel.Threads()
@@ -177,7 +193,7 @@ func (d *indexer[T]) run(along, across *route[T], index []int) {
 }
 
 func (d *indexer[T]) addImages(from, to int) {
-	for c, strip := range d.along.strips[:d.along.plain] {
+	for c, strip := range d.along.strips[:d.along.core] {
 		for r := from; r < to; r++ {
 			strip.Row(d.index[r]).AddVector(d.along.images[c].Row(r))
 		}

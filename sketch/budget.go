@@ -7,6 +7,10 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
+// A budget gives s at most maxOversampling·k, where ω(k, s) is too small for a wider s to
+// repay its time. Nor does it give more than twice the longer side, unless the default does.
+const maxOversampling = 64
+
 // budgeted sets K and S to the sizes whose error bound is least, among those that
 // fit the budget with the error sketch and the mean.
 func (o Options) budgeted(parts int) (Options, error) {
@@ -23,7 +27,8 @@ func (o Options) budgeted(parts int) (Options, error) {
 	}
 	asked := o.Rank
 	for o.Rank = cmp.Or(asked, defaultRank); o.Rank >= max(1, asked); o.Rank-- {
-		if o.K, o.S = o.bestSizes(numbers, 2-parts); o.K != 0 {
+		o.K, o.S = o.bestSizes(numbers, 2-parts)
+		if o.K != 0 {
 			o.Budget = 0
 			return o, nil
 		}
@@ -32,24 +37,27 @@ func (o Options) budgeted(parts int) (Options, error) {
 }
 
 // bestSizes scans k, giving s what is left, for the least bound of Theorem 6.1,
-// 6.4 or 6.5. a is 1 in the real field and 0 in the complex. It returns zeros if
+// 6.4 or 6.5 of the thesis, with α and ω as in its (6.3) and (6.4). It returns zeros if
 // no sizes meet the theorem's conditions.
-func (o Options) bestSizes(numbers float64, a int) (bestK, bestS int) {
+func (o Options) bestSizes(numbers float64, alpha int) (bestK, bestS int) {
 	short, long := float64(min(o.Rows, o.Cols)), float64(max(o.Rows, o.Cols))
-	omega := func(u, v int) float64 { return float64(u) / float64(v-u-a) }
+	omega := func(u, v int) float64 { return float64(u) / float64(v-u-alpha) }
 	best := math.Inf(1)
-	for k := o.Rank + a + 1; k <= min(max(int(short), 4*o.Rank+1), maxWidth/64); k++ {
+	for k := o.Rank + alpha + 1; k <= min(max(int(short), defaultK(o.Rank)), maxWidth/maxOversampling); k++ {
 		var s int
 		var bound float64
-		most := float64(min(64*k, max(8*k, 2*int(long)))) // a wider s gains nothing
-		switch left := numbers - float64(k)*long; o.Kind {
+		most := float64(min(maxOversampling*k, max(defaultS(k), 2*int(long))))
+		left := numbers - float64(k)*long
+		switch o.Kind {
 		case ThreeComponent:
-			if s = int(min(most, math.Sqrt(max(0, left-float64(k)*short)))); s < 2*k+a {
+			s = int(min(most, math.Sqrt(max(0, left-float64(k)*short))))
+			if s < 2*k+alpha {
 				return bestK, bestS
 			}
 			bound = (1 + omega(k, s)) * (1 + 2*omega(o.Rank, k))
 		case TwoComponent:
-			if s = int(min(most, left/short)); s <= k+a {
+			s = int(min(most, left/short))
+			if s <= k+alpha {
 				return bestK, bestS
 			}
 			bound = (1 + omega(k, s)) * (1 + omega(o.Rank, k))
@@ -60,7 +68,8 @@ func (o Options) bestSizes(numbers float64, a int) (bestK, bestS int) {
 			bound = 1 + omega(o.Rank, k)
 		}
 		if bound < best {
-			best, bestK, bestS = bound, k, s
+			best = bound
+			bestK, bestS = k, s
 		}
 	}
 	return bestK, bestS

@@ -32,10 +32,11 @@ func (s *Sketch[T]) check(t *state.Metadata, b *batch[T]) (record int, err error
 	if b.gap {
 		return 0, nil
 	}
-	c, masking := &s.checker, s.options.MaskNaN && b.form != entriesForm
+	c := &s.checker
+	masking := s.options.MaskNaN && b.form != entriesForm
 	if !masking {
 		c.a, c.b = c.sumRows(c.a, b.a), c.sumRows(c.b, b.b)
-		return c.weigh(t, b, masking)
+		return c.addToBound(t, b, masking)
 	}
 	c.a, c.b = memory.Resize(c.a, b.a.Rows), memory.Resize(c.b, b.b.Rows)
 	for which, sums := range [][]float64{c.a, c.b} {
@@ -43,7 +44,7 @@ func (s *Sketch[T]) check(t *state.Metadata, b *batch[T]) (record int, err error
 			return record, err
 		}
 	}
-	return c.weigh(t, b, masking)
+	return c.addToBound(t, b, masking)
 }
 
 // highest returns the record with the highest explicit index, or else the first.
@@ -62,12 +63,12 @@ type checker[T Scalar] struct {
 	vectors dense.Matrix[T]
 	sums    []float64
 	chunk   int
-	a, b    []float64
+	a, b    []float64 // Σ|x| for each of a batch's vectors a and b
 }
 
-// weigh finds NaN and infinity in the sums, and adds the batch to the bound on Σ|xᵢⱼ|.
+// addToBound finds NaN and infinity in the sums, and adds the batch to the bound on Σ|xᵢⱼ|.
 // Counting each vector as at least 1 bounds the weights and the factors too.
-func (c *checker[T]) weigh(t *state.Metadata, b *batch[T], masking bool) (record int, err error) {
+func (c *checker[T]) addToBound(t *state.Metadata, b *batch[T], masking bool) (record int, err error) {
 	for r := range b.len {
 		eta, nu := valueOr(b.eta, r, 1), valueOr(b.nu, r, 1)
 		size := max(1, c.a[r])
@@ -85,8 +86,9 @@ func (c *checker[T]) weigh(t *state.Metadata, b *batch[T], masking bool) (record
 
 // sumRows returns Σ|x| for each row, in dst's memory.
 func (c *checker[T]) sumRows(dst []float64, vectors dense.Matrix[T]) []float64 {
-	const taskValues = 1 << 16
-	c.vectors, c.sums = vectors, memory.Resize(dst, vectors.Rows)
+	const taskValues = 1 << 16 // enough to pay for handing out a task
+	c.vectors = vectors
+	c.sums = memory.Resize(dst, vectors.Rows)
 	c.chunk = 1 + taskValues/max(1, vectors.Cols)
 	c.team.Run(parallel.Threads(), (vectors.Rows+c.chunk-1)/c.chunk, c)
 	c.vectors = dense.Matrix[T]{}

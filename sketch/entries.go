@@ -10,10 +10,10 @@ import (
 
 // An entryAdder adds single entries, with one task for each component.
 type entryAdder[T Scalar] struct {
-	team   parallel.Team
-	routes *[2]route[T]
-	at     [2][]int // the row and the column of each entry
-	values []T
+	team         parallel.Team
+	contractions *[2]contraction[T]
+	at           [2][]int // the row and the column of each entry
+	values       []T
 }
 
 // addEntries records X[i, j] += x for each entry, as
@@ -23,36 +23,38 @@ type entryAdder[T Scalar] struct {
 // and E like W. With sparse maps an entry costs at most 100 additions, whatever
 // k and s are. With dense ones it costs O(s²), done as one product for them all.
 func (a *applier[T]) addEntries(at [2][]int, values []T) {
-	e, rows, cols := &a.entries, &a.routes[state.Rows], &a.routes[state.Cols]
-	e.routes, e.at, e.values = &a.routes, at, values
+	rows, cols := &a.contractions[state.Rows], &a.contractions[state.Cols]
+	e := &a.entries
+	e.contractions = &a.contractions
+	e.at, e.values = at, values
 	e.team.Run(parallel.Threads(), len(rows.tests)+len(cols.tests), e)
-	if core := rows.plain; core < len(rows.tests) && !rows.tests[core].IsSparse() {
-		a.multiplier.Spread(rows.strips[core:], cols.images[cols.plain], 0, rows.packImages(core, core+1))
+	if core := rows.core; core < len(rows.tests) && !rows.tests[core].IsSparse() {
+		a.multiplier.Spread(rows.strips[core:], cols.images[cols.core], 0, rows.packImages(core, core+1))
 	}
 }
 
 // Do handles one test matrix, the slowest first.
 func (e *entryAdder[T]) Do(_, task int) {
-	axis, c := state.Rows, len(e.routes[state.Rows].tests)-1-task
+	axis, c := state.Rows, len(e.contractions[state.Rows].tests)-1-task
 	if c < 0 {
 		axis, c = state.Cols, -c-1
 	}
-	switch rt := &e.routes[axis]; {
-	case c < rt.plain:
-		e.addToComponent(axis, rt, c)
-	case !rt.tests[c].IsSparse():
-		e.drawCoreRows(axis, rt)
+	switch con := &e.contractions[axis]; {
+	case c < con.core:
+		e.addToComponent(axis, con, c)
+	case !con.tests[c].IsSparse():
+		e.drawCoreRows(axis, con)
 	case axis == state.Rows:
 		e.addToSparseCore()
 	}
 }
 
-func (e *entryAdder[T]) addToComponent(axis state.Axis, rt *route[T], c int) {
+func (e *entryAdder[T]) addToComponent(axis state.Axis, con *contraction[T], c int) {
 	var memory [testmatrix.MaxNonzeros]tile.Nonzero
-	test, drawn := rt.tests[c], &rt.images[c]
+	test, drawn := con.tests[c], &con.images[c]
 	drawn.Reshape(1, test.Width())
 	for r, x := range e.values {
-		row := rt.strips[c].Row(e.at[axis.Other()][r])
+		row := con.strips[c].Row(e.at[axis.Other()][r])
 		if test.IsSparse() {
 			for _, z := range test.Nonzeros(e.at[axis][r], &memory) {
 				row.Add(z.Column, x*tile.Value[T](z))
@@ -68,11 +70,12 @@ func (e *entryAdder[T]) addToComponent(axis state.Axis, rt *route[T], c int) {
 
 func (e *entryAdder[T]) addToSparseCore() {
 	var phiMemory, psiMemory [testmatrix.MaxNonzeros]tile.Nonzero
-	rows, cols := &e.routes[state.Rows], &e.routes[state.Cols]
+	rows, cols := &e.contractions[state.Rows], &e.contractions[state.Cols]
 	for r, x := range e.values {
-		phi := rows.tests[rows.plain].Nonzeros(e.at[state.Rows][r], &phiMemory)
-		for _, outer := range cols.tests[cols.plain].Nonzeros(e.at[state.Cols][r], &psiMemory) {
-			row, weight := rows.strips[rows.plain].Row(outer.Column), x*tile.Value[T](outer)
+		phi := rows.tests[rows.core].Nonzeros(e.at[state.Rows][r], &phiMemory)
+		for _, outer := range cols.tests[cols.core].Nonzeros(e.at[state.Cols][r], &psiMemory) {
+			row := rows.strips[rows.core].Row(outer.Column)
+			weight := x * tile.Value[T](outer)
 			for _, z := range phi {
 				row.Add(z.Column, weight*tile.Value[T](z))
 			}
@@ -81,12 +84,13 @@ func (e *entryAdder[T]) addToSparseCore() {
 }
 
 // drawCoreRows makes x·Φ[i], or Ψ[j], the core's image of each entry.
-func (e *entryAdder[T]) drawCoreRows(axis state.Axis, rt *route[T]) {
-	test, image := rt.tests[rt.plain], &rt.images[rt.plain]
+func (e *entryAdder[T]) drawCoreRows(axis state.Axis, con *contraction[T]) {
+	test, image := con.tests[con.core], &con.images[con.core]
 	image.Reshape(len(e.values), test.Width())
 	for r, x := range e.values {
 		row := image.Row(r)
-		if test.Row(e.at[axis][r], row); axis == state.Rows {
+		test.Row(e.at[axis][r], row)
+		if axis == state.Rows {
 			dense.Matrix[T]{Rows: len(row), Cols: 1, Data: row, Stride: 1}.ScaleColumns([]T{x})
 		}
 	}

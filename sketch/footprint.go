@@ -11,6 +11,13 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
+// What the test matrices take, in bytes.
+const (
+	nonzeroBytes     = 6  // a target, and its place in the sorted lists that narrow maps hold too
+	ssrftTableBytes  = 64 // for each coordinate
+	ssrftThreadBytes = 64 // for each coordinate and thread: half of the transform's buffers
+)
+
 // A footprint predicts the memory of a sketch, in bytes.
 type footprint struct {
 	fixed    float64
@@ -24,11 +31,11 @@ func footprintOf[T Scalar](o Options) (f footprint) {
 	test := func(m Map, axis, width int) {
 		switch size := float64(o.shape()[axis]); m {
 		case Sparse:
-			f.packed[axis] += 6 * parts * float64(min(width, testmatrix.MaxNonzeros)) // narrow ones are held sorted too
+			f.packed[axis] += nonzeroBytes * parts * float64(min(width, testmatrix.MaxNonzeros))
 		case Gaussian:
 			f.packed[axis] += 8 * parts * parts * float64(width)
 		case SSRFT:
-			f.fixed += size * float64(64+64*parallel.Threads()) // tables, and half the buffers
+			f.fixed += size * float64(ssrftTableBytes+ssrftThreadBytes*parallel.Threads())
 			f.explicit[axis] += 8 * parts * size * float64(width)
 		}
 	}
@@ -49,9 +56,11 @@ func footprintOf[T Scalar](o Options) (f footprint) {
 // given and it has taken a batch like b, which may be nil.
 func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 	f, o := &s.footprint, &s.options
-	need, sizes := f.fixed, [2]int{}
+	need := f.fixed
+	var sizes [2]int
 	for axis, e := range extents {
-		if sizes[axis] = e.Size; o.slab()[axis] {
+		sizes[axis] = e.Size
+		if o.slab()[axis] {
 			sizes[axis] = max(e.Length, e.Next-o.origin()[axis])
 		}
 		need += f.stored[axis] * float64(max(sizes[axis], tile.PageRows))
@@ -65,10 +74,11 @@ func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 			need += f.packed[axis] * float64(b.a.Cols)
 		}
 	}
-	if fits := memory.Size(need) <= memory.Limit(); fits && s.reserveMemory != nil {
-		return s.reserveMemory(need)
-	} else if fits {
-		return nil
+	if memory.Size(need) <= memory.Limit() {
+		if s.reserver == nil {
+			return nil
+		}
+		return s.reserver(need)
 	}
 	what := fmt.Sprintf("a sketch with k = %d", o.K)
 	if sizes != [2]int{} {

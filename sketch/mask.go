@@ -26,11 +26,14 @@ func (f form) along(which int) state.Axis {
 // sumMasked is sumRows for a sketch that masks: NaN counts for nothing, and must
 // lie where the mask says. Coordinates that the mask does not know yet extend it.
 func (s *Sketch[T]) sumMasked(t *state.Metadata, b *batch[T], which int, sums []float64) (record int, err error) {
-	axis, vectors := b.form.along(which), [...]dense.Matrix[T]{b.a, b.b}[which]
+	axis := b.form.along(which)
+	vectors := [...]dense.Matrix[T]{b.a, b.b}[which]
 	for r := range vectors.Rows {
-		x, first := vectors.Row(r), s.options.origin()[axis]+valueOr(b.offset, r, 0)
+		x := vectors.Row(r)
+		first := s.options.origin()[axis] + valueOr(b.offset, r, 0)
 		var fits bool
-		if sums[r], fits = sumUnder(t.Masks[axis], x, first); fits {
+		sums[r], fits = sumUnmasked(t.Masks[axis], x, first)
+		if fits {
 			continue
 		}
 		union, conflict := t.Masks[axis].Union(maskOf(x, first))
@@ -39,18 +42,19 @@ func (s *Sketch[T]) sumMasked(t *state.Metadata, b *batch[T], which int, sums []
 			return r, fmt.Errorf("%w: value %d is %v, where earlier records had %s", ErrMask, conflict-first, x[conflict-first], was)
 		}
 		t.Masks[axis] = union
-		sums[r], _ = sumUnder(union, x, first)
+		sums[r], _ = sumUnmasked(union, x, first)
 	}
 	return 0, nil
 }
 
-// sumUnder returns Σ|x| outside a mask, and whether the mask knows every
+// sumUnmasked returns Σ|x| outside a mask, and whether the mask knows every
 // coordinate of x and has its NaNs exactly.
-func sumUnder[T Scalar](mask state.Mask, x []T, first int) (sum float64, fits bool) {
+func sumUnmasked[T Scalar](mask state.Mask, x []T, first int) (sum float64, fits bool) {
 	seen := 0
 	for _, run := range mask.Within(first, first+len(x)) {
 		part := partIn(run, x, first)
-		if seen += len(part); !run.Masked {
+		seen += len(part)
+		if !run.Masked {
 			sum += simd.Active.SumAbs(dense.Floats(part))
 		} else if slices.ContainsFunc(part, func(v T) bool { return !dense.IsNaN(v) }) {
 			return 0, false

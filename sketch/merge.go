@@ -26,28 +26,29 @@ type MergeOptions struct {
 //
 // Afterwards the indices of updates to s count from the corner of the whole matrix.
 func (s *Sketch[T]) Merge(other *Sketch[T], options MergeOptions) error {
-	merged, tally, err := s.mergedWith(other)
+	merged, metadata, err := s.mergedWith(other)
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w: %w", ErrMismatch, err)
-	case tally.Scaled && !options.AsSum:
+	case metadata.Scaled && !options.AsSum:
 		return ErrScaled
-	case !(tally.Bound <= maxBound):
+	case !(metadata.Bound <= maxBound):
 		return errTooLarge
 	}
-	mine, myErr := s.settle()
-	theirs, theirErr := other.settle()
+	mine, myErr := s.flush()
+	theirs, theirErr := other.flush()
 	if err := errors.Join(myErr, theirErr); err != nil {
 		return err
 	}
 	addStrips(mine, theirs)
-	s.options, mine.Metadata = merged, tally
+	s.options = merged
+	mine.Metadata = metadata
 	return nil
 }
 
 // Clone returns a copy, which one goroutine can save or reconstruct while another updates s.
 func (s *Sketch[T]) Clone() (*Sketch[T], error) {
-	held, err := s.settle()
+	held, err := s.flush()
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +57,8 @@ func (s *Sketch[T]) Clone() (*Sketch[T], error) {
 		return nil, err
 	}
 	addStrips(&c.state, held)
-	c.state.Metadata, c.masked = held.Metadata, s.masked
+	c.state.Metadata = held.Metadata
+	c.masked = s.masked
 	return c, nil
 }
 
@@ -66,7 +68,7 @@ func addStrips[T Scalar](dst, src *state.State[T]) {
 	}
 }
 
-// mergedWith returns the options and the tally of a sum, or how the terms differ.
+// mergedWith returns the options and the metadata of a sum, or how the terms differ.
 func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Metadata, error) {
 	a, b := s.options, other.options
 	for _, setting := range []struct {
@@ -81,27 +83,34 @@ func (s *Sketch[T]) mergedWith(other *Sketch[T]) (Options, state.Metadata, error
 		}
 	}
 	t, u := s.state.Metadata, other.state.Metadata
-	t.Records, t.Scaled, t.Bound = t.Records+u.Records, t.Scaled || u.Scaled, t.Bound+u.Bound
+	t.Records += u.Records
+	t.Scaled = t.Scaled || u.Scaled
+	t.Bound += u.Bound
 	var shape [2]int
 	var slab [2]bool
 	for axis, x := range t.Extents {
-		y, mine, theirs := u.Extents[axis], a.fixedSize(state.Axis(axis), x), b.fixedSize(state.Axis(axis), u.Extents[axis])
-		shape[axis], slab[axis] = max(a.shape()[axis], b.shape()[axis]), a.slab()[axis] || b.slab()[axis]
+		y := u.Extents[axis]
+		mine, theirs := a.fixedSize(state.Axis(axis), x), b.fixedSize(state.Axis(axis), y)
+		shape[axis] = max(a.shape()[axis], b.shape()[axis])
+		slab[axis] = a.slab()[axis] || b.slab()[axis]
 		sum := state.Extent{Size: max(x.Size, y.Size), Next: max(min(x.Next, x.Size), min(y.Next, y.Size))}
 		if mine != 0 && theirs != 0 && mine != theirs || shape[axis] != 0 && sum.Size > shape[axis] {
 			return a, t, fmt.Errorf("one has the shape %d × %d, the other %d × %d",
 				s.state.Extents[0].Size, s.state.Extents[1].Size, u.Extents[0].Size, u.Extents[1].Size)
 		}
-		var conflict int
-		if t.Masks[axis], conflict = t.Masks[axis].Union(u.Masks[axis]); conflict >= 0 {
+		mask, conflict := t.Masks[axis].Union(u.Masks[axis])
+		if conflict >= 0 {
 			return a, t, fmt.Errorf("one masks %v %d, and the other does not", state.Axis(axis), conflict)
 		}
 		if !slab[axis] && max(x.Length, y.Length) != 0 {
 			sum.Length = sum.Size
 		}
 		t.Extents[axis] = sum
+		t.Masks[axis] = mask
 	}
-	a.Rows, a.Cols, a.RowSlab, a.ColSlab, a.RowOffset, a.ColOffset = shape[0], shape[1], slab[0], slab[1], 0, 0
+	a.Rows, a.Cols = shape[state.Rows], shape[state.Cols]
+	a.RowSlab, a.ColSlab = slab[state.Rows], slab[state.Cols]
+	a.RowOffset, a.ColOffset = 0, 0
 	a.Rank = min(a.Rank, b.Rank)
 	return a, t, nil
 }

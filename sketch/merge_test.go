@@ -55,7 +55,7 @@ func TestShardsNeedNoShape(t *testing.T) {
 func TestAShardHoldsOnlyItsSlab(t *testing.T) {
 	o := Options{Map: Gaussian, Rank: 2, Rows: 1e12, Cols: 1e12, RowOffset: 5e11, ColOffset: 7e11}
 	s := mustSketch[float64](t, o, rowsOf(reference.Normal[float64](reference.Rand(1), 100, 200), 0, 100))
-	held, _ := s.settle()
+	held, _ := s.flush()
 	for _, c := range held.Strips() {
 		pages := 0
 		for range c.Strip.Pages() {

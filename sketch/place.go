@@ -43,10 +43,12 @@ func (s *Sketch[T]) placeBlock(t *state.Metadata, b *batch[T]) (record int, err 
 	} else {
 		record, err = s.placeEach(t, axis.Other(), b.offset, b.a.Cols)
 	}
-	extent, origin := &t.Extents[axis], s.options.origin()[axis]
+	extent := &t.Extents[axis]
+	origin := s.options.origin()[axis]
 	for r := 0; r < b.len && err == nil; r++ {
 		i := valueOr(b.index, r, extent.Next-origin)
-		record, err = r, s.reach(t, axis, i, 1, b.index == nil)
+		record = r
+		err = s.extend(t, axis, i, 1, b.index == nil)
 		extent.Next = max(extent.Next, origin+i+1)
 	}
 	return record, err
@@ -54,14 +56,18 @@ func (s *Sketch[T]) placeBlock(t *state.Metadata, b *batch[T]) (record int, err 
 
 // placeGap moves the extent of an axis past those indices of a gap that it can have.
 func (s *Sketch[T]) placeGap(t *state.Metadata, b *batch[T]) {
+	if !b.form.isBlock() {
+		return
+	}
 	axis := b.form.axis()
-	extent, origin := &t.Extents[axis], s.options.origin()[axis]
-	if count := min(b.len, s.limit(t, axis)-extent.Next); b.form.isBlock() && b.index == nil && count > 0 {
-		_ = s.reach(t, axis, extent.Next-origin, count, true) // it is within the limit
+	extent := &t.Extents[axis]
+	origin := s.options.origin()[axis]
+	if count := min(b.len, s.limit(t, axis)-extent.Next); b.index == nil && count > 0 {
+		_ = s.extend(t, axis, extent.Next-origin, count, true) // it is within the limit
 		extent.Next += count
 	}
 	for _, i := range b.index {
-		if b.form.isBlock() && s.reach(t, axis, i, 1, false) == nil {
+		if err := s.extend(t, axis, i, 1, false); err == nil {
 			extent.Next = max(extent.Next, origin+i+1)
 		}
 	}
@@ -70,7 +76,7 @@ func (s *Sketch[T]) placeGap(t *state.Metadata, b *batch[T]) {
 // placeEach admits count coordinates from each of the starts on.
 func (s *Sketch[T]) placeEach(t *state.Metadata, axis state.Axis, starts []int, count int) (record int, err error) {
 	for r, first := range starts {
-		if err := s.reach(t, axis, first, count, false); err != nil {
+		if err := s.extend(t, axis, first, count, false); err != nil {
 			return r, err
 		}
 	}
@@ -80,7 +86,9 @@ func (s *Sketch[T]) placeEach(t *state.Metadata, axis state.Axis, starts []int, 
 // placeWhole admits a vector that runs the whole length of an axis, or of its
 // slab. The first such vector fixes that length.
 func (s *Sketch[T]) placeWhole(t *state.Metadata, axis state.Axis, length int) error {
-	extent, slab, least := &t.Extents[axis], s.options.slab(), 1
+	extent := &t.Extents[axis]
+	slab := s.options.slab()
+	least := 1
 	if !slab[axis] {
 		least = max(1, extent.Size)
 	}
@@ -90,7 +98,7 @@ func (s *Sketch[T]) placeWhole(t *state.Metadata, axis state.Axis, length int) e
 	case length < least:
 		return fmt.Errorf("%w: %d values, want at least %d", ErrWidth, length, least)
 	}
-	if err := s.reach(t, axis, 0, length, false); err != nil {
+	if err := s.extend(t, axis, 0, length, false); err != nil {
 		return err
 	}
 	extent.Length = length
@@ -113,10 +121,12 @@ func (s *Sketch[T]) limit(t *state.Metadata, axis state.Axis) int {
 	return cmp.Or(size, MaxDimension)
 }
 
-// reach admits count coordinates of an axis from first on, counted from the slab's
+// extend admits count coordinates of an axis from first on, counted from the slab's
 // start. Once the axis has a length, only appending can pass it.
-func (s *Sketch[T]) reach(t *state.Metadata, axis state.Axis, first, count int, appending bool) error {
-	extent, origin, size := &t.Extents[axis], s.options.origin()[axis], s.limit(t, axis)
+func (s *Sketch[T]) extend(t *state.Metadata, axis state.Axis, first, count int, appending bool) error {
+	extent := &t.Extents[axis]
+	origin := s.options.origin()[axis]
+	size := s.limit(t, axis)
 	if extent.Length != 0 && !appending {
 		size = min(size, origin+extent.Length)
 	}

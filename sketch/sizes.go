@@ -4,8 +4,19 @@ import "cmp"
 
 const (
 	defaultRank = 10
-	errorWidth  = 10 // q, the width of the error sketch
+	// errorWidth is q, the width of the error sketch. The estimate's variance falls as 1/q,
+	// and its memory and time grow as q. It is part of the file format.
+	errorWidth = 10
+	// widthPerRank is k/r of thesis (6.27). More columns bring the error nearer to the
+	// best of rank r, and each takes m + n numbers.
+	widthPerRank = 4
+	// corePerWidth is s/k. The bound (6.26) has the factor 1 + ω(k, s), which is 2 at the
+	// thesis's s = 2k + 1 and about 8/7 here, for a core of s² numbers.
+	corePerWidth = 8
 )
+
+func defaultK(rank int) int { return widthPerRank*rank + 1 }
+func defaultS(k int) int    { return corePerWidth * k }
 
 // sized fills in Rank, K and S. They follow from the options alone, never from
 // the data, so that sketches made apart can be added.
@@ -17,12 +28,12 @@ func (o Options) sized(parts int) (_ Options, err error) {
 	}
 	o.Wide = o.wideSide()
 	if o.Rank == 0 && o.K != 0 {
-		o.Rank = max(1, (o.K-1)/4)
+		o.Rank = max(1, (o.K-1)/widthPerRank)
 	}
 	o.Rank = cmp.Or(o.Rank, defaultRank)
-	o.K = cmp.Or(o.K, 4*o.Rank+1)
+	o.K = cmp.Or(o.K, defaultK(o.Rank))
 	if o.Kind != Nystrom {
-		o.S = cmp.Or(o.S, 8*o.K)
+		o.S = cmp.Or(o.S, defaultS(o.K))
 	}
 	switch {
 	case o.K < o.Rank:

@@ -17,14 +17,14 @@ type Sketch[T Scalar] struct {
 
 	options       Options
 	footprint     footprint
-	reserveMemory state.ReserveMemory
+	reserver      state.Reserver // nil unless the sketch shares a limit on memory
 	state         state.State[T]
 	masked        bool // vectors may hold NaN
-	lean          bool // there is no error sketch, and panels are short
-	torn          bool // an update panicked half way
+	noErrorSketch bool // and panels are short; see state.DropErrorSketch
+	inconsistent  bool // an update panicked half way
 
-	// X is the stored components times now/base, so that η costs O(1).
-	now, base scale
+	// X is the stored components times current/base, so that η costs O(1).
+	current, base scale
 
 	checker checker[T]
 	queue   queue[T]
@@ -49,8 +49,8 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), now: unitScale, base: unitScale}
-	s.handle = state.NewHandle(s.settle, s.dropErrorSketch, s.setReserveMemory)
+	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), current: unitScale, base: unitScale}
+	s.handle = state.NewHandle(state.Hooks[T]{Flush: s.flush, DropErrorSketch: s.dropErrorSketch, SetReserver: s.setReserver})
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
 		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
@@ -66,17 +66,21 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 	return s, nil
 }
 
-func (s *Sketch[T]) setReserveMemory(r state.ReserveMemory) error {
-	s.reserveMemory = r
+func (s *Sketch[T]) setReserver(r state.Reserver) error {
+	s.reserver = r
 	return s.fits(s.state.Extents, nil)
 }
 
 func (s *Sketch[T]) dropErrorSketch() {
-	s.lean, s.state.Sides, s.applier.routes, s.applier.all = true, [2]state.Side[T]{}, [2]route[T]{}, nil
+	s.noErrorSketch = true
+	s.state.Sides = [2]state.Side[T]{}
+	s.applier = applier[T]{}
 	s.drawTestMatrices()
 	s.applier.init(&s.state)
 }
 
+// drawTestMatrices sets up the components of thesis (6.6), (6.21) or (6.30), the error sketch E
+// and the sum M of the snapshots.
 func (s *Sketch[T]) drawTestMatrices() {
 	o := s.options
 	draw := func(m Map, role uint64, width int) *testmatrix.Matrix[T] {
@@ -99,15 +103,15 @@ func (s *Sketch[T]) drawTestMatrices() {
 	if o.Kind != Nystrom {
 		keep(cols, "W", draw(o.Map, roleUpsilon, o.widths()[state.Cols]))
 	}
-	if !s.lean {
+	if !s.noErrorSketch {
 		keep(cols, "E", draw(Gaussian, roleTheta, errorWidth))
 	}
 	if o.Center {
 		keep(&s.state.Sides[o.snapshots().Other()], "M", testmatrix.Ones[T]())
 	}
 	if o.Kind == ThreeComponent {
-		rows.Core, rows.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePhi, o.S)
-		cols.Core, cols.CoreTest = tile.NewStrip[T](o.S), draw(o.Map, rolePsi, o.S)
+		rows.Core, cols.Core = tile.NewStrip[T](o.S), tile.NewStrip[T](o.S)
+		rows.CoreTest, cols.CoreTest = draw(o.Map, rolePhi, o.S), draw(o.Map, rolePsi, o.S)
 	}
 }
 
@@ -130,7 +134,8 @@ func (s *Sketch[T]) Scaled() bool { return s.state.Scaled }
 //
 // Any batch size works: thin batches are gathered and multiplied together.
 func (s *Sketch[T]) Add(updates ...Update[T]) error {
-	after, done := s.state.Metadata, 0
+	after := s.state.Metadata
+	done := 0
 	for _, u := range updates {
 		b := u.batch()
 		b.mustBeWellFormed()
@@ -139,22 +144,25 @@ func (s *Sketch[T]) Add(updates ...Update[T]) error {
 		}
 		done += b.len
 	}
-	wasTorn := s.torn
-	s.torn, s.state.Masks, s.masked = true, after.Masks, hasMasked(after.Masks)
+	wasInconsistent := s.inconsistent
+	s.inconsistent = true // and stays so if absorb panics
+	s.state.Masks = after.Masks
+	s.masked = hasMasked(after.Masks)
 	for _, u := range updates {
 		b := u.batch()
 		s.absorb(&b)
 	}
-	s.state.Metadata, s.torn = after, wasTorn
+	s.state.Metadata = after
+	s.inconsistent = wasInconsistent
 	return nil
 }
 
-// settle applies what is queued and multiplies the running scale in.
-func (s *Sketch[T]) settle() (*state.State[T], error) {
-	if s.torn {
+// flush applies what is queued and multiplies the running scale in.
+func (s *Sketch[T]) flush() (*state.State[T], error) {
+	if s.inconsistent {
 		return nil, errors.New("an update broke off half way, so the sketch is not that of any matrix")
 	}
-	s.flushAll()
+	s.flushPanels()
 	s.foldScale()
 	return &s.state, nil
 }

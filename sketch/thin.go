@@ -24,24 +24,29 @@ type ThinOptions struct {
 // ErrUpdate is the cause of a [RecordError] for an update that its receiver has no way to take.
 var ErrUpdate = errors.New("the update is not of a kind that can be taken")
 
-// A Thin is a truncated SVD that is updated in place, by Brand's method. Unlike a
+// A Thin is a truncated SVD that is updated in place, by Brand's method (section 2.2.1 of the thesis). Unlike a
 // [Sketch] it is not random, and it knows its error. But it is not linear, so it
 // cannot be merged, and it takes only appended [Rows] and [RankOne] terms.
 //
 // It is not safe for concurrent use.
 type Thin[T Scalar] struct {
-	options ThinOptions
-	svd     *brand.SVD[T]
-	scale   float64 // what the stored numbers have been multiplied by; 0 before the first
-	loose   float64 // a bound on the error up to the last rank-one update
-	checker checker[T]
+	options      ThinOptions
+	svd          *brand.SVD[T]
+	scale        float64 // what the stored numbers have been multiplied by; 0 before the first
+	earlierError float64 // a bound on the error up to the last rank-one update
+	checker      checker[T]
 }
 
-// thinBlock is the least number of rows that are absorbed at once.
+// thinBlock is the least number of rows that are absorbed at once. Fewer would take less memory,
+// and repeat the SVD of the kept rows more often.
 const thinBlock = 64
 
-// thinRange is how far above the first values later ones may lie.
+// thinRange is how far above the first values later ones may lie, and still be safe to square.
 const thinRange = 1e100
+
+// thinNoise is the singular value, relative to the largest, that is dropped as rounding error
+// whatever the tolerance. A lower one would let such errors raise the rank.
+const thinNoise = 8 * dense.Epsilon
 
 // NewThin returns the SVD of a matrix that has no rows yet.
 func NewThin[T Scalar](options ThinOptions) *Thin[T] { return &Thin[T]{options: options} }
@@ -51,7 +56,8 @@ func NewThin[T Scalar](options ThinOptions) *Thin[T] { return &Thin[T]{options: 
 // of terms O((m+n)k²).
 func (t *Thin[T]) Add(updates ...Update[T]) error {
 	rows, cols := t.Dims()
-	scale, done := t.scale, 0
+	scale := t.scale
+	done := 0
 	for _, u := range updates {
 		b := u.batch()
 		b.mustBeWellFormed()
@@ -60,7 +66,8 @@ func (t *Thin[T]) Add(updates ...Update[T]) error {
 		}
 		done += b.len
 	}
-	if t.scale = scale; t.svd == nil && cols > 0 {
+	t.scale = scale
+	if t.svd == nil && cols > 0 {
 		t.svd = brand.New[T](cols)
 	}
 	for _, u := range updates {
@@ -108,21 +115,23 @@ func (t *Thin[T]) appendRows(rows dense.Matrix[T]) {
 		block := max(thinBlock, len(t.svd.S))
 		room := t.svd.Stage(min(rows.Rows-from, block-t.svd.Staged().Rows), block)
 		room.CopyFrom(rows.RowRange(from, from+room.Rows))
-		if room.Scale(t.scale); t.svd.Staged().Rows == block {
+		room.Scale(t.scale)
+		if t.svd.Staged().Rows == block {
 			t.absorb()
 		}
 		from += room.Rows
 	}
 }
 
-func (t *Thin[T]) absorb() { t.svd.Absorb(t.svd.Discarded, t.keep) }
+func (t *Thin[T]) absorb() { t.svd.Absorb(t.svd.Discarded, t.truncationRank) }
 
-// keep drops the smallest values while the error stays within the tolerance.
-func (t *Thin[T]) keep(s []float64, _ dense.Matrix[T]) int {
-	k, spent := min(len(s), cmp.Or(t.options.MaxRank, len(s))), t.svd.Discarded
-	allowed := max(0, t.options.Tol*math.Sqrt(floats.Dot(s, s)+spent)-t.loose)
+// truncationRank drops the smallest values while the error stays within the tolerance.
+func (t *Thin[T]) truncationRank(s []float64, _ dense.Matrix[T]) int {
+	k := min(len(s), cmp.Or(t.options.MaxRank, len(s)))
+	spent := t.svd.Discarded
+	allowed := max(0, t.options.Tol*math.Sqrt(floats.Dot(s, s)+spent)-t.earlierError)
 	spent += floats.Dot(s[k:], s[k:])
-	for ; k > 0 && (spent+s[k-1]*s[k-1] <= allowed*allowed || s[k-1] <= 8*dense.Epsilon*s[0]); k-- {
+	for ; k > 0 && (spent+s[k-1]*s[k-1] <= allowed*allowed || s[k-1] <= thinNoise*s[0]); k-- {
 		spent += s[k-1] * s[k-1]
 	}
 	return k
@@ -143,9 +152,10 @@ func (t *Thin[T]) addTerms(b *batch[T]) {
 		later *= valueOr(b.eta, r, 1)
 	}
 	right.RowRange(0, k).Scale(later)
-	t.loose = math.Abs(later) * (t.loose + math.Sqrt(t.svd.Discarded))
+	t.earlierError = math.Abs(later) * (t.earlierError + math.Sqrt(t.svd.Discarded))
 	q, r := dense.QR(left)
-	t.loose += math.Sqrt(t.svd.Replace(q, dense.Product(r.N(), right.N()), t.keep))
+	discarded := t.svd.Replace(q, dense.Product(r.N(), right.N()), t.truncationRank)
+	t.earlierError += math.Sqrt(discarded)
 	t.svd.Discarded = 0
 }
 
@@ -165,10 +175,13 @@ func (t *Thin[T]) Factors() (u Matrix[T], s []float64, v Matrix[T], distance flo
 	}
 	t.absorb()
 	left, s, right := dense.SVD(t.svd.W().Clone())
-	s, scale := slices.Clone(s), cmp.Or(t.scale, 1)
+	s = slices.Clone(s)
+	scale := cmp.Or(t.scale, 1)
 	floats.Scale(1/scale, s)
 	if len(s) == 0 {
 		left, right = dense.Matrix[T]{}, dense.Matrix[T]{Rows: t.svd.W().Cols}
 	}
-	return Matrix[T](dense.Product(t.svd.U().N(), left.N())), s, Matrix[T](right), (t.loose + math.Sqrt(t.svd.Discarded)) / scale
+	u = Matrix[T](dense.Product(t.svd.U().N(), left.N()))
+	distance = (t.earlierError + math.Sqrt(t.svd.Discarded)) / scale
+	return u, s, Matrix[T](right), distance
 }

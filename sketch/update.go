@@ -63,7 +63,8 @@ type Gap[T Scalar] struct {
 func (g Gap[T]) Len() int { return g.Records }
 
 func (g Gap[T]) batch() batch[T] {
-	return batch[T]{form: [...]form{entriesForm, RowSide: rowsForm, ColumnSide: columnsForm}[g.Side], len: max(0, g.Records), index: g.Index, gap: true}
+	formOf := [...]form{entriesForm, RowSide: rowsForm, ColumnSide: columnsForm}
+	return batch[T]{form: formOf[g.Side], len: max(0, g.Records), index: g.Index, gap: true}
 }
 
 // Len returns the number of entries.

@@ -93,7 +93,7 @@ func Mul[T Scalar](a, b Matrix[T]) Matrix[T] {
 // Combine returns alpha·A + beta·B.
 func Combine[T Scalar](alpha float64, a Matrix[T], beta float64, b Matrix[T]) Matrix[T] {
 	if a.Rows != b.Rows || a.Cols != b.Cols {
-		panic("oracle: shapes differ")
+		panic("reference: shapes differ")
 	}
 	x, y := Number[T](complex(alpha, 0)), Number[T](complex(beta, 0))
 	return Build(a.Rows, a.Cols, func(i, j int) T { return x*a.Data[i*a.Stride+j] + y*b.Data[i*b.Stride+j] })
@@ -158,7 +158,7 @@ func SingularValues[T Scalar](a Matrix[T]) []float64 {
 	}, d)
 	var svd mat.SVD
 	if !svd.Factorize(d, mat.SVDNone) {
-		panic("oracle: no SVD")
+		panic("reference: no SVD")
 	}
 	var s []float64
 	for i, sigma := range svd.Values(nil) {

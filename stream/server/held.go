@@ -21,7 +21,7 @@ type held interface {
 	clone() (held, error)
 	saved() Saved
 	// share makes the sketch ask for its memory, at once and before it grows.
-	share(state.ReserveMemory) error
+	share(state.Reserver) error
 	// feed passes a stream to the sketch, each batch through the session.
 	feed(context.Context, *session, *stream.Reader) error
 	// factors returns the function that writes them.
@@ -48,7 +48,7 @@ func (t typed[T]) clone() (held, error) {
 	return typed[T]{c}, err
 }
 
-func (t typed[T]) share(r state.ReserveMemory) error { return state.SetReserveMemory[T](t.Sketch, r) }
+func (t typed[T]) share(r state.Reserver) error { return state.SetReserver[T](t.Sketch, r) }
 
 func (t typed[T]) feed(ctx context.Context, s *session, r *stream.Reader) error {
 	_, err := stream.Feed(ctx, sink[T]{t.Sketch, s}, r)
