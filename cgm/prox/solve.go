@@ -30,7 +30,7 @@ func Lasso(ctx context.Context, p *Problem, lambda float64, options cgm.Options[
 	if !(lambda > 0) || math.IsInf(lambda, 0) {
 		return nil, invalid("λ must be positive and finite, not %g", lambda)
 	}
-	return solve(ctx, p, fit{lambda: lambda}, options, FastGradient, Gradient, DualGradient, GapReduction)
+	return solve(ctx, p, fit{lambda: lambda}, options, LassoMethods()...)
 }
 
 // Dantzig minimises ‖x‖ subject to ‖A·x − b‖ ≤ δ, in the norm of an exponent that is 2 or infinite.
@@ -42,7 +42,7 @@ func Dantzig(ctx context.Context, p *Problem, delta, exponent float64, options c
 	if p.L1Geometry {
 		return solve(ctx, p, fit{1, delta, exponent}, options, MirrorProx)
 	}
-	return solve(ctx, p, fit{1, delta, exponent}, options, GapReduction, MirrorProx)
+	return solve(ctx, p, fit{1, delta, exponent}, options, DantzigMethods()...)
 }
 
 func solve(ctx context.Context, p *Problem, f fit, o cgm.Options[float64], methods ...cgm.Method) (*Solution, error) {
