@@ -8,6 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/factors"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/files"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/ingestion"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/serve"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/solve"
 )
 
@@ -15,15 +19,15 @@ import (
 var version string
 
 var commands = []func(*cli.App) *cobra.Command{
-	compressCommand,
-	decompressCommand,
-	sketchCommand,
-	reconstructCommand,
-	mergeCommand,
+	ingestion.CompressCommand,
+	files.DecompressCommand,
+	ingestion.SketchCommand,
+	factors.ReconstructCommand,
+	files.MergeCommand,
 	solve.Command,
-	serveCommand,
-	infoCommand,
-	plotCommand,
+	serve.Command,
+	files.InfoCommand,
+	factors.PlotCommand,
 }
 
 func main() { os.Exit(cli.Run(os.Args[1:], version, commands...)) }

@@ -1,14 +1,17 @@
-package main
+package ingestion
 
 import (
 	"cmp"
+	"encoding/json"
 	"math"
+	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/stream"
+	"github.com/matsketch/matsketch/stream/ingest"
 )
 
 // readingFlags say how a stream is read, and how it is kept from being lost.
@@ -32,7 +35,7 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	f.nan = cli.AddChoice(command, "nan", nan, "refuse NaN, or take it for a mask such as land in an ocean field", "error", "mask")
 	f.onBad = cli.AddChoice(command, "on-bad", "stop", "at a bad batch, save and stop, or count it as zeros and go on", "stop", "skip")
 	flags.BoolVar(&f.requireEnd, "require-end", false, "exit 3 unless the input shows that it is complete")
-	flags.DurationVar(&f.checkpointEvery, "checkpoint-every", 30*time.Second, "save this often while reading; 0 for only at the end and on SIGUSR1")
+	flags.DurationVar(&f.checkpointEvery, "checkpoint-every", ingest.DefaultCheckpointEvery, "save this often while reading; 0 for only at the end and on SIGUSR1")
 	flags.BoolVar(&f.resume, "resume", false, "continue the output, if it exists, with what follows")
 	flags.BoolVar(&f.replay, "replay", false, "with --resume: the input starts over, so pass by the records already held")
 	flags.BoolVar(&f.answer, "answer", false, "answer the start and each batch with a line of JSON on standard output, and drop one that is bad")
@@ -42,21 +45,18 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags.IntVar(&f.options.MaxDepth, "max-depth", stream.DefaultMaxDepth, "refuse an Arrow type nested more than `N` deep")
 }
 
-// sides returns the number of snapshots in a shape, and of values in each.
-func (f *readingFlags) sides(s cli.Shape) (count, width int) {
-	if f.as.Value == "columns" {
-		return s[1], s[0]
-	}
-	return s[0], s[1]
-}
-
 // read completes the options. A raw width that is not given is taken from the shape.
-func (f *readingFlags) read(command *cobra.Command, a *cli.App, whole cli.Shape) error {
+func (f *readingFlags) read(command *cobra.Command, whole cli.Shape) error {
 	o := &f.options
-	_, width := f.sides(whole)
-	o.ByColumns, o.NullAsNaN, o.Raw, o.Warn = f.as.Value == "columns", f.nan.Value == "mask", stream.RawType(f.raw.Value), a.Warn
+	o.ByColumns = f.as.Value == "columns"
+	o.Raw = stream.RawType(f.raw.Value)
+	o.MaxBatch = int64(f.maxBatch)
+	o.MaxLine = min(int64(f.maxLine), math.MaxInt32)
 	f.Apply(o)
-	o.MaxBatch, o.MaxLine = int64(f.maxBatch), min(int64(f.maxLine), math.MaxInt32)
+	width := whole[1]
+	if o.ByColumns {
+		width = whole[0]
+	}
 	if err := cli.Positive(command.Flags(), "width", "max-depth"); err != nil {
 		return err
 	}
@@ -76,4 +76,29 @@ func (f *readingFlags) read(command *cobra.Command, a *cli.App, whole cli.Shape)
 	}
 	o.Width = cmp.Or(o.Width, width)
 	return nil
+}
+
+// runOptions returns what the flags say of a run, once they have been read.
+func (f *readingFlags) runOptions() ingest.Options {
+	o := ingest.Options{
+		Read:            f.options,
+		Resume:          f.resume,
+		Replay:          f.replay,
+		CheckpointEvery: cmp.Or(f.checkpointEvery, -1), // the flag's 0 means none
+		RequireEnd:      f.requireEnd,
+		SkipBad:         f.onBad.Value == "skip",
+	}
+	if f.answer {
+		o.Acknowledge = printAcknowledgement
+	}
+	return o
+}
+
+// printAcknowledgement tells a producer what has become of its batch. One that does not listen loses nothing.
+func printAcknowledgement(records int64, refused error) {
+	line := map[string]any{"records": records}
+	if refused != nil {
+		line["error"] = refused.Error()
+	}
+	_ = json.NewEncoder(os.Stdout).Encode(line)
 }

@@ -1,4 +1,4 @@
-package main
+package files
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
@@ -27,15 +28,16 @@ type decompressJob struct {
 	lost       []string
 }
 
-func decompressCommand(a *cli.App) *cobra.Command {
+// DecompressCommand returns the decompress command.
+func DecompressCommand(a *cli.App) *cobra.Command {
 	j := &decompressJob{App: a}
 	command := &cobra.Command{
 		Use:   "decompress X.msk -o OUT.npy",
 		Short: "Give back the snapshots of an archive",
 		Long: `Give back the snapshots of an archive, in the shape and type that they came in.
 
-A .npy output holds one variable. An Arrow output (.arrows or - for a stream, .arrow
-for a file) holds every column, with its name and metadata.`,
+A .npy output holds one variable. An Arrow output (.arrows or - for a stream,
+.arrow for a file) holds every column, with its name and metadata.`,
 		Example: `  matsketch decompress run.msk -o run.npy
   matsketch decompress run.msk --rows 100:110 --columns pressure -o part.npy
   matsketch decompress run.msk -o - | viewer`,
@@ -60,7 +62,7 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	f, err := openArchive(args)
+	f, err := stored.OpenArchive(args)
 	if err != nil {
 		return err
 	}
@@ -73,9 +75,7 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	if format == cli.NumPyFormat && len(layout.Variables) > 1 {
 		return cli.Usagef("%s holds %q, and a .npy takes one; choose with --columns, or write .arrows", f.Name, layout.Names())
 	}
-	if warnOfNotes(j.App, f.Name, h.Notes, int64(h.Rows())); f.Archive.Flaw() != nil {
-		j.Warn(cli.Placed(f.Name, f.Archive.Flaw()).Error())
-	}
+	stored.WarnOfArchive(j.App, f)
 	if j.onBad.Value == "skip" {
 		j.options.Lost = func(e *codec.SegmentError) {
 			j.lost = append(j.lost, fmt.Sprintf("%d to %d", e.First, e.First+e.Rows-1))
@@ -86,11 +86,13 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 		readErr, err = j.copySnapshots(command.Context(), w, format, f.Archive, layout)
 		return cmp.Or(readErr, err)
 	})
-	if _, damaged := errors.AsType[*codec.SegmentError](readErr); damaged {
+	_, damaged := errors.AsType[*codec.SegmentError](readErr)
+	switch {
+	case damaged:
 		return fmt.Errorf("%s: %w; get the others with --rows or --on-bad skip", f.Name, readErr)
-	} else if readErr != nil {
+	case readErr != nil:
 		return cli.Placed(f.Name, readErr)
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	count := j.options.To - j.options.From
@@ -120,7 +122,8 @@ func (j *decompressJob) readRange(rows int) error {
 			ok = false
 		}
 	}
-	if j.options.From, j.options.To = ends[0], ends[1]; !ok || ends[0] < 0 || ends[0] >= ends[1] || ends[1] > rows {
+	j.options.From, j.options.To = ends[0], ends[1]
+	if !ok || ends[0] < 0 || ends[0] >= ends[1] || ends[1] > rows {
 		return cli.Usagef("--rows %s is not a range A:B within its %s", j.rows, cli.Counted(rows, "snapshot"))
 	}
 	return nil
@@ -143,7 +146,8 @@ func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format c
 	written := make(chan error, 1)
 	written <- nil
 	readErr = a.Read(ctx, j.options, func(s sketch.Snapshots) error {
-		if writeErr = <-written; writeErr == nil {
+		writeErr = <-written
+		if writeErr == nil {
 			go func() { written <- dst.Append(s) }()
 		}
 		return writeErr
@@ -151,7 +155,8 @@ func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format c
 	if writeErr != nil {
 		return nil, writeErr
 	}
-	if writeErr = <-written; readErr != nil || writeErr != nil {
+	writeErr = <-written
+	if readErr != nil || writeErr != nil {
 		return readErr, writeErr
 	}
 	return nil, dst.Close()

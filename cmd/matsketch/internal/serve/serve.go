@@ -1,23 +1,25 @@
-package main
+// Package serve has the serve command, which gives a server its address and its directory.
+package serve
 
 import (
 	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
-	"net"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/stream/ingest"
 	"github.com/matsketch/matsketch/stream/server"
 )
+
+// largestMessage keeps a message with its envelope within the 32 bits of gRPC's lengths.
+const largestMessage = math.MaxInt32 / 2
 
 // serveJob is one run of the serve command.
 type serveJob struct {
@@ -29,18 +31,21 @@ type serveJob struct {
 	options              server.Options
 }
 
-func serveCommand(a *cli.App) *cobra.Command {
-	j := &serveJob{App: a, maxMessage: server.DefaultMaxMessage, checkpointEvery: cli.Duration(30 * time.Second)}
+// Command returns the serve command.
+func Command(a *cli.App) *cobra.Command {
+	j := &serveJob{App: a, maxMessage: server.DefaultMaxMessage, checkpointEvery: cli.Duration(ingest.DefaultCheckpointEvery)}
 	command := &cobra.Command{
 		Use:   "serve --dir DIR",
 		Short: "Keep named sketches behind an Arrow Flight server",
-		Long: `Keep named sketches that several processes feed at once, and give their factors at any
-moment. Each is saved as DIR/NAME.sketch, and the server restarts from those files.
+		Long: `Keep named sketches that several processes feed at once, and give their factors
+at any moment. Each is saved as DIR/NAME.sketch, and the server restarts from
+those files.
 
 An address other than loopback or a Unix socket needs a token and TLS.`,
 		Example: `  matsketch serve --dir sketches
   matsketch serve --dir sketches --listen unix:/run/matsketch.sock
-  matsketch serve --dir sketches --listen :8815 --token-file token --tls-cert cert.pem --tls-key key.pem`,
+  matsketch serve --dir sketches --listen :8815 --token-file token \
+    --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 		RunE: j.run,
 	}
@@ -62,7 +67,10 @@ An address other than loopback or a Unix socket needs a token and TLS.`,
 
 func (j *serveJob) run(command *cobra.Command, _ []string) error {
 	o := &j.options
-	o.Memory, o.MaxMessage, o.CheckpointEvery, o.Warn = int64(j.memory), int(min(j.maxMessage, math.MaxInt32/2)), time.Duration(j.checkpointEvery), j.Warn
+	o.Memory = int64(j.memory)
+	o.MaxMessage = int(min(j.maxMessage, largestMessage))
+	o.CheckpointEvery = time.Duration(j.checkpointEvery)
+	o.Warn = j.Warn
 	if err := cmp.Or(cli.Positive(command.Flags(), "max-connections"), j.readSecrets()); err != nil {
 		return err
 	}
@@ -87,21 +95,20 @@ func (j *serveJob) run(command *cobra.Command, _ []string) error {
 	if err != nil {
 		return fmt.Errorf("%w; choose another --listen", err)
 	}
-	location := pick(o.TLS != nil, "grpc+tls://", "grpc://") + listener.Addr().String()
-	if address.Network() == "unix" {
-		location = "grpc+unix://" + address.String()
-	}
+	location := locationOf(listener.Addr(), o.TLS != nil)
 	j.Say("serving %s at %s", j.dir, location)
 	return cmp.Or(j.Report(map[string]string{"location": location}), s.Serve(ctx, listener))
 }
 
 func (j *serveJob) readSecrets() error {
-	if j.options.Token = os.Getenv("MATSKETCH_TOKEN"); j.tokenFile != "" {
+	j.options.Token = os.Getenv("MATSKETCH_TOKEN")
+	if j.tokenFile != "" {
 		text, err := os.ReadFile(j.tokenFile)
 		if err != nil {
 			return cli.Placed(j.tokenFile, err)
 		}
-		if j.options.Token = strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff")); j.options.Token == "" {
+		j.options.Token = strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+		if j.options.Token == "" {
 			return fmt.Errorf("%s is empty; put a long random word in it", j.tokenFile)
 		}
 	}
@@ -116,39 +123,4 @@ func (j *serveJob) readSecrets() error {
 		j.options.TLS = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
 	}
 	return nil
-}
-
-// resolve also takes the locations that Flight clients do.
-func resolve(address string) (net.Addr, error) {
-	for _, scheme := range []string{"grpc+unix://", "unix://", "unix:"} {
-		if path, ok := strings.CutPrefix(address, scheme); ok {
-			path, err := filepath.Abs(path)
-			return &net.UnixAddr{Name: path, Net: "unix"}, err
-		}
-	}
-	if scheme, rest, ok := strings.Cut(address, "://"); ok && strings.HasPrefix(scheme, "grpc") {
-		address = rest
-	}
-	tcp, err := net.ResolveTCPAddr("tcp", address)
-	if err != nil || address == "" {
-		return nil, fmt.Errorf("--listen takes HOST:PORT or unix:PATH, not %q", address)
-	}
-	return tcp, nil
-}
-
-// listen replaces a socket that a killed server has left, and keeps its own to this user.
-func listen(address net.Addr) (net.Listener, error) {
-	if address.Network() != "unix" {
-		return net.Listen("tcp", address.String())
-	}
-	path := address.String()
-	if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSocket != 0 {
-		if other, err := net.Dial("unix", path); err == nil {
-			_ = other.Close() // it is in use, which Listen says
-		} else if !errors.Is(err, fs.ErrPermission) {
-			_ = os.Remove(path) // or Listen says why not
-		}
-	}
-	defer cli.PrivateFiles()()
-	return net.Listen("unix", path)
 }

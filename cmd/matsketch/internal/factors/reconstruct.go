@@ -1,4 +1,4 @@
-package main
+package factors
 
 import (
 	"cmp"
@@ -14,6 +14,9 @@ import (
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 )
+
+// roundingError is the relative error below which a larger sketch would do no better.
+const roundingError = 1e-13
 
 // reconstructJob is one run of the reconstruct command.
 type reconstructJob struct {
@@ -37,7 +40,8 @@ type reconstructReport struct {
 	SuggestedRank  int       `json:"suggested_rank,omitempty"`
 }
 
-func reconstructCommand(a *cli.App) *cobra.Command {
+// ReconstructCommand returns the reconstruct command.
+func ReconstructCommand(a *cli.App) *cobra.Command {
 	j := &reconstructJob{App: a}
 	command := &cobra.Command{
 		Use:   "reconstruct X.sketch|X.msk -o F.npz",
@@ -45,8 +49,8 @@ func reconstructCommand(a *cli.App) *cobra.Command {
 		Long: `Turn a sketch or an archive into factors X ≈ U·diag(S)·Vᴴ, and estimate their
 relative error in the Frobenius norm. The file is left as it is.
 
-An .npz output holds the arrays U, S and V, and mean if the sketch is centred. An
-Arrow output (.arrows or - for a stream, .arrow for a file) holds the same as
+An .npz output holds the arrays U, S and V, and mean if the sketch is centred.
+An Arrow output (.arrows or - for a stream, .arrow for a file) holds the same as
 rank-one updates.`,
 		Example: `  matsketch reconstruct run.sketch -o factors.npz
   matsketch reconstruct run.sketch --tol 1e-3 -o factors.arrows --json
@@ -108,8 +112,9 @@ func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, m *
 	report := reconstructReport{rank, factors.S, factors.RelativeError, m.rows, m.cols, j.out.Size, factors.SuggestedRank}
 	remedy := fmt.Sprintf("next time sketch with --rank %d or more", factors.SuggestedRank)
 	if m.Archive != nil {
-		report.SuggestedRank, remedy = 0, "next time compress with a lower --tol"
-	} else if factors.RelativeError < 1e-13 {
+		report.SuggestedRank = 0
+		remedy = "next time compress with a lower --tol"
+	} else if factors.RelativeError < roundingError {
 		remedy = "that is rounding error, so raise --tol"
 	}
 	if err := j.Report(report); err != nil || factors.SuggestedRank == 0 {

@@ -1,4 +1,4 @@
-package main
+package files
 
 import (
 	"io"
@@ -25,8 +25,11 @@ func newNPYWriter(w io.Writer, layout *sketch.Layout, rows int) (*npyWriter, err
 	if len(layout.Variables) > 0 {
 		h.Type, h.Complex = numeric.Named(layout.Variables[0].Type)
 		h.Shape = append(h.Shape, layout.Variables[0].Shape...)
-	} else if h.Type = arrowipc.NumberType(layout.Attributes[0].Format); len(layout.Attributes) > 1 || !h.Type.Valid() {
-		return nil, cli.Usagef("a .npy takes one column of numbers; write .arrows")
+	} else {
+		h.Type = arrowipc.NumberType(layout.Attributes[0].Format)
+		if len(layout.Attributes) > 1 || !h.Type.Valid() {
+			return nil, cli.Usagef("a .npy takes one column of numbers; write .arrows")
+		}
 	}
 	return &npyWriter{w, h, h.Bytes()}, nil
 }

@@ -1,4 +1,4 @@
-package main
+package files
 
 import (
 	"errors"
@@ -10,9 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
+	"github.com/matsketch/matsketch/stream/ingest"
 )
 
 // mergeJob is one run of the merge command.
@@ -23,7 +25,8 @@ type mergeJob struct {
 	out     *cli.Output
 }
 
-func mergeCommand(a *cli.App) *cobra.Command {
+// MergeCommand returns the merge command.
+func MergeCommand(a *cli.App) *cobra.Command {
 	j := &mergeJob{App: a}
 	command := &cobra.Command{
 		Use:   "merge A.sketch B.sketch… -o X.sketch",
@@ -31,7 +34,8 @@ func mergeCommand(a *cli.App) *cobra.Command {
 		Long: `Add sketches: the result is the sketch of the sum of their matrices.
 
 Shards that split the rows or the columns are placed by --row-offset and
---col-offset when they are sketched. All need the same kind, map, sizes and seed.`,
+--col-offset when they are sketched. All need the same kind, map, sizes and
+seed.`,
 		Example: `  matsketch sketch first.npy --rank 20 --row-offset 0 -o a.sketch
   matsketch sketch second.npy --rank 20 --row-offset 5000 -o b.sketch
   matsketch merge a.sketch b.sketch -o run.sketch`,
@@ -52,7 +56,7 @@ func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
 	if err := j.Protect(j.out, true); err != nil {
 		return err
 	}
-	first, err := openSketch(paths[:1])
+	first, err := stored.OpenSketch(paths[:1])
 	if err != nil {
 		return err
 	}
@@ -78,13 +82,14 @@ func (j *mergeJob) warnOfRepeats(paths []string) {
 
 // runMerge holds the sum and one shard at a time.
 func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []string) error {
-	sum, err := readSketch[T](j.App, first)
+	sum, err := stored.ReadSketch[T](j.App, first)
 	if err != nil {
 		return err
 	}
-	notes, scaled := first.Sketch.Header().Notes, first.Name
+	notes := first.Sketch.Header().Notes
+	scaled := first.Name // the file to name if eta forbids the sum
 	for _, path := range paths {
-		f, err := openSketch([]string{path})
+		f, err := stored.OpenSketch([]string{path})
 		if err != nil {
 			return err
 		}
@@ -92,11 +97,13 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []strin
 			scaled = f.Name
 		}
 		err = mergeFile(j, sum, f)
-		if f.Close(); errors.Is(err, sketch.ErrScaled) {
+		f.Close()
+		switch {
+		case errors.Is(err, sketch.ErrScaled):
 			return cli.Placed(scaled, err)
-		} else if errors.Is(err, sketch.ErrMismatch) {
+		case errors.Is(err, sketch.ErrMismatch):
 			return cli.Placed(first.Name+" and "+f.Name, err)
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 		notes = mergedNotes(notes, f.Sketch.Header().Notes)
@@ -105,27 +112,29 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []strin
 	if sum.Options().ByColumns {
 		width = rows
 	}
-	if !hasSize(notes.SnapshotShape, width) {
+	if !stored.HasSize(notes.SnapshotShape, width) {
 		notes.SnapshotShape = nil // it was that of a slab
 	}
 	if err := j.out.Write(func(w io.Writer) error { return codec.WriteSketch(w, sum, notes) }); err != nil {
 		return err
 	}
-	report, how := newSketchReport(codec.Describe(sum, notes)), "placed by their offsets"
+	report := stored.NewSketchReport(codec.Describe(sum, notes))
+	how := "placed by their offsets"
 	if !sum.Options().RowSlab && !sum.Options().ColSlab {
 		how = "added on top of each other, since none has an offset"
 	}
 	report.OutputBytes = j.out.Size
-	j.Say("%s: %s, from %s %s", j.out.Name, report.matrix(), cli.Counted(1+len(paths), "shard"), how)
+	j.Say("%s: %s, from %s %s", j.out.Name, report.Matrix(), cli.Counted(1+len(paths), "shard"), how)
 	return j.Report(report)
 }
 
 func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *cli.StoredFile) error {
-	mine, theirs := newSketchReport(codec.Describe(sum, codec.Notes{})).Field, newSketchReport(f.Sketch.Header()).Field
+	mine := stored.FieldName(codec.Describe(sum, codec.Notes{}).Complex)
+	theirs := stored.FieldName(f.Sketch.Header().Complex)
 	if mine != theirs {
 		return fmt.Errorf("%w: one has field %s, the other field %s", sketch.ErrMismatch, mine, theirs)
 	}
-	shard, err := readSketch[T](j.App, f)
+	shard, err := stored.ReadSketch[T](j.App, f)
 	if err != nil {
 		return err
 	}
@@ -139,10 +148,10 @@ func mergedNotes(a, b codec.Notes) codec.Notes {
 		a.End = b.End
 	}
 	a.Producers = nil // their numbers would no longer tell what has been sent
-	a.Fingerprint, a.SkippedRecords = 0, a.SkippedRecords+b.SkippedRecords
-	if a.Skipped = append(a.Skipped, b.Skipped...); len(a.Skipped) > mostListed {
-		a.Skipped = a.Skipped[:mostListed]
-	}
+	a.Fingerprint = 0
+	a.SkippedRecords += b.SkippedRecords
+	a.Skipped = append(a.Skipped, b.Skipped...)
+	a.Skipped = a.Skipped[:min(len(a.Skipped), ingest.MaxSkipped)]
 	if a.SnapshotShape == nil {
 		a.SnapshotShape = b.SnapshotShape
 	}

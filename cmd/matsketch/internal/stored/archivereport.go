@@ -1,4 +1,4 @@
-package main
+package stored
 
 import (
 	"fmt"
@@ -10,9 +10,9 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
-// archiveReport is the report of compress, and of info on an archive. With several
+// ArchiveReport is the report of compress, and of info on an archive. With several
 // variables, cols counts them all, and rank and relative_error are the largest.
-type archiveReport struct {
+type ArchiveReport struct {
 	Rows          int     `json:"rows"`
 	Cols          int     `json:"cols"`
 	Rank          int     `json:"rank"`
@@ -40,8 +40,9 @@ type variableReport struct {
 	RelativeError float64 `json:"relative_error"`
 }
 
-func newArchiveReport(h codec.ArchiveHeader, size int64) archiveReport {
-	r := archiveReport{
+// NewArchiveReport describes an archive by its header and its size.
+func NewArchiveReport(h codec.ArchiveHeader, size int64) ArchiveReport {
+	r := ArchiveReport{
 		Rows: h.Rows(), OutputBytes: size, End: h.Notes.End, Tol: h.Options.Tol, PerSnapshot: h.Options.PerSnapshot, Center: h.Options.Center,
 		Weighted: h.Options.Weights != nil, Attributes: h.Layout.Names()[len(h.Layout.Variables):], Segments: h.Segments,
 		SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
@@ -53,7 +54,9 @@ func newArchiveReport(h codec.ArchiveHeader, size int64) archiveReport {
 			t.Size *= 2
 		}
 		r.Variables = append(r.Variables, variableReport{v.Name, v.Type, v.Shape, a.Rank, a.Relative()})
-		r.Cols, r.Rank, r.RelativeError = r.Cols+v.Width(), max(r.Rank, a.Rank), max(r.RelativeError, a.Relative())
+		r.Cols += v.Width()
+		r.Rank = max(r.Rank, a.Rank)
+		r.RelativeError = max(r.RelativeError, a.Relative())
 		r.InputBytes += int64(r.Rows) * int64(v.Width()*t.Size)
 	}
 	if h.Layout.ByColumns {
@@ -62,9 +65,11 @@ func newArchiveReport(h codec.ArchiveHeader, size int64) archiveReport {
 	return r
 }
 
-func (r archiveReport) matrix() string { return cli.Grouped(r.Rows) + " × " + cli.Grouped(r.Cols) }
+// Matrix gives the shape.
+func (r ArchiveReport) Matrix() string { return cli.Grouped(r.Rows) + " × " + cli.Grouped(r.Cols) }
 
-func (r archiveReport) ratio() string {
+// Ratio gives the compression ratio.
+func (r ArchiveReport) Ratio() string {
 	ratio := float64(r.InputBytes) / float64(r.OutputBytes)
 	if ratio >= 100 {
 		return cli.Grouped(int64(ratio)) + " to 1"
@@ -72,25 +77,37 @@ func (r archiveReport) ratio() string {
 	return fmt.Sprintf("%.3g to 1", ratio)
 }
 
-func (r archiveReport) text() string {
+// Text lays the report out for people.
+func (r ArchiveReport) Text() string {
 	var t listing
-	t.line("matrix", r.matrix()+", in "+cli.Counted(len(r.Segments), "segment"))
-	t.line("size", fmt.Sprintf("%v of %v (%s)", memory.Size(r.OutputBytes), memory.Size(r.InputBytes), r.ratio()))
+	t.line("matrix", r.Matrix()+", in "+cli.Counted(len(r.Segments), "segment"))
+	t.line("size", fmt.Sprintf("%v of %v (%s)", memory.Size(r.OutputBytes), memory.Size(r.InputBytes), r.Ratio()))
 	for _, v := range r.Variables {
 		t.line("variable", fmt.Sprintf("%q, %s of %s: rank %d, relative error %.4g", v.Name, sides(v.Shape), v.Type, v.Rank, v.RelativeError))
 	}
 	if len(r.Attributes) > 0 {
 		t.line("exact", strings.Trim(fmt.Sprintf("%q", r.Attributes), "[]"))
 	}
-	terms := []string{}
-	for i, holds := range []bool{r.Tol > 0, r.PerSnapshot, r.Center, r.Weighted} {
-		if holds {
-			terms = append(terms, []string{fmt.Sprint("at most ", r.Tol), "for each snapshot", "about the mean", "weighted"}[i])
-		}
-	}
-	if len(terms) > 0 {
+	if terms := r.errorTerms(); len(terms) > 0 {
 		t.line("error", strings.Join(terms, ", "))
 	}
 	t.ending(r.SkippedRecords, r.End)
 	return t.String()
+}
+
+// errorTerms says what was promised, and how the error is measured.
+func (r ArchiveReport) errorTerms() (terms []string) {
+	if r.Tol > 0 {
+		terms = append(terms, fmt.Sprint("at most ", r.Tol))
+	}
+	if r.PerSnapshot {
+		terms = append(terms, "for each snapshot")
+	}
+	if r.Center {
+		terms = append(terms, "about the mean")
+	}
+	if r.Weighted {
+		terms = append(terms, "weighted")
+	}
+	return terms
 }

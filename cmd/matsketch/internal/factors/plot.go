@@ -1,4 +1,4 @@
-package main
+package factors
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/chart"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/iterationlog"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -25,16 +26,17 @@ type plotJob struct {
 	snapshot []int
 }
 
-func plotCommand(a *cli.App) *cobra.Command {
+// PlotCommand returns the plot command.
+func PlotCommand(a *cli.App) *cobra.Command {
 	j := &plotJob{App: a}
 	command := &cobra.Command{
 		Use:   "plot FILE -o P.png",
-		Short: "Draw the spectrum with its error bands, one mode, or the course of a solve",
+		Short: "Draw the spectrum, one mode, or the convergence of a solve",
 		Long: `Draw the singular values and the error at each rank, with their error bands.
 
-With --mode, draw one mode and its weight in each snapshot. The mode is an image if
-the snapshots have two dimensions, and the middle slice if they have more. Of a
-complex mode the real part is drawn.
+With --mode, draw one mode and its weight in each snapshot. The mode is an image
+if the snapshots have two dimensions, and the middle slice if they have more. Of
+a complex mode the real part is drawn.
 
 Of the --log of a solve, draw the objective, the gap and the infeasibility.`,
 		Example: `  matsketch plot run.sketch -o spectrum.svg
@@ -101,7 +103,7 @@ func (j *plotJob) drawLog(path string, out *cli.Output) error {
 }
 
 func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*chart.Figure, error) {
-	if modes := f.mostRank; modes == 0 {
+	if modes := f.maxRank; modes == 0 {
 		return nil, fmt.Errorf("%s holds no records, so there is nothing to draw", f.Name)
 	} else if j.mode >= modes {
 		return nil, cli.Usagef("%s has modes 0 to %d", f.Name, modes-1)
@@ -114,10 +116,13 @@ func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*c
 	if j.mode < 0 {
 		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
 	}
-	mode, weights := realColumn(factors.V, j.mode, 1), realColumn(factors.U, j.mode, factors.S[j.mode])
-	if f.byColumns || hasSize(f.snapshotShape, f.rows) && !hasSize(f.snapshotShape, f.cols) && j.snapshot == nil {
-		mode, weights = realColumn(factors.U, j.mode, 1), realColumn(factors.V, j.mode, factors.S[j.mode])
+	space, series := factors.V, factors.U
+	onlyColumnsFit := stored.HasSize(f.snapshotShape, f.rows) && !stored.HasSize(f.snapshotShape, f.cols)
+	if f.byColumns || onlyColumnsFit && j.snapshot == nil {
+		space, series = series, space
 	}
+	mode := realColumn(space, j.mode, 1)
+	weights := realColumn(series, j.mode, factors.S[j.mode])
 	title := fmt.Sprintf("Mode %d of %s, singular value %.4g", j.mode, name, factors.S[j.mode])
 	if f.complex {
 		title += ", real part"
@@ -127,40 +132,36 @@ func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*c
 
 func (j *plotJob) drawMode(title string, mode, weights []float64, shape []int) (*chart.Figure, error) {
 	if j.snapshot != nil {
-		if shape = j.snapshot; !hasSize(shape, len(mode)) {
+		shape = j.snapshot
+		if !stored.HasSize(shape, len(mode)) {
 			return nil, cli.Usagef("--snapshot-shape %v does not make the %d values of a snapshot", shape, len(mode))
 		}
 	}
 	shape = slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
-	if len(shape) < 2 || !hasSize(shape, len(mode)) {
+	if len(shape) < 2 || !stored.HasSize(shape, len(mode)) {
 		return chart.Mode(title, mode, 0, weights), nil
 	}
 	// The picture is of the two longest axes, through the middle of the others.
 	for len(shape) > 2 {
 		axis := slices.Index(shape, slices.Min(shape))
-		inner := len(mode)
-		for _, n := range shape[:axis] {
-			inner /= n
-		}
-		var slice []float64
-		for block := range slices.Chunk(mode, inner) {
-			slice = append(slice, block[shape[axis]/2*(inner/shape[axis]):][:inner/shape[axis]]...)
-		}
 		title += fmt.Sprintf(", slice %d of %d", shape[axis]/2, shape[axis])
-		mode, shape = slice, slices.Delete(shape, axis, axis+1)
+		mode = middleSlice(mode, shape, axis)
+		shape = slices.Delete(shape, axis, axis+1)
 	}
 	return chart.Mode(title, mode, shape[1], weights), nil
 }
 
-// hasSize reports whether an array of a shape has a number of values.
-func hasSize(shape []int, size int) bool {
-	for _, n := range shape {
-		if n < 1 || size%n != 0 {
-			return false
-		}
-		size /= n
+// middleSlice returns the values of an array at the middle index of one axis.
+func middleSlice(values []float64, shape []int, axis int) (slice []float64) {
+	stride := 1
+	for _, n := range shape[axis+1:] {
+		stride *= n
 	}
-	return size == 1
+	first := shape[axis] / 2 * stride
+	for block := range slices.Chunk(values, shape[axis]*stride) {
+		slice = append(slice, block[first:first+stride]...)
+	}
+	return slice
 }
 
 func realColumn[T sketch.Scalar](m sketch.Matrix[T], j int, scale float64) []float64 {

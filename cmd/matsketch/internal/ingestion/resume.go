@@ -1,0 +1,80 @@
+package ingestion
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
+)
+
+// A setting is a flag, and the value that a file was made with.
+type setting struct {
+	flag  string
+	value any
+}
+
+// restoreFlags gives flags the values of a file that is resumed, and refuses any that
+// was given another.
+func restoreFlags(flags *pflag.FlagSet, path string, settings []setting) error {
+	for _, s := range settings {
+		flag, value := flags.Lookup(s.flag), fmt.Sprint(s.value)
+		if flag.Changed && flag.Value.String() != value {
+			return cli.Usagef("%s was made with --%s=%s, not %s; leave the flag out to resume it", path, flag.Name, value, flag.Value)
+		}
+		if err := flag.Value.Set(value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *sketchJob) restoreFlags(flags *pflag.FlagSet) error {
+	f, err := stored.OpenSketch([]string{j.path})
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	h := f.Sketch.Header()
+	o := h.Options
+	shape := cli.Shape{o.Rows, o.Cols}
+	for axis, side := range j.sizing.shape {
+		if side != 0 && side != shape[axis] {
+			return cli.Usagef("%s was made with the shape %d,%d (0 for a side left open); leave --shape out to resume it", j.path, o.Rows, o.Cols)
+		}
+	}
+	err = restoreFlags(flags, j.path, []setting{
+		{"rank", o.Rank}, {"k", o.K}, {"s", o.S}, {"kind", o.Kind}, {"map", o.Map}, {"seed", o.Seed}, {"center", o.Center},
+		{"row-offset", o.RowOffset}, {"col-offset", o.ColOffset}, {"field", stored.FieldName(h.Complex)},
+		{"as", sideName(o.ByColumns)}, {"nan", stored.NaNName(o.MaskNaN)},
+	})
+	j.sizing.options = o
+	return err
+}
+
+func (j *compressJob) restoreFlags(flags *pflag.FlagSet) error {
+	f, err := stored.OpenArchive([]string{j.path})
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	h := f.Archive.Header()
+	o := h.Options
+	if j.options.Weights != nil && !slices.Equal(j.options.Weights, o.Weights) {
+		return cli.Usagef("%s was made with other weights; leave --weights out to resume it", j.path)
+	}
+	return restoreFlags(flags, j.path, []setting{
+		{"tol", o.Tol}, {"rank", o.Rank}, {"per-snapshot", o.PerSnapshot}, {"center", o.Center},
+		{"as", sideName(h.Layout.ByColumns)}, {"nan", stored.NaNName(!o.RefuseNaN)},
+	})
+}
+
+// sideName returns the value of --as.
+func sideName(byColumns bool) string {
+	if byColumns {
+		return "columns"
+	}
+	return "rows"
+}
