@@ -4,4 +4,7 @@
 //
 // where C holds their squared distances. There is a constraint for every entry of X, so
 // the memory grows with the square of the number of points.
+//
+// The problem is that of equation (4.50) in Yurtsever's thesis,
+// "Scalable Convex Optimization Methods for Semidefinite Programming".
 package cluster

@@ -112,7 +112,7 @@ func TestLogistic(t *testing.T) {
 
 func TestGradients(t *testing.T) {
 	for _, loss := range []Loss{Huber, Logistic} {
-		f, _ := Model{Loss: loss}.terms([]float64{1, -1, 1, -1}, 0.25)
+		f, _ := Model{Loss: loss}.dataTerm([]float64{1, -1, 1, -1}, 0.25)
 		gradient, ignored := make([]float64, 4), make([]float64, 4)
 		z := []float64{0.3, 2, -900, -0.7}
 		f.Eval(gradient, z)

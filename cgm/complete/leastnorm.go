@@ -9,12 +9,16 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
-// poseLeastNorm asks for the least ½‖X‖²_* whose errors add up to at most a misfit (thesis 3.45).
+// radiusMargin keeps the optimum inside the nuclear-norm ball. A larger ball slows the solve.
+const radiusMargin = 1.5
+
+// setLeastNorm asks for the least ½‖X‖²_* whose errors add up to at most a misfit (thesis 3.45).
 // Entry e of the values lies in the row rows[e].
-func poseLeastNorm(p *cgm.Problem[float64], values []float64, rows []int32, misfit float64) {
+func setLeastNorm(p *cgm.Problem[float64], values []float64, rows []int32, misfit float64) {
 	p.NormLoss = func(norm float64) (value, slope float64) { return norm * norm / 2, norm }
-	if p.Constraint = cgm.Equal(values); misfit > 0 {
-		p.Constraint = diamond{values, misfit, make([]float64, len(values))}
+	p.Constraint = cgm.Equal(values)
+	if misfit > 0 {
+		p.Constraint = l1Ball{centre: values, radius: misfit, distances: make([]float64, len(values))}
 	}
 	// The values with zeros between them fit, and their norm is at most the sum of their rows' lengths.
 	for from, to := 0, 0; from < len(values); from = to {
@@ -23,19 +27,21 @@ func poseLeastNorm(p *cgm.Problem[float64], values []float64, rows []int32, misf
 		}
 		p.Radius += vector.Norm(values[from:to])
 	}
-	p.Radius = cmp.Or(1.5*p.Radius, 1)
+	p.Radius = cmp.Or(radiusMargin*p.Radius, 1)
 }
 
-// A diamond is the set ‖z − centre‖₁ ≤ radius.
-type diamond struct {
-	centre []float64
-	radius float64
-	sizes  []float64
+// An l1Ball is the set ‖z − centre‖₁ ≤ radius.
+type l1Ball struct {
+	centre    []float64
+	radius    float64
+	distances []float64 // scratch
 }
 
-func (d diamond) Project(z []float64) {
-	for i, c := range d.centre {
-		d.sizes[i] = math.Abs(z[i] - c)
+// Project soft-thresholds z toward the centre.
+func (b l1Ball) Project(z []float64) {
+	for i, c := range b.centre {
+		b.distances[i] = math.Abs(z[i] - c)
 	}
-	cgm.Absolute(d.centre).Prox(z, shrink.Threshold(d.sizes, d.radius))
+	threshold := shrink.Threshold(b.distances, b.radius)
+	cgm.Absolute(b.centre).Prox(z, threshold)
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/vector"
 )
 
-// A Loss is the price of a prediction p for a value b, with r = p − b.
+// A Loss measures a prediction p against a value b, with r = p − b.
 type Loss string
 
 // The losses.
@@ -29,7 +29,8 @@ func (h huber) Eval(gradient, z []float64) (sum float64) {
 		if math.Abs(r) > h.delta {
 			slope = math.Copysign(h.delta, r)
 		}
-		gradient[i], sum = slope, sum+slope*(r-slope/2)
+		gradient[i] = slope
+		sum += slope * (r - slope/2)
 	}
 	return sum
 }
@@ -59,15 +60,20 @@ type logistic struct {
 	offset float64
 }
 
+// logisticCost is the work of one term, in multiplications, by which a sum is cut into tasks.
+const logisticCost = 40
+
+// Eval uses log(1 + e^−m) = log(1 + e^−|m|) + max(0, −m), which cannot overflow.
 func (l logistic) Eval(gradient, z []float64) float64 {
-	const cost = 40
-	return vector.Sum(len(z), cost, func(from, to int) (sum float64) {
+	return vector.Sum(len(z), logisticCost, func(from, to int) (sum float64) {
 		for i := from; i < to; i++ {
 			margin := l.labels[i] * (z[i] + l.offset)
-			small := math.Exp(-math.Abs(margin))
-			wrong := small / (1 + small) // the probability of the other label
-			if sum += math.Log1p(small); margin < 0 {
-				wrong, sum = 1-wrong, sum-margin
+			odds := math.Exp(-math.Abs(margin))
+			wrong := odds / (1 + odds) // the probability of the other label
+			sum += math.Log1p(odds)
+			if margin < 0 {
+				wrong = 1 - wrong
+				sum -= margin
 			}
 			gradient[i] = -l.labels[i] * wrong
 		}

@@ -22,28 +22,27 @@ func (s *Solution) Score(t *Table) (score Score, err error) {
 	if err := s.model.Check(t); err != nil {
 		return score, err
 	}
-	targets := s.model.targets(slices.Clone(t.Values))
-	rows, cols := matchIDs(t.RowIDs, s.rowIDs), matchIDs(t.ColIDs, s.colIDs)
-	z, n := make([]float64, len(targets)), float64(len(targets))
+	targets := slices.Clone(t.Values)
+	s.model.toTargets(targets)
+	var z []float64
+	z, score.Unseen = s.entriesAt(t)
+	var squaredError, correct float64
 	for e, target := range targets {
-		if i, j := rows[t.Row[e]], cols[t.Col[e]]; i < 0 || j < 0 {
-			score.Unseen++
-		} else {
-			u, v := s.U.Row(i), s.V.Row(j)
-			for k, sigma := range s.S {
-				z[e] += u[k] * sigma * v[k]
-			}
-		}
-		miss := s.Offset + z[e] - target
+		prediction := s.Offset + z[e]
+		residual := prediction - target
 		if s.model.Loss == Logistic {
-			if miss = 1 / (1 + math.Exp(target*(s.Offset+z[e]))); (s.Offset+z[e] > 0) == (target > 0) {
-				score.Accuracy++
+			residual = 1 / (1 + math.Exp(target*prediction)) // the probability of the other label
+			if (prediction > 0) == (target > 0) {
+				correct++
 			}
 		}
-		score.RMSE += miss * miss
+		squaredError += residual * residual
 	}
-	score.RMSE, score.Accuracy = math.Sqrt(score.RMSE/n), score.Accuracy/n
-	if loss, penalty := s.model.terms(targets, s.Offset); loss != nil {
+	n := float64(len(targets))
+	score.RMSE = math.Sqrt(squaredError / n)
+	score.Accuracy = correct / n
+	loss, penalty := s.model.dataTerm(targets, s.Offset)
+	if loss != nil {
 		score.Loss = loss.Eval(make([]float64, len(z)), z) / n
 	} else {
 		score.Loss = penalty.Value(z) / n
@@ -51,15 +50,21 @@ func (s *Solution) Score(t *Table) (score Score, err error) {
 	return score, nil
 }
 
-// matchIDs returns the place of each id among the known ones, or −1.
-func matchIDs(ids, known []string) []int {
-	places := make(map[string]int, len(known))
-	for i, id := range known {
-		places[id] = i + 1
+// entriesAt returns U·diag(S)·Vᵀ at the entries of a table. Those in an unknown row or column are 0, and are counted.
+func (s *Solution) entriesAt(t *Table) (z []float64, unseen int) {
+	rows := matchIDs(t.RowIDs, s.rowIDs)
+	cols := matchIDs(t.ColIDs, s.colIDs)
+	z = make([]float64, len(t.Values))
+	for e := range z {
+		i, j := rows[t.Row[e]], cols[t.Col[e]]
+		if i < 0 || j < 0 {
+			unseen++
+			continue
+		}
+		u, v := s.U.Row(i), s.V.Row(j)
+		for k, sigma := range s.S {
+			z[e] += u[k] * sigma * v[k]
+		}
 	}
-	matched := make([]int, len(ids))
-	for i, id := range ids {
-		matched[i] = places[id] - 1
-	}
-	return matched
+	return z, unseen
 }

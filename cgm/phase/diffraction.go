@@ -13,9 +13,9 @@ import (
 type diffraction struct {
 	grid    *fft.Grid
 	masks   int
-	groups  [][]simd.Cell
-	cells   []simd.Cell
-	weights []float64
+	groups  [][]simd.Cell // the masks, four to a cell
+	cells   []simd.Cell   // the transform of one group
+	weights []float64     // y of the last Adjoint
 }
 
 // newDiffraction also returns the intensities in the order of its measurements.
@@ -26,7 +26,8 @@ func newDiffraction(masks []complex128, intensities []float64, rows, cols int) (
 		group := fft.NewCells(n)
 		for l := range min(simd.CellLanes, d.masks-first) {
 			for j, z := range masks[(first+l)*n:][:n] {
-				group[j][l], group[j][simd.CellLanes+l] = real(z), imag(z)
+				group[j][l] = real(z)
+				group[j][simd.CellLanes+l] = imag(z)
 			}
 		}
 		d.groups = append(d.groups, group)
@@ -36,12 +37,15 @@ func newDiffraction(masks []complex128, intensities []float64, rows, cols int) (
 
 // interleave returns patterns of n values in the order of group, place and lane.
 func interleave(patterns []float64, n int, place func(j int) int) []float64 {
-	ordered, count := make([]float64, len(patterns)), len(patterns)/n
+	ordered := make([]float64, len(patterns))
+	count := len(patterns) / n
 	for j := range n {
 		at := place(j)
 		for k := range count {
-			first := k - k%simd.CellLanes
-			ordered[first*n+at*min(simd.CellLanes, count-first)+k-first] = patterns[k*n+j]
+			lane := k % simd.CellLanes
+			first := k - lane
+			lanes := min(simd.CellLanes, count-first)
+			ordered[first*n+at*lanes+lane] = patterns[k*n+j]
 		}
 	}
 	return ordered
@@ -51,21 +55,23 @@ func (d *diffraction) Dims() (rows, cols, measurements int) {
 	return len(d.cells), len(d.cells), d.masks * len(d.cells)
 }
 
-func (d *diffraction) each(part func(from, to int)) {
+// eachRange shares the cells among the threads.
+func (d *diffraction) eachRange(part func(from, to int)) {
 	vector.Each(len(d.cells), len(simd.Cell{}), part)
 }
 
 // transform leaves DFT(mask·x) in the cells for a group, and returns the group's part of some measurements.
 func (d *diffraction) transform(group int, x []complex128, measurements []float64) (part []float64, lanes int) {
-	d.each(func(from, to int) { simd.Active.Modulate(d.cells[from:], d.groups[group][from:], x[from:to]) })
+	d.eachRange(func(from, to int) { simd.Active.Modulate(d.cells[from:], d.groups[group][from:], x[from:to]) })
 	d.grid.Transform(d.cells)
-	return measurements[group*simd.CellLanes*len(x):], min(simd.CellLanes, d.masks-group*simd.CellLanes)
+	first := group * simd.CellLanes
+	return measurements[first*len(x):], min(simd.CellLanes, d.masks-first)
 }
 
 func (d *diffraction) Measure(z []float64, u, _ []complex128) {
 	for group := range d.groups {
 		part, lanes := d.transform(group, u, z)
-		d.each(func(from, to int) { simd.Active.Intensities(part[from*lanes:], d.cells[from:to], lanes) })
+		d.eachRange(func(from, to int) { simd.Active.Intensities(part[from*lanes:], d.cells[from:to], lanes) })
 	}
 }
 
@@ -78,10 +84,14 @@ func (d *diffraction) Adjoint(y []float64) cgm.Linear[complex128] {
 func (d *diffraction) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool) {
 	for group, masks := range d.groups {
 		weights, lanes := d.transform(group, x, d.weights)
-		d.each(func(from, to int) { simd.Active.Weigh(d.cells[from:to], alpha, weights[from*lanes:], lanes) })
+		d.eachRange(func(from, to int) { simd.Active.Weigh(d.cells[from:to], alpha, weights[from*lanes:], lanes) })
 		d.grid.Transposed(d.cells)
-		d.each(func(from, to int) { simd.Active.Demodulate(dst[from:to], masks[from:], d.cells[from:]) })
+		d.eachRange(func(from, to int) { simd.Active.Demodulate(dst[from:to], masks[from:], d.cells[from:]) })
 	}
 }
 
-func (d *diffraction) Bytes() float64 { return float64(len(d.cells)) * float64(64*len(d.groups)+80) }
+// Bytes counts a cell for each group of masks, and the work space.
+func (d *diffraction) Bytes() float64 {
+	const cellBytes, workBytes = 64, 80
+	return float64(len(d.cells)) * float64(cellBytes*len(d.groups)+workBytes)
+}

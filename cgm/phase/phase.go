@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -13,9 +12,16 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/pose"
-	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/cgm/internal/frontend"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
+)
+
+const (
+	// traceMargin is the number of standard errors that are added to the estimate of ‖x‖². Too few
+	// cut the signal off, and too many slow the solve and loosen its bound.
+	traceMargin = 3
+	// maxTrace refuses intensities whose sum is at the edge of overflow.
+	maxTrace = 1e300
 )
 
 // Measurements are intensities and the way they were taken. One solve at a time may use them.
@@ -24,7 +30,7 @@ type Measurements struct {
 	operator    cgm.Operator[complex128]
 	intensities []float64
 	trace       float64
-	signal      func([]complex128) // makes the signal of the variable, if they differ
+	toSignal    func([]complex128) // turns the variable into the signal in place, if they differ
 }
 
 // New returns the measurements of a signal of a shape, which has one side or two. Each mask
@@ -42,7 +48,7 @@ func New(shape []int, masks []complex128, intensities []float64) (*Measurements,
 		return nil, fmt.Errorf("%d values of masks and %d intensities do not fit a signal of shape %v", len(masks), len(intensities), shape)
 	}
 	m := &Measurements{shape: slices.Clone(shape), trace: estimateTrace(masks, intensities, rows*cols)}
-	if !(m.trace > 0 && m.trace < 1e300) {
+	if !(m.trace > 0 && m.trace < maxTrace) {
 		return nil, errors.New("the masks are all zero, or the intensities have no positive and finite sum")
 	}
 	m.operator, m.intensities = newDiffraction(masks, intensities, rows, cols)
@@ -50,7 +56,7 @@ func New(shape []int, masks []complex128, intensities []float64) (*Measurements,
 }
 
 // estimateTrace returns a number a little above ‖x‖². By Parseval Σb = n·Σ pⱼ|xⱼ|², where pⱼ is
-// the power of all masks at j. The pⱼ differ by chance, and three standard errors are added for that.
+// the power of all masks at j. The pⱼ differ by chance, and a margin is added for that.
 func estimateTrace(masks []complex128, intensities []float64, n int) float64 {
 	powers := make([]float64, n)
 	for mask := range slices.Chunk(masks, n) {
@@ -59,33 +65,7 @@ func estimateTrace(masks []complex128, intensities []float64, n int) float64 {
 		}
 	}
 	mean, deviation := stat.PopMeanStdDev(powers, nil)
-	return floats.Sum(intensities) / (float64(n) * mean) * (1 + 3*deviation/mean*math.Sqrt(2/float64(n)))
-}
-
-// Read reads an .npz with the arrays masks and b, each of shape (masks, n) or (masks, rows, cols).
-// For ptychography it has b, pupil, corners and shape.
-func Read(r io.Reader) (*Measurements, error) {
-	archive, err := npy.ReadArchive(r)
-	if err != nil {
-		return nil, err
-	}
-	b, err := archive.ReadFinite("b")
-	switch {
-	case err != nil:
-		return nil, err
-	case b.Complex:
-		return nil, errors.New(`array "b" is complex, and intensities are real: |DFT(masks·x)|²`)
-	case archive.Has("pupil") && !archive.Has("masks"):
-		return readPtychography(archive, b)
-	}
-	masks, err := archive.ReadFinite("masks")
-	if err != nil {
-		return nil, err
-	}
-	if !slices.Equal(masks.Shape, b.Shape) || len(b.Shape) < 2 || len(b.Shape) > 3 {
-		return nil, fmt.Errorf("masks and b have the shapes %v and %v; both must be (masks, n) or (masks, rows, cols)", masks.Shape, b.Shape)
-	}
-	return New(b.Shape[1:], masks.Complexes(), b.Data)
+	return floats.Sum(intensities) / (float64(n) * mean) * (1 + traceMargin*deviation/mean*math.Sqrt(2/float64(n)))
 }
 
 // Shape returns that of the signal.
@@ -109,8 +89,11 @@ type Solution struct {
 // Solve fits a model to measurements.
 func Solve(ctx context.Context, m *Measurements, model Model, options cgm.Options[complex128]) (*Solution, error) {
 	problem := &cgm.Problem[complex128]{
-		Operator: m.operator, Loss: cgm.Squared(m.intensities),
-		Domain: cgm.BoundedTrace, Radius: cmp.Or(model.Trace, m.trace), AnswerRank: 1,
+		Operator:   m.operator,
+		Loss:       cgm.Squared(m.intensities),
+		Domain:     cgm.BoundedTrace,
+		Radius:     cmp.Or(model.Trace, m.trace),
+		AnswerRank: 1,
 	}
 	if model.Poisson {
 		if least := slices.Min(m.intensities); least < 0 {
@@ -122,9 +105,9 @@ func Solve(ctx context.Context, m *Measurements, model Model, options cgm.Option
 	if err != nil {
 		return nil, err
 	}
-	x := pose.Root(result).Data
-	if m.signal != nil {
-		m.signal(x)
+	x := frontend.GramFactor(result).Data
+	if m.toSignal != nil {
+		m.toSignal(x)
 	}
-	return &Solution{result.Report, x, problem.Radius}, nil
+	return &Solution{Report: result.Report, X: x, Trace: problem.Radius}, nil
 }

@@ -16,8 +16,16 @@ type poisson struct {
 	floor   float64
 }
 
+const (
+	// relativeEpsilon is ε over the mean count. A smaller one follows the true loss further, and
+	// makes its curvature b/ε² worse.
+	relativeEpsilon = 1e-9
+	// poissonCost is the work of one term, in multiplications, by which a sum is cut into tasks.
+	poissonCost = 20
+)
+
 func newPoisson(counts []float64) *poisson {
-	p := &poisson{counts: counts, epsilon: 1e-9 * floats.Sum(counts) / float64(len(counts))}
+	p := &poisson{counts: counts, epsilon: relativeEpsilon * floats.Sum(counts) / float64(len(counts))}
 	for _, b := range counts {
 		if b > 0 {
 			p.floor += b - b*math.Log(max(b, p.epsilon))
@@ -27,19 +35,22 @@ func newPoisson(counts []float64) *poisson {
 }
 
 func (p *poisson) Eval(gradient, z []float64) float64 {
-	const cost = 20
-	return vector.Sum(len(z), cost, func(from, to int) (sum float64) {
+	return vector.Sum(len(z), poissonCost, func(from, to int) (sum float64) {
 		for i := from; i < to; i++ {
 			b, x := p.counts[i], z[i]
 			if x >= p.epsilon {
-				gradient[i], sum = 1-b/x, sum+x-b*math.Log(x)
+				gradient[i] = 1 - b/x
+				sum = sum + x - b*math.Log(x)
 				continue
 			}
-			short := 1 - x/p.epsilon
-			gradient[i], sum = 1-b*(1+short)/p.epsilon, sum+x-b*(math.Log(p.epsilon)-short-short*short/2)
+			deficit := 1 - x/p.epsilon
+			taylorLog := math.Log(p.epsilon) - deficit - deficit*deficit/2
+			gradient[i] = 1 - b*(1+deficit)/p.epsilon
+			sum = sum + x - b*taylorLog
 		}
 		return sum
 	})
 }
 
+// Floor returns a lower bound. Each term is least at z = b, and one with b < ε is at most ε below that.
 func (p *poisson) Floor() float64 { return p.floor - p.epsilon*float64(len(p.counts)) }

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/linalg/fft"
 	"github.com/matsketch/matsketch/internal/linalg/simd"
@@ -19,12 +18,20 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+const (
+	// bytesPerPixel is the least that any method takes for each pixel of the image.
+	bytesPerPixel = 200
+	// guessNoise scales the oracle's vector in the first guess. It keeps the guess from measuring 0
+	// if no window holds the frequency 0, and more of it would lead back to the false minimum.
+	guessNoise = 1e-3
+)
+
 // NewPtychography returns the measurements of a Fourier ptychography microscope. With s the centred
 // spectrum of the image, picture k is |IDFT(pupil·window)|², for the window of s whose first entry is at
 // corners[k]. Both transforms are unitary. The pictures have the shape of the pupil, and lie end to end.
 // It keeps none of their memory.
 //
-// The problem is posed for the spectrum, each frequency times the root of the power with which the pupils
+// The variable is the spectrum, each frequency times the root of the power with which the pupils
 // pass it. The trace is then the sum of the intensities. A frequency that none passes is taken as 0.
 func NewPtychography(shape [2]int, pupil sketch.Matrix[complex128], corners [][2]int, intensities []float64) (*Measurements, error) {
 	size := pupil.Rows * pupil.Cols
@@ -36,55 +43,30 @@ func NewPtychography(shape [2]int, pupil sketch.Matrix[complex128], corners [][2
 			return nil, fmt.Errorf("window %d, of %d × %d from %v, does not lie in a spectrum of shape %v", k, pupil.Rows, pupil.Cols, c, shape)
 		}
 	}
-	if err := memory.Afford(200*float64(shape[0])*float64(shape[1]), fmt.Sprint("an image of shape ", shape)); err != nil {
+	if err := memory.Afford(bytesPerPixel*float64(shape[0])*float64(shape[1]), fmt.Sprint("an image of shape ", shape)); err != nil {
 		return nil, err
 	}
-	w := &windows{shape: shape, rows: pupil.Rows, cols: pupil.Cols, corners: slices.Clone(corners), scales: make([]float64, shape[0]*shape[1])}
-	for k := range corners {
-		w.each(k, func(j, at int) { w.scales[at] += dense.Abs2(pupil.Row(j / w.cols)[j%w.cols]) })
-	}
-	for at, power := range w.scales {
-		if power > 0 {
-			w.scales[at] = 1 / math.Sqrt(power)
-		}
-	}
-	m := &Measurements{shape: shape[:], trace: floats.Sum(intensities), operator: w, signal: w.image}
-	if !(m.trace > 0 && m.trace < 1e300) || slices.Max(w.scales) == 0 {
+	p := &ptychography{shape: shape, rows: pupil.Rows, cols: pupil.Cols, corners: slices.Clone(corners)}
+	p.scales = p.frequencyScales(pupil)
+	m := &Measurements{shape: shape[:], trace: floats.Sum(intensities), operator: p, toSignal: p.toImage}
+	if !(m.trace > 0 && m.trace < maxTrace) || slices.Max(p.scales) == 0 {
 		return nil, errors.New("the pupil is all zero, or the intensities have no positive and finite sum")
 	}
-	w.grid, w.cells, w.pupil = fft.NewGrid(w.rows, w.cols), fft.NewCells(size), dense.Matrix[complex128](pupil).Clone()
-	w.pupil.Scale(1 / math.Sqrt(float64(size)))
+	p.grid = fft.NewGrid(p.rows, p.cols)
+	p.cells = fft.NewCells(size)
+	p.pupil = dense.Matrix[complex128](pupil).Clone()
+	p.pupil.Scale(1 / math.Sqrt(float64(size)))
 	// The inverse transform at (i, j) is the forward one at (−i, −j).
-	m.intensities = interleave(intensities, size, func(j int) int { return w.grid.Place((w.rows-j/w.cols)%w.rows, (w.cols-j%w.cols)%w.cols) })
+	m.intensities = interleave(intensities, size, func(j int) int {
+		row, col := j/p.cols, j%p.cols
+		return p.grid.Place((p.rows-row)%p.rows, (p.cols-col)%p.cols)
+	})
 	return m, nil
 }
 
-func readPtychography(archive *npy.Archive, b npy.Values) (*Measurements, error) {
-	pupil, err := archive.ReadFinite("pupil")
-	if err != nil {
-		return nil, err
-	}
-	shape, err := archive.ReadIndices("shape", 1<<20)
-	if err != nil {
-		return nil, err
-	}
-	places, err := archive.ReadIndices("corners", 1<<20)
-	if err != nil {
-		return nil, err
-	}
-	if len(b.Shape) != 3 || !slices.Equal(b.Shape[1:], pupil.Shape) || len(shape) != 2 || len(places) != 2*b.Shape[0] {
-		return nil, fmt.Errorf("b must be (pictures, rows, cols), pupil (rows, cols), corners (pictures, 2) and shape two numbers; b is %v and pupil %v", b.Shape, pupil.Shape)
-	}
-	var corners [][2]int
-	for c := range slices.Chunk(places, 2) {
-		corners = append(corners, [2]int{int(c[0]), int(c[1])})
-	}
-	return NewPtychography([2]int{int(shape[0]), int(shape[1])}, sketch.NewMatrix(b.Shape[1], b.Shape[2], pupil.Complexes()), corners, b.Data)
-}
-
-// windows measures the pictures four at a time, in the order that diffraction has. It is also the
+// ptychography measures the pictures four at a time, in the order that diffraction has. It is also the
 // last matrix that Adjoint gave.
-type windows struct {
+type ptychography struct {
 	shape      [2]int
 	rows, cols int
 	corners    [][2]int
@@ -95,70 +77,93 @@ type windows struct {
 	weights    []float64
 }
 
-// each visits place j of a window, and where that is in the spectrum.
-func (w *windows) each(window int, visit func(j, at int)) {
-	for i, c := 0, w.corners[window]; i < w.rows; i++ {
-		for j := range w.cols {
-			visit(i*w.cols+j, (c[0]+i)*w.shape[1]+c[1]+j)
+// frequencyScales returns 1/√p for the power p with which all windows pass each frequency, or 0 if none does.
+func (p *ptychography) frequencyScales(pupil sketch.Matrix[complex128]) []float64 {
+	scales := make([]float64, p.shape[0]*p.shape[1])
+	for k := range p.corners {
+		p.eachFrequency(k, func(j, at int) { scales[at] += dense.Abs2(pupil.Row(j / p.cols)[j%p.cols]) })
+	}
+	for at, power := range scales {
+		if power > 0 {
+			scales[at] = 1 / math.Sqrt(power)
+		}
+	}
+	return scales
+}
+
+// eachFrequency visits entry j of a window, and where that is in the spectrum.
+func (p *ptychography) eachFrequency(window int, visit func(j, at int)) {
+	c := p.corners[window]
+	for i := range p.rows {
+		for j := range p.cols {
+			visit(i*p.cols+j, (c[0]+i)*p.shape[1]+c[1]+j)
 		}
 	}
 }
 
-func (w *windows) Dims() (rows, cols, measurements int) {
-	return len(w.scales), len(w.scales), len(w.corners) * len(w.cells)
+func (p *ptychography) Dims() (rows, cols, measurements int) {
+	return len(p.scales), len(p.scales), len(p.corners) * len(p.cells)
 }
 
 // transform leaves the fields of the pictures from first on in the cells, and returns how many there are.
-func (w *windows) transform(first int, x []complex128) (lanes int) {
-	lanes = min(simd.CellLanes, len(w.corners)-first)
-	clear(w.cells)
+func (p *ptychography) transform(first int, x []complex128) (lanes int) {
+	lanes = min(simd.CellLanes, len(p.corners)-first)
+	clear(p.cells)
 	for l := range lanes {
-		w.each(first+l, func(j, at int) {
-			z := w.pupil.Data[j] * x[at]
-			w.cells[j][l], w.cells[j][simd.CellLanes+l] = w.scales[at]*real(z), w.scales[at]*imag(z)
+		p.eachFrequency(first+l, func(j, at int) {
+			z := p.pupil.Data[j] * x[at]
+			p.cells[j][l] = p.scales[at] * real(z)
+			p.cells[j][simd.CellLanes+l] = p.scales[at] * imag(z)
 		})
 	}
-	w.grid.Transform(w.cells)
+	p.grid.Transform(p.cells)
 	return lanes
 }
 
 // Guess is an even image. The oracle's vector is a bright spot, from which a factor of rank one finds a false minimum.
-func (w *windows) Guess(u []complex128) {
-	vector.Scale(dense.Floats(u), 1e-3, dense.Floats(u)) // in case no window holds the frequency 0
-	u[w.shape[0]/2*w.shape[1]+w.shape[1]/2] = 1
+func (p *ptychography) Guess(u []complex128) {
+	vector.Scale(dense.Floats(u), guessNoise, dense.Floats(u))
+	u[p.shape[0]/2*p.shape[1]+p.shape[1]/2] = 1
 }
 
-func (w *windows) Measure(z []float64, u, _ []complex128) {
-	for first := 0; first < len(w.corners); first += simd.CellLanes {
-		simd.Active.Intensities(z[first*len(w.cells):], w.cells, w.transform(first, u))
+func (p *ptychography) Measure(z []float64, u, _ []complex128) {
+	for first := 0; first < len(p.corners); first += simd.CellLanes {
+		lanes := p.transform(first, u)
+		simd.Active.Intensities(z[first*len(p.cells):], p.cells, lanes)
 	}
 }
 
-func (w *windows) Adjoint(y []float64) cgm.Linear[complex128] {
-	w.weights = y
-	return w
+func (p *ptychography) Adjoint(y []float64) cgm.Linear[complex128] {
+	p.weights = y
+	return p
 }
 
-func (w *windows) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool) {
-	for first := 0; first < len(w.corners); first += simd.CellLanes {
-		lanes := w.transform(first, x)
-		simd.Active.Weigh(w.cells, alpha, w.weights[first*len(w.cells):], lanes)
-		w.grid.Transposed(w.cells)
+func (p *ptychography) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool) {
+	for first := 0; first < len(p.corners); first += simd.CellLanes {
+		lanes := p.transform(first, x)
+		simd.Active.Weigh(p.cells, alpha, p.weights[first*len(p.cells):], lanes)
+		p.grid.Transposed(p.cells)
 		for l := range lanes {
-			w.each(first+l, func(j, at int) {
-				dst[at] += cmplx.Conj(w.pupil.Data[j] * complex(w.scales[at]*w.cells[j][l], w.scales[at]*w.cells[j][simd.CellLanes+l]))
+			p.eachFrequency(first+l, func(j, at int) {
+				z := complex(p.scales[at]*p.cells[j][l], p.scales[at]*p.cells[j][simd.CellLanes+l])
+				dst[at] += cmplx.Conj(p.pupil.Data[j] * z)
 			})
 		}
 	}
 }
 
-// image turns the variable into the image, in place.
-func (w *windows) image(x []complex128) {
-	rows, cols := w.shape[0], w.shape[1]
-	grid, cells := fft.NewGrid(rows, cols), fft.NewCells(len(x))
+// toImage turns the variable into the image, in place, by IDFT(s) = conj(DFT(conj(s))).
+func (p *ptychography) toImage(x []complex128) {
+	rows, cols := p.shape[0], p.shape[1]
+	grid := fft.NewGrid(rows, cols)
+	cells := fft.NewCells(len(x))
 	for at, z := range x {
-		cell, scale := &cells[(at/cols+rows-rows/2)%rows*cols+(at%cols+cols-cols/2)%cols], w.scales[at]/math.Sqrt(float64(len(x)))
-		cell[0], cell[simd.CellLanes] = scale*real(z), -scale*imag(z)
+		row := (at/cols + rows - rows/2) % rows // the frequency 0 goes from the centre to the corner
+		col := (at%cols + cols - cols/2) % cols
+		scale := p.scales[at] / math.Sqrt(float64(len(x)))
+		cell := &cells[row*cols+col]
+		cell[0] = scale * real(z)
+		cell[simd.CellLanes] = -scale * imag(z)
 	}
 	grid.Transform(cells)
 	for at := range x {

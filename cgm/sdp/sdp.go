@@ -2,56 +2,13 @@ package sdp
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"math"
-	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/internal/entries"
-	"github.com/matsketch/matsketch/cgm/internal/pose"
-	"github.com/matsketch/matsketch/internal/format/sdpa"
-	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/cgm/internal/frontend"
 	"github.com/matsketch/matsketch/internal/linalg/vector"
-	"github.com/matsketch/matsketch/internal/sys/memory"
-	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
-
-// An Entry is the Value of matrix F_Matrix at (Row, Col) and at (Col, Row), counted from 0.
-type Entry = struct {
-	Matrix, Row, Col int32
-	Value            float64
-}
-
-// A Program is over one matrix X of a Size. Where the data are block diagonal, the diagonal
-// blocks of X are the answer and the rest means nothing.
-type Program struct {
-	Size    int
-	C       []float64 // C[i−1] belongs to Fᵢ
-	Entries []Entry   // each place once
-	// Trace, if not zero, adds the constraint tr X ≤ Trace.
-	Trace float64
-	// Blocks are the sizes that a file gave, negative for a diagonal block. Solve does not use them.
-	Blocks []int
-}
-
-// Read reads the SDPA sparse format, which may be compressed.
-func Read(r io.Reader) (*Program, error) {
-	src, err := source.New(r, nil).Decompressed()
-	if err != nil {
-		return nil, err
-	}
-	lines, err := text.Open(src)
-	if err != nil {
-		return nil, err
-	}
-	f, err := sdpa.Read(lines)
-	if err != nil {
-		return nil, err
-	}
-	return &Program{Size: f.Size, C: f.C, Entries: f.Entries, Blocks: f.Blocks}, nil
-}
 
 // A TraceSource tells what limits the trace of X, on which the bound rests.
 type TraceSource string
@@ -73,60 +30,58 @@ type Solution struct {
 	TraceSource TraceSource
 }
 
+// traceSlack is the relative rounding by which an implied trace may exceed a given limit and
+// still count as within it. More would let the answer break the limit.
+const traceSlack = 1e-12
+
 // Solve solves a program, which it leaves as it is.
 func Solve(ctx context.Context, p *Program, options cgm.Options[float64]) (*Solution, error) {
-	data, err := p.sorted()
+	data, err := p.sortedEntries()
 	if err != nil {
 		return nil, err
 	}
-	split := 0
-	for split < len(data) && data[split].Matrix == 0 {
-		split++
-	}
+	cost, constraints := splitCost(data)
 	problem := &cgm.Problem[float64]{
-		Operator: entries.New(p.Size, len(p.C), data[split:]), Cost: entries.Matrix(p.Size, data[:split]),
-		Constraint: cgm.Equal(p.C), Maximize: true, Domain: cgm.BoundedTrace, Radius: p.Trace,
+		Operator:   entries.New(p.Size, len(p.C), constraints),
+		Cost:       entries.Matrix(p.Size, cost),
+		Maximize:   true,
+		Constraint: cgm.Equal(p.C),
+		Domain:     cgm.BoundedTrace,
+		Radius:     p.Trace,
 	}
-	s, w := &Solution{TraceSource: Searched}, identityWeights(p.Size, len(p.C), data[split:])
-	if trace := vector.Dot(w, p.C); trace > 0 && (p.Trace == 0 || trace <= p.Trace*(1+1e-12)) {
-		problem.Domain, problem.Radius, s.TraceSource = cgm.FixedTrace, trace, Implied
+	w := identityWeights(p.Size, len(p.C), constraints)
+	impliedTrace := vector.Dot(w, p.C)
+	fixed := impliedTrace > 0 && (p.Trace == 0 || impliedTrace <= p.Trace*(1+traceSlack))
+	if fixed {
+		problem.Domain = cgm.FixedTrace
+		problem.Radius = impliedTrace
 	}
 	result, err := cgm.Solve(ctx, problem, options)
 	if err != nil {
 		return nil, err
 	}
-	s.Report, s.V, s.Y, s.Trace = result.Report, pose.Root(result), result.Y, result.Radius
-	if p.Trace > 0 {
-		if s.TraceSource == Implied { // Σ wᵢ·Fᵢ = I, so this takes λ to 0 and keeps the bound
-			vector.Combine(s.Y, 1, s.Y, (s.Bound-vector.Dot(p.C, s.Y))/s.Trace, w)
+	s := &Solution{Report: result.Report, V: frontend.GramFactor(result), Y: result.Y, Trace: result.Radius}
+	switch {
+	case p.Trace > 0:
+		if fixed { // Σ wᵢ·Fᵢ = I, so Y + λ·w has the same bound with λ = 0, and so for any limit
+			lambda := (s.Bound - vector.Dot(p.C, s.Y)) / impliedTrace
+			vector.Combine(s.Y, 1, s.Y, lambda, w)
 		}
-		s.TraceSource, s.Trace = Given, p.Trace
+		s.Trace = p.Trace
+		s.TraceSource = Given
+	case fixed:
+		s.TraceSource = Implied
+	default:
+		s.TraceSource = Searched
 	}
 	return s, nil
 }
 
-// sorted checks the program, and returns its nonzero entries in the upper triangle and in order.
-func (p *Program) sorted() ([]Entry, error) {
-	const bytesPerRow = 200 // the least that any method takes
-	if err := memory.Afford(bytesPerRow*float64(p.Size), fmt.Sprintf("a matrix of size %d", p.Size)); err != nil {
-		return nil, err
+// splitCost divides sorted entries into those of F₀ and those of the constraints.
+func splitCost(data []Entry) (cost, constraints []Entry) {
+	count := 0
+	for count < len(data) && data[count].Matrix == 0 {
+		count++
 	}
-	if p.Size < 1 || !(p.Trace >= 0) || math.IsNaN(0*vector.Dot(p.C, make([]float64, len(p.C)))) {
-		return nil, fmt.Errorf("%w: the size must be positive, the trace not negative, and c finite", cgm.ErrOptions)
-	}
-	data := make([]Entry, 0, len(p.Entries))
-	for _, e := range p.Entries {
-		if e.Row, e.Col = min(e.Row, e.Col), max(e.Row, e.Col); e.Row < 0 || int(e.Col) >= p.Size || e.Matrix < 0 || int(e.Matrix) > len(p.C) || math.IsNaN(0*e.Value) {
-			return nil, fmt.Errorf("%w: the entry %+v is out of range", cgm.ErrOptions, e)
-		} else if e.Value != 0 {
-			data = append(data, e)
-		}
-	}
-	slices.SortFunc(data, sdpa.Compare)
-	for i := 1; i < len(data); i++ {
-		if sdpa.Compare(data[i-1], data[i]) == 0 {
-			return nil, fmt.Errorf("%w: the entry %+v is given twice", cgm.ErrOptions, data[i])
-		}
-	}
-	return data, nil
+	return data[:count], data[count:]
 }

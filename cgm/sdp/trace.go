@@ -26,39 +26,38 @@ func identityWeights(n, d int, constraints []Entry) []float64 {
 	return w
 }
 
-// fitIdentity solves the least-squares problem by conjugate gradients (CGLS), with each Fᵢ scaled to norm 1.
+// The limits of CGLS on Σ wᵢ·Fᵢ = I. A residual here is a squared norm.
+const (
+	// maxIdentityResidual accepts a fit. A trace that is wrongly taken as fixed gives a false
+	// bound, while one that is missed only costs a search.
+	maxIdentityResidual = 1e-22
+	// roundingResidual, for each row of X, ends the iteration where it can gain nothing more.
+	roundingResidual = 1e-30
+	// stationaryRatio, of the squared gradient to the residual, ends it at a least-squares
+	// solution that is no fit. A larger one gives up sooner on an ill-conditioned system.
+	stationaryRatio = 1e-16
+	// The steps are at most baseSteps + min(stepsPerConstraint·d, maxExtraSteps). More of them
+	// find the trace of worse-conditioned systems, and delay every program that has none.
+	baseSteps          = 200
+	stepsPerConstraint = 10
+	maxExtraSteps      = 5000
+)
+
+// fitIdentity returns w with Σ w[i−1]·Fᵢ = I or nil, by least squares with each Fᵢ scaled to norm 1.
 func fitIdentity(n, d int, constraints []Entry) []float64 {
-	norms, covered := make([]float64, d), make([]bool, n)
+	norms := make([]float64, d)
+	covered := make([]bool, n)
 	for _, e := range constraints {
 		norms[e.Matrix-1] = math.Hypot(norms[e.Matrix-1], e.Value)
-		covered[e.Row] = covered[e.Row] || e.Row == e.Col
+		if e.Row == e.Col {
+			covered[e.Row] = true
+		}
 	}
 	if slices.Contains(covered, false) {
 		return nil
 	}
-	b := byPlace(n, d, constraints, norms)
-	transposed := b.T()
-	residual, change := make([]float64, b.Rows()), make([]float64, b.Rows())
-	w, gradient, direction := make([]float64, d), make([]float64, d), make([]float64, d)
-	for i := range n {
-		residual[i] = 1
-	}
-	misfit, previous := float64(n), math.Inf(1)
-	for range 200 + min(10*d, 5000) {
-		clear(gradient)
-		transposed.MulAdd(gradient, 1, residual)
-		size := vector.Dot(gradient, gradient)
-		if misfit < 1e-30*float64(n) || size <= 1e-16*misfit {
-			break
-		}
-		vector.Combine(direction, 1, gradient, size/previous, direction)
-		clear(change)
-		b.MulAdd(change, 1, direction)
-		step := size / vector.Dot(change, change)
-		vector.Combine(w, 1, w, step, direction)
-		misfit, previous = vector.Combine(residual, 1, residual, -step, change), size
-	}
-	if !(misfit < 1e-22) {
+	w, residual := cgls(vectorize(n, d, constraints, norms), n)
+	if !(residual < maxIdentityResidual) {
 		return nil
 	}
 	for i, norm := range norms {
@@ -69,18 +68,55 @@ func fitIdentity(n, d int, constraints []Entry) []float64 {
 	return w
 }
 
-// byPlace returns the matrix with a column for each scaled Fᵢ, and a row for each place: the diagonal first.
-func byPlace(n, d int, constraints []Entry, norms []float64) *sparse.Matrix {
-	above := map[[2]int32]int32{}
-	rows, cols, values := make([]int32, len(constraints)), make([]int32, len(constraints)), make([]float64, len(constraints))
-	for k, e := range constraints {
-		if rows[k], cols[k], values[k] = e.Row, e.Matrix-1, e.Value/norms[e.Matrix-1]; e.Row != e.Col {
-			place := [2]int32{e.Row, e.Col}
-			if above[place] == 0 {
-				above[place] = int32(n + len(above))
-			}
-			rows[k] = above[place]
-		}
+// cgls minimises ‖B·w − e‖², where e is n ones and then zeros, by conjugate gradients on the
+// normal equations. It returns w and that minimum.
+func cgls(b *sparse.Matrix, n int) (w []float64, squaredResidual float64) {
+	d := b.Cols
+	transposed := b.T()
+	residual, change := make([]float64, b.Rows()), make([]float64, b.Rows())
+	gradient, direction := make([]float64, d), make([]float64, d)
+	w = make([]float64, d)
+	for i := range n {
+		residual[i] = 1
 	}
-	return sparse.Assemble(n+len(above), d, rows, cols, values)
+	squaredResidual = float64(n)
+	previous := math.Inf(1) // the squared gradient of the step before
+	for range baseSteps + min(stepsPerConstraint*d, maxExtraSteps) {
+		clear(gradient)
+		transposed.MulAdd(gradient, 1, residual)
+		squaredGradient := vector.Dot(gradient, gradient)
+		if squaredResidual < roundingResidual*float64(n) || squaredGradient <= stationaryRatio*squaredResidual {
+			break
+		}
+		vector.Combine(direction, 1, gradient, squaredGradient/previous, direction)
+		clear(change)
+		b.MulAdd(change, 1, direction)
+		step := squaredGradient / vector.Dot(change, change)
+		vector.Combine(w, 1, w, step, direction)
+		squaredResidual = vector.Combine(residual, 1, residual, -step, change)
+		previous = squaredGradient
+	}
+	return w, squaredResidual
+}
+
+// vectorize returns the matrix with a column for each Fᵢ over its norm. Its rows are the n entries
+// on the diagonal, and then those above it that any Fᵢ has.
+func vectorize(n, d int, constraints []Entry, norms []float64) *sparse.Matrix {
+	rows, cols := make([]int32, len(constraints)), make([]int32, len(constraints))
+	values := make([]float64, len(constraints))
+	offDiagonal := map[[2]int32]int32{} // the row of each such entry
+	for k, e := range constraints {
+		cols[k] = e.Matrix - 1
+		values[k] = e.Value / norms[e.Matrix-1]
+		if e.Row == e.Col {
+			rows[k] = e.Row
+			continue
+		}
+		place := [2]int32{e.Row, e.Col}
+		if offDiagonal[place] == 0 {
+			offDiagonal[place] = int32(n + len(offDiagonal))
+		}
+		rows[k] = offDiagonal[place]
+	}
+	return sparse.Assemble(n+len(offDiagonal), d, rows, cols, values)
 }

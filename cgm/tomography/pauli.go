@@ -11,21 +11,6 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
-// A word is P with P·eⱼ = i^y·(−1)^(j·z)·e_(j⊕x), where y counts the bits of x&z. So
-//
-//	uᴴPu = i^y·Σ (−1)^(j·z)·w[j]  with  w[j] = conj(u[j⊕x])·u[j]
-//
-// and the words of one x share w. As uᴴPu is real, a word reads only the real part of w, or if y is odd the
-// imaginary part. The terms j and j⊕x are equal.
-type word struct{ x, z int }
-
-func (w word) part() int { return bits.OnesCount(uint(w.x&w.z)) & 1 }
-
-// sign is Re i^y, or −Im i^y.
-func (w word) sign() float64 { return float64(1 - (bits.OnesCount(uint(w.x&w.z))+1)&2) }
-
-func parity(x int) float64 { return float64(1 - 2*(bits.OnesCount(uint(x))&1)) }
-
 // paulis measures words. It takes vectors as matrices of some width, so that the signs of a word are those
 // of the row times those of the column, and the words of one x take a small matrix product. It is also the
 // last matrix that Adjoint gave.
@@ -38,33 +23,38 @@ type paulis struct {
 }
 
 const (
-	tasks    = 8  // that share the words, whatever the threads
-	mostRuns = 48 // words in one product
+	// tasks share the words, whatever the threads. More would use more cores, and each holds nine vectors.
+	tasks = 8
+	// maxRunLength is the most words in one matrix product. Longer runs share more work, and need more scratch.
+	maxRunLength = 48
+	// maxWidth is the most columns that a vector is folded into. The Hadamard matrix has its square, and should stay in the cache.
+	maxWidth = 128
 )
 
 // A worker's arrays hold the real part and then the imaginary part of a vector.
 type worker struct {
-	words                   []word
-	first                   int // the measurement of words[0]
-	shift                   int // the x%width by which moved and movedSum are permuted
-	u, moved, sum, movedSum [2][]float64
-	rows                    []int // whose terms stand for the others'
-	rowSigns, lines, shared []float64
+	words            []word
+	first            int          // the measurement of words[0]
+	flip             int          // the x%width by which permuted and permutedSum are permuted
+	u, permuted      [2][]float64 // the input, and permuted[j] = u[j⊕flip]
+	sum, permutedSum [2][]float64 // the parts of the output in each of those orders
+	rows             []int        // one row of each pair i, i⊕x, whose terms are equal
+	rowSigns         []float64    // of each word of a run, on those rows
+	lines            []float64    // a row for each word of a run
+	shared           []float64    // a row for each of those rows, which the words of a run share
 }
 
-func pauliBytes(n, words int) float64 { return tasks*72*float64(n) + 24*float64(words) }
+// pauliBytes is the memory of the operator: nine real vectors for each task, and three numbers for each word.
+func pauliBytes(n, words int) float64 { return tasks*9*8*float64(n) + 3*8*float64(words) }
 
 // newPaulis also returns the values in the order of its measurements.
 func newPaulis(measurements []Measurement) (p *paulis, values []float64) {
 	qubits := len(measurements[0].Pauli)
-	p = &paulis{n: 1 << qubits, width: max(simd.Lanes, min(128, 1<<(qubits-1)))}
+	p = &paulis{n: 1 << qubits, width: max(simd.Lanes, min(maxWidth, 1<<(qubits-1)))}
 	p.height = max(1, p.n/p.width)
 	words, order := make([]word, len(measurements)), make([]int, len(measurements))
 	for i, m := range measurements {
-		for _, letter := range m.Pauli {
-			bit := map[rune]word{'X': {1, 0}, 'Y': {1, 1}, 'Z': {0, 1}}[letter]
-			words[i] = word{words[i].x<<1 | bit.x, words[i].z<<1 | bit.z}
-		}
+		words[i] = parseWord(m.Pauli)
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(i, j int) int {
@@ -72,17 +62,22 @@ func newPaulis(measurements []Measurement) (p *paulis, values []float64) {
 		return cmp.Or(a.x%p.width-b.x%p.width, a.x-b.x, a.part()-b.part())
 	})
 	for _, i := range order {
-		p.words, values = append(p.words, words[i]), append(values, measurements[i].Value)
+		p.words = append(p.words, words[i])
+		values = append(values, measurements[i].Value)
 	}
 	for j := range p.width * p.width {
 		p.hadamard = append(p.hadamard, parity(j/p.width&j))
 	}
 	for t := range p.workers {
 		w := &p.workers[t]
-		w.first, w.shared = t*len(words)/tasks, memory.Make[float64](p.width*p.height)
-		w.words, w.rowSigns, w.lines = p.words[w.first:(t+1)*len(words)/tasks], make([]float64, mostRuns*p.height), memory.Make[float64](mostRuns*p.width)
-		for _, pair := range []*[2][]float64{&w.u, &w.moved, &w.sum, &w.movedSum} {
-			pair[0], pair[1] = memory.Make[float64](p.width*p.height), memory.Make[float64](p.width*p.height)
+		w.first = t * len(words) / tasks
+		w.words = p.words[w.first : (t+1)*len(words)/tasks]
+		w.shared = memory.Make[float64](p.width * p.height)
+		w.rowSigns = make([]float64, maxRunLength*p.height)
+		w.lines = memory.Make[float64](maxRunLength * p.width)
+		for _, pair := range []*[2][]float64{&w.u, &w.permuted, &w.sum, &w.permutedSum} {
+			pair[0] = memory.Make[float64](p.width * p.height)
+			pair[1] = memory.Make[float64](p.width * p.height)
 		}
 	}
 	return p, values
@@ -93,7 +88,7 @@ func (p *paulis) Bytes() float64                       { return pauliBytes(p.n, 
 
 func (p *paulis) row(x []float64, i int) []float64 { return x[i*p.width : (i+1)*p.width] }
 
-// eachRun visits the runs of a worker's words that have one x and one part. It sets moved[j] = u[j⊕shift],
+// eachRun visits the runs of a worker's words that have one x and one part. It sets permuted[j] = u[j⊕flip],
 // the rows, and the signs of the words on them. Where a row stands for two, its sign is doubled.
 func (p *paulis) eachRun(w *worker, u []complex128, visit func(run []word, first int)) {
 	for j, value := range u {
@@ -101,20 +96,23 @@ func (p *paulis) eachRun(w *worker, u []complex128, visit func(run []word, first
 	}
 	for from, to := 0, 0; from < len(w.words); from = to {
 		lead := w.words[from]
-		for to < len(w.words) && to < from+mostRuns && w.words[to].x == lead.x && w.words[to].part() == lead.part() {
+		for to < len(w.words) && to < from+maxRunLength && w.words[to].x == lead.x && w.words[to].part() == lead.part() {
 			to++
 		}
-		if from == 0 || lead.x%p.width != w.shift {
+		if from == 0 || lead.x%p.width != w.flip {
 			w.permute(lead.x % p.width)
 		}
 		w.rows = w.rows[:0]
-		for i, high := 0, lead.x/p.width; i < p.height; i++ {
-			if i <= i^high {
+		flipped := lead.x / p.width
+		for i := range p.height {
+			if i <= i^flipped {
 				w.rows = append(w.rows, i)
 			}
 		}
 		for m, word := range w.words[from:to] {
-			factor, high, signs := word.sign()*float64(p.height/len(w.rows)), word.z/p.width, w.rowSigns[m*p.height:][:len(w.rows)]
+			factor := word.sign() * float64(p.height/len(w.rows))
+			high := word.z / p.width
+			signs := w.rowSigns[m*p.height:][:len(w.rows)]
 			both := [2]float64{factor, -factor}
 			for k, i := range w.rows {
 				signs[k] = both[bits.OnesCount(uint(i&high))&1]
@@ -124,27 +122,32 @@ func (p *paulis) eachRun(w *worker, u []complex128, visit func(run []word, first
 	}
 }
 
-// permute adds movedSum into sum, and takes another shift.
-func (w *worker) permute(shift int) {
+// permute adds permutedSum into sum, and takes another flip.
+func (w *worker) permute(flip int) {
 	for part := range 2 {
-		for j := range w.moved[part] {
-			w.sum[part][j^w.shift] += w.movedSum[part][j]
-			w.moved[part][j], w.movedSum[part][j] = w.u[part][j^shift], 0
+		for j := range w.permuted[part] {
+			w.sum[part][j^w.flip] += w.permutedSum[part][j]
+			w.permutedSum[part][j] = 0
+			w.permuted[part][j] = w.u[part][j^flip]
 		}
 	}
-	w.shift = shift
+	w.flip = flip
 }
 
 func (p *paulis) Measure(z []float64, u, _ []complex128) {
 	parallel.Brief(tasks, func(t int) {
 		w, kernels := &p.workers[t], simd.Active
 		p.eachRun(w, u, func(run []word, first int) {
-			part, high, products, lines := run[0].part(), run[0].x/p.width, w.shared, w.lines[:len(run)*p.width]
+			part := run[0].part()
+			high := run[0].x / p.width
+			products := w.shared
+			lines := w.lines[:len(run)*p.width]
 			clear(products[:len(w.rows)*p.width])
 			for k, i := range w.rows {
-				other, out := i^high, p.row(products, k)
-				kernels.AddProducts(out, 1, p.row(w.moved[0], other), p.row(w.u[part], i))
-				kernels.AddProducts(out, float64(1-2*part), p.row(w.moved[1], other), p.row(w.u[1-part], i))
+				other := i ^ high
+				out := p.row(products, k)
+				kernels.AddProducts(out, 1, p.row(w.permuted[0], other), p.row(w.u[part], i))
+				kernels.AddProducts(out, float64(1-2*part), p.row(w.permuted[1], other), p.row(w.u[1-part], i))
 			}
 			clear(lines)
 			for c := 0; c < p.width; c += simd.Lanes {
@@ -169,7 +172,9 @@ func (p *paulis) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool)
 		clear(w.sum[0])
 		clear(w.sum[1])
 		p.eachRun(w, x, func(run []word, first int) {
-			part, high, factors := run[0].part(), run[0].x/p.width, w.shared
+			part := run[0].part()
+			high := run[0].x / p.width
+			factors := w.shared
 			for m, word := range run {
 				signs := p.row(p.hadamard, word.z%p.width)
 				kernels.Combine(p.row(w.lines, m), p.weights[first+m], signs, 0, signs, signs)
@@ -179,11 +184,13 @@ func (p *paulis) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool)
 				kernels.Mul(factors[c:], p.width, len(w.rows), len(run), alpha/2, simd.Strided{Data: w.rowSigns, Row: 1, Col: p.height}, w.lines[c:], p.width, nil)
 			}
 			for k, i := range w.rows {
-				other, f, sign := i^high, p.row(factors, k), float64(1-2*part)
-				kernels.AddProducts(p.row(w.sum[part], i), 1, f, p.row(w.moved[0], other))
-				kernels.AddProducts(p.row(w.movedSum[0], other), 1, f, p.row(w.u[part], i))
-				kernels.AddProducts(p.row(w.sum[1-part], i), sign, f, p.row(w.moved[1], other))
-				kernels.AddProducts(p.row(w.movedSum[1], other), sign, f, p.row(w.u[1-part], i))
+				other := i ^ high
+				f := p.row(factors, k)
+				sign := float64(1 - 2*part)
+				kernels.AddProducts(p.row(w.sum[part], i), 1, f, p.row(w.permuted[0], other))
+				kernels.AddProducts(p.row(w.permutedSum[0], other), 1, f, p.row(w.u[part], i))
+				kernels.AddProducts(p.row(w.sum[1-part], i), sign, f, p.row(w.permuted[1], other))
+				kernels.AddProducts(p.row(w.permutedSum[1], other), sign, f, p.row(w.u[1-part], i))
 			}
 		})
 		w.permute(0)

@@ -2,17 +2,19 @@ package complete
 
 import (
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/operand"
+	"github.com/matsketch/matsketch/cgm/internal/linop"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
 // A sampler measures the known entries, row by row. It is also the last matrix that Adjoint gave.
-type sampler struct{ operand.Sparse }
+type sampler struct{ linop.Sparse }
 
 // newSampler also returns the entry of the table that each measurement is.
 func newSampler(t *Table) (s sampler, order []int32) {
 	pattern, order := sparse.Arrange(len(t.RowIDs), len(t.ColIDs), t.Row, t.Col)
-	return sampler{operand.Sparse{ByRow: sparse.NewMatrix(pattern, nil), ByColumn: sparse.NewMatrix(pattern.Transpose())}}, order
+	s.ByRow = sparse.NewMatrix(pattern, nil)
+	s.ByColumn = sparse.NewMatrix(pattern.Transpose())
+	return s, order
 }
 
 func (s sampler) Dims() (rows, cols, measurements int) {
@@ -30,5 +32,6 @@ func (s sampler) Adjoint(y []float64) cgm.Linear[float64] {
 
 // Bytes counts the table too.
 func (s sampler) Bytes() float64 {
-	return s.Sparse.Bytes() + 16*float64(len(s.ByRow.Index))
+	const tableBytes = 16 // for each entry
+	return s.Sparse.Bytes() + tableBytes*float64(len(s.ByRow.Index))
 }

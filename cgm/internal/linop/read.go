@@ -1,4 +1,4 @@
-package operand
+package linop
 
 import (
 	"fmt"
@@ -18,15 +18,21 @@ func Read(a *npy.Archive, name string) (m Matrix, rows, cols int, err error) {
 		}
 	}
 	v, err := a.ReadFinite(name)
-	if err == nil && (len(v.Shape) != 2 || v.Complex || len(v.Data) == 0) {
-		err = fmt.Errorf("array %q must be a real matrix that is not empty; it has the shape %v", name, v.Shape)
-	}
 	if err != nil {
 		return nil, 0, 0, err
 	}
-	return Dense{Rows: v.Shape[0], Cols: v.Shape[1], Data: v.Data, Stride: v.Shape[1]}, v.Shape[0], v.Shape[1], nil
+	if len(v.Shape) != 2 || v.Complex || len(v.Data) == 0 {
+		return nil, 0, 0, fmt.Errorf("array %q must be a real matrix that is not empty; it has the shape %v", name, v.Shape)
+	}
+	rows, cols = v.Shape[0], v.Shape[1]
+	return Dense{Rows: rows, Cols: cols, Data: v.Data, Stride: cols}, rows, cols, nil
 }
 
+// bytesPerLine is what a row or a column of a sparse matrix costs a solve, even if it is empty.
+// It refuses a shape that cannot fit before anything of that size is allocated.
+const bytesPerLine = 100
+
+// readSparse reads the CSR, CSC or COO arrays whose names have a prefix.
 func readSparse(a *npy.Archive, prefix string) (_ Matrix, rows, cols int, err error) {
 	indices := func(name string, limit int) (x []int32) {
 		if err == nil {
@@ -39,22 +45,28 @@ func readSparse(a *npy.Archive, prefix string) (_ Matrix, rows, cols int, err er
 		return nil, 0, 0, fmt.Errorf("a sparse matrix needs the array %q, with its two sides", prefix+"shape")
 	}
 	rows, cols = int(shape[0]), int(shape[1])
-	if err := memory.Afford(100*float64(rows+cols), fmt.Sprintf("a sparse matrix of %d × %d", rows, cols)); err != nil {
+	if err := memory.Afford(bytesPerLine*float64(rows+cols), fmt.Sprintf("a sparse matrix of %d × %d", rows, cols)); err != nil {
 		return nil, 0, 0, err
 	}
 	data, err := a.ReadFinite(prefix + "data")
-	format := map[bool]string{true: "csr", false: "coo"}[a.Has(prefix+"indptr")]
+	format := "coo"
+	if a.Has(prefix + "indptr") {
+		format = "csr"
+	}
 	if err == nil && a.Has(prefix+"format") {
 		format, err = a.ReadWord(prefix + "format")
 	}
 	var i, j []int32
 	switch format {
 	case "coo":
-		i, j = indices("row", rows-1), indices("col", cols-1)
+		i = indices("row", rows-1)
+		j = indices("col", cols-1)
 	case "csr":
-		i, j = expand(indices("indptr", len(data.Data)), rows), indices("indices", cols-1)
+		i = expandPointers(indices("indptr", len(data.Data)), rows)
+		j = indices("indices", cols-1)
 	case "csc":
-		i, j = indices("indices", rows-1), expand(indices("indptr", len(data.Data)), cols)
+		i = indices("indices", rows-1)
+		j = expandPointers(indices("indptr", len(data.Data)), cols)
 	}
 	if err == nil && (data.Complex || i == nil || j == nil || len(i) != len(data.Data) || len(j) != len(i)) {
 		err = fmt.Errorf("the arrays beside %q are no real %d × %d matrix in the format %.10q; csr, csc and coo are read", prefix+"data", rows, cols, format)
@@ -63,11 +75,11 @@ func readSparse(a *npy.Archive, prefix string) (_ Matrix, rows, cols int, err er
 		return nil, 0, 0, err
 	}
 	m := sparse.Assemble(rows, cols, i, j, data.Data)
-	return Sparse{m, m.T()}, rows, cols, nil
+	return Sparse{ByRow: m, ByColumn: m.T()}, rows, cols, nil
 }
 
-// expand returns the line of each entry, given where the lines start, or nil if they do not fit.
-func expand(starts []int32, lines int) []int32 {
+// expandPointers returns the row (or column) of each entry from a compressed index pointer, or nil if they do not fit.
+func expandPointers(starts []int32, lines int) []int32 {
 	if len(starts) != lines+1 || starts[0] != 0 || !slices.IsSorted(starts) {
 		return nil
 	}
