@@ -59,6 +59,33 @@ func TestOperatorIsTheKroneckerProduct(t *testing.T) {
 	}
 }
 
+// With every expectation of one qubit, the best state has the nearest Bloch vector of length at most 1.
+func TestNearestState(t *testing.T) {
+	all, err := Read(strings.NewReader("pauli,value\nx,0.4\nY,0.8\nZ,-0.8\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := Solve(t.Context(), all, cgm.Options[complex128]{Tol: 1e-8})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := reference.Matrix[complex128]{Rows: 2, Cols: 2, Stride: 2, Data: []complex128{1.0 / 6, (1 - 2i) / 6, (1 + 2i) / 6, 5.0 / 6}}
+	miss := reference.Distance(reference.Compose[complex128](s.U, s.S, s.U), want)
+	if !(miss <= 1e-3 && math.Abs(s.Objective-0.02) <= 1e-6) {
+		t.Errorf("the state is off by %g, and the objective is %g", miss, s.Objective)
+	}
+}
+
+func TestReadRefuses(t *testing.T) {
+	for content, want := range map[string]string{
+		"XX,1\nXQ,0\n": "line 2", "XX,1\nZ,0\n": "1 letters", "XX,1\nZZ,-30\n": "between −1 and 1", "XX,one\nZZ,1\nYY,0\n": "XX has no number",
+	} {
+		if _, err := Read(strings.NewReader(content)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v, want %q", content, err, want)
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add("pauli,value\nXI,0.5\nzz,-1e-2\n")
 	f.Fuzz(func(t *testing.T, text string) {

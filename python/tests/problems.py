@@ -3,7 +3,7 @@
 import re
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 
 def read_sdpa(path):
@@ -15,6 +15,30 @@ def read_sdpa(path):
     i, j = offsets[block - 1] + i - 1, offsets[block - 1] + j - 1
     values = entries[:, 4] / (1 + (i == j))
     return c, sparse.csr_array((np.r_[values, values], (np.r_[k, k], np.r_[i * n + j, j * n + i])), (len(c) + 1, n * n))
+
+
+def plant_sdp(path, blocks, fixed_trace, constraints=20):
+    """Write a program with a known optimum, and return its value and its trace.
+
+    X and the dual slack S are semidefinite with X·S = 0, so with c = A(X) and F₀ = Σ yᵢFᵢ − S both are optimal.
+    A block of negative size is diagonal.
+    """
+    rng = np.random.default_rng(0)
+    bases = [np.linalg.qr(rng.standard_normal((size, size)))[0] if size > 0 else np.eye(-size) for size in blocks]
+    x = linalg.block_diag(*(q[:, :1] @ q[:, :1].T for q in bases))
+    slack = linalg.block_diag(*(q[:, 1:] @ q[:, 1:].T for q in bases))
+    pattern = linalg.block_diag(*(np.ones((size, size)) if size > 0 else np.eye(-size) for size in blocks))
+    f = [(g + g.T) * pattern for g in rng.standard_normal((constraints, *x.shape))]
+    if fixed_trace:
+        f[0] = np.eye(len(x)) - f[1] + 2 * f[2]  # no single constraint shows it
+    c, y = np.tensordot(f, x), rng.standard_normal(constraints)
+    lines = [str(constraints), str(len(blocks)), " ".join(map(str, blocks)), " ".join(map(str, c))]
+    places = [(block, i) for block, size in enumerate(blocks, 1) for i in range(1, abs(size) + 1)]
+    for k, matrix in enumerate([np.tensordot(y, f, 1) - slack, *f]):
+        for i, j in np.argwhere(np.triu(matrix)):
+            lines.append(f"{k} {places[i][0]} {places[i][1]} {places[j][1]} {matrix[i, j]}")
+    path.write_text("\n".join(lines) + "\n")
+    return c @ y, np.trace(x)
 
 
 def check_sdp(path, answer, figures):
