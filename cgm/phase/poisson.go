@@ -52,5 +52,5 @@ func (p *poisson) Eval(gradient, z []float64) float64 {
 	})
 }
 
-// Floor returns a lower bound. Each term is least at z = b, and one with b < ε is at most ε below that.
+// Floor returns a lower bound on the loss. A term is least at z = b, and ε for each allows for the Taylor part.
 func (p *poisson) Floor() float64 { return p.floor - p.epsilon*float64(len(p.counts)) }

@@ -35,7 +35,7 @@ const (
 type worker struct {
 	words            []word
 	first            int          // the measurement of words[0]
-	flip             int          // the x%width by which permuted and permutedSum are permuted
+	flip             int          // the x%width of the present run
 	u, permuted      [2][]float64 // the input, and permuted[j] = u[j⊕flip]
 	sum, permutedSum [2][]float64 // the parts of the output in each of those orders
 	rows             []int        // one row of each pair i, i⊕x, whose terms are equal
