@@ -27,7 +27,12 @@ func sketchOf[T sketch.Scalar](t *testing.T, x reference.Matrix[T], o sketch.Opt
 
 func factorise[T sketch.Scalar](t *testing.T, x reference.Matrix[T], o sketch.Options, options Options) *Factors[T] {
 	t.Helper()
-	f, err := FromSketch(t.Context(), sketchOf(t, x, o), options)
+	return mustFactors(t, sketchOf(t, x, o), options)
+}
+
+func mustFactors[T sketch.Scalar](t *testing.T, s *sketch.Sketch[T], options Options) *Factors[T] {
+	t.Helper()
+	f, err := FromSketch(t.Context(), s, options)
 	if err != nil {
 		t.Fatal(err)
 	}

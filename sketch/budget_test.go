@@ -2,6 +2,7 @@ package sketch
 
 import (
 	"errors"
+	"math"
 	"testing"
 )
 
@@ -40,6 +41,27 @@ func TestImpossibleBudgets(t *testing.T) {
 	} {
 		if _, err := New[float64](o); !errors.Is(err, want) {
 			t.Errorf("%+v gives %v", o, err)
+		}
+	}
+}
+
+// Every pair of sizes is tried, with α = 0 in the complex field and the mean's m numbers set aside.
+func TestABudgetCountsTheFieldAndTheMean(t *testing.T) {
+	const m, n, rank = 300, 100, 5
+	omega := func(u, v int) float64 { return float64(u) / float64(v-u) }
+	for numbers := 4000; numbers < 20_000; numbers += 397 {
+		best, want := math.Inf(1), [2]int{}
+		for k := rank + 1; k < n; k++ {
+			for s := 2 * k; k*(m+n)+s*s <= numbers; s++ {
+				if bound := (1 + omega(k, s)) * (1 + 2*omega(rank, k)); bound < best {
+					best, want = bound, [2]int{k, s}
+				}
+			}
+		}
+		budget := int64(16 * (numbers + errorWidth*n + m))
+		o, err := Options{Rank: rank, Rows: m, Cols: n, Center: true, Budget: budget}.resolved(2)
+		if err != nil || [2]int{o.K, o.S} != want {
+			t.Errorf("%d numbers: k = %d and s = %d, want %v (%v)", numbers, o.K, o.S, want, err)
 		}
 	}
 }

@@ -68,3 +68,18 @@ func TestAGapTakesItsIndices(t *testing.T) {
 		t.Errorf("%d records", s.Records())
 	}
 }
+
+// The batch is a whole panel, which a sketch without a mask would multiply where it lies.
+func TestBothFactorsOfATermAreMasked(t *testing.T) {
+	r := reference.Rand(1)
+	u, v := reference.Normal[float64](r, maxPanelRows, 4), reference.Normal[float64](r, maxPanelRows, 3)
+	fill := func(value float64) {
+		for i := range maxPanelRows {
+			u.Data[4*i+3], v.Data[3*i+1] = value, value
+		}
+	}
+	fill(0)
+	want := reference.Mul(reference.Transpose(u), v)
+	fill(math.NaN())
+	mustBeSketchOf(t, mustSketch[float64](t, Options{Rank: 1, MaskNaN: true}, RankOne[float64]{U: u, V: v}), want)
+}

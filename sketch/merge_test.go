@@ -99,3 +99,45 @@ func TestCloneGoesItsOwnWay(t *testing.T) {
 	}
 	mustBeSketchOf(t, clone, x)
 }
+
+func TestMergeRefusesEverySettingThatDiffers(t *testing.T) {
+	base := Options{Kind: TwoComponent, Center: true, Wide: RowSide}
+	for text, change := range map[string]func(*Options){
+		"other s 99":          func(o *Options) { o.S = 99 },
+		"on the columns":      func(o *Options) { o.Wide = ColumnSide },
+		"centring by columns": func(o *Options) { o.ByColumns = true },
+		"masking true":        func(o *Options) { o.MaskNaN = true },
+	} {
+		o := base
+		change(&o)
+		err := mustSketch[float64](t, base).Merge(mustSketch[float64](t, o), MergeOptions{})
+		if !errors.Is(err, ErrMismatch) || !strings.Contains(err.Error(), text) {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
+func TestMergeCombinesWhatIsKnownOfBoth(t *testing.T) {
+	x := reference.Normal[float64](reference.Rand(1), 5, 4)
+	s := mustSketch[float64](t, Options{Rank: 3, K: 9}, rowsOf(x, 0, 2))
+	scaled := rowsOf(x, 2, 5)
+	scaled.Eta = []float64{0.5, 1, 1} // it scales a zero matrix
+	other := mustSketch[float64](t, Options{Rank: 2, K: 9, RowOffset: 2}, scaled)
+	if s.Scaled() || !other.Scaled() {
+		t.Errorf("scaled: %v and %v", s.Scaled(), other.Scaled())
+	}
+	if err := s.Merge(other, MergeOptions{AsSum: true}); err != nil {
+		t.Fatal(err)
+	}
+	mustBeSketchOf(t, s, x)
+	if s.Records() != 5 || !s.Scaled() || s.Options().Rank != 2 || other.Records() != 3 {
+		t.Errorf("%d and %d records, scaled %v, rank %d", s.Records(), other.Records(), s.Scaled(), s.Options().Rank)
+	}
+
+	large := func() *Sketch[float64] {
+		return mustSketch[float64](t, Options{}, Rows[float64]{Vectors: NewMatrix(1, 1, []float64{0.6 * maxBound})})
+	}
+	if err := large().Merge(large(), MergeOptions{}); !errors.Is(err, ErrOverflow) {
+		t.Errorf("a sum that is too large gives %v", err)
+	}
+}

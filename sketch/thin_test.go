@@ -83,3 +83,34 @@ func TestThinStaysOrthogonalOverAMillionRows(t *testing.T) {
 		t.Errorf("error %g, claimed %g", truth, claimed)
 	}
 }
+
+func TestThinDropsAllThatItsToleranceAllows(t *testing.T) {
+	spectrum := decaying(12, 0.5)
+	for _, scale := range []float64{1, 1e200, 1e-200} {
+		x := reference.WithSpectrum[float64](reference.Rand(1), 30, 20, spectrum)
+		x = reference.Combine(scale, x, 0, x)
+		atRank5 := reference.Tail(spectrum, 5) / reference.Tail(spectrum, 0)
+		for tol, want := range map[float64]int{1.01 * atRank5: 5, 0.99 * atRank5: 6} {
+			thin := NewThin[float64](ThinOptions{Tol: tol})
+			if err := thin.Add(rowsOf(x, 0, x.Rows)); err != nil {
+				t.Fatal(err)
+			}
+			if truth, claimed, rank := measure(t, thin, x); rank != want || !(math.Abs(claimed/truth-1) < 1e-10) {
+				t.Errorf("scale %g, tolerance %g: rank %d with the error %g, claimed %g", scale, tol, rank, truth, claimed)
+			}
+		}
+	}
+}
+
+// X = diag(4, 3) loses its 3, and a term then multiplies that loss by |η|.
+func TestThinScalesItsEarlierError(t *testing.T) {
+	thin := NewThin[float64](ThinOptions{MaxRank: 1})
+	term := RankOne[float64]{U: NewMatrix(1, 2, []float64{1, 0}), Eta: []float64{-2}}
+	if err := thin.Add(Rows[float64]{Vectors: NewMatrix(2, 2, []float64{4, 0, 0, 3})}, term, term); err != nil {
+		t.Fatal(err)
+	}
+	truth, claimed, _ := measure(t, thin, NewMatrix(2, 2, []float64{15, 0, 0, 12}))
+	if !(math.Abs(truth-12) < 1e-13 && math.Abs(claimed-12) < 1e-13) {
+		t.Errorf("error %g, claimed %g, want 12", truth, claimed)
+	}
+}

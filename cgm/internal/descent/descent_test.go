@@ -2,9 +2,11 @@ package descent
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/functions"
 )
 
@@ -45,5 +47,45 @@ func TestEquilibrate(t *testing.T) {
 	}
 	if norm := floats.Norm(x, 2); norm > 1e-9 {
 		t.Errorf("x is still of size %g", norm)
+	}
+}
+
+// The two loops give −H·gradient, for the H that the BFGS formula builds from the last steps.
+func TestDirectionIsThatOfDenseBFGS(t *testing.T) {
+	const n, pairs = 6, 3
+	var f functions.ExtendedRosenbrock
+	for _, scales := range [][]float64{nil, {1, 0.5, 3}} {
+		m := NewLBFGS(func(gradient, x []float64) float64 { f.Grad(gradient, x); return f.Func(x) }, []float64{-1, 2, 0.5, 1, -2, 0}, pairs)
+		m.scales, m.width = scales, 2
+		m.Refresh()
+		var s, y []*mat.VecDense
+		for range pairs + 2 {
+			x, gradient := slices.Clone(m.X), slices.Clone(m.Gradient)
+			m.Step()
+			s = append(s, mat.NewVecDense(n, floats.SubTo(x, m.X, x)))
+			y = append(y, mat.NewVecDense(n, floats.SubTo(gradient, m.Gradient, gradient)))
+		}
+		identity := mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))
+		h := mat.DenseCopyOf(identity)
+		for i := range 2 * len(scales) {
+			h.Set(i, i, scales[i/2])
+		}
+		last := len(s) - 1
+		h.Scale(mat.Dot(s[last], y[last])/mat.Inner(y[last], h, y[last]), h)
+		for i := len(s) - pairs; i < len(s); i++ {
+			rho := 1 / mat.Dot(s[i], y[i])
+			var v, product mat.Dense
+			v.RankOne(identity, -rho, y[i], s[i])
+			product.Product(v.T(), h, &v)
+			h.RankOne(&product, rho, s[i], s[i])
+		}
+		var want mat.VecDense
+		want.MulVec(h, mat.NewVecDense(n, m.Gradient))
+		want.ScaleVec(-1, &want)
+		got := make([]float64, n)
+		slope := m.direction(got)
+		if !floats.EqualApprox(got, want.RawVector().Data, 1e-9) || !(math.Abs(slope/floats.Dot(got, m.Gradient)-1) < 1e-12) {
+			t.Errorf("scales %v: got %v with the slope %v, want %v", scales, got, slope, want.RawVector().Data)
+		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/matsketch/matsketch/internal/reference"
 )
 
@@ -86,5 +88,59 @@ func TestBoundFailsNoMoreThanStated(t *testing.T) {
 	}
 	if failures > 65 || misled == 0 {
 		t.Errorf("%d failures, and %d Ritz values that missed", failures, misled)
+	}
+}
+
+// logPolynomial returns log|p(at)| for the orthonormal polynomial of a degree under the
+// weights start², by Stieltjes's procedure on the eigenvalues themselves.
+func logPolynomial(values, start []float64, degree int, at float64) float64 {
+	nodes := append(slices.Clone(values), at) // the last has no weight
+	weights := append(floats.MulTo(make([]float64, len(start)), start, start), 0)
+	floats.Scale(1/floats.Sum(weights), weights)
+	inner := func(p, q []float64) float64 { return floats.Dot(floats.MulTo(make([]float64, len(p)), p, q), weights) }
+	basis := [][]float64{slices.Repeat([]float64{1}, len(nodes))}
+	for j := range degree {
+		next := floats.MulTo(make([]float64, len(nodes)), nodes, basis[j])
+		for _, p := range basis {
+			floats.AddScaled(next, -inner(next, p), p)
+		}
+		floats.Scale(1/math.Sqrt(inner(next, next)), next)
+		basis = append(basis, next)
+	}
+	return math.Log(math.Abs(basis[degree][len(values)]))
+}
+
+// The bound is where |p| reaches 1/δ: no nearer to the Ritz value, and at most a hundredth further.
+func TestBoundIsWhereThePolynomialReachesItsLevel(t *testing.T) {
+	const n = 200
+	values := reference.Normal[float64](reference.Rand(9), 1, n).Data
+	start := reference.Normal[float64](reference.Rand(1), 1, n).Data
+	for _, steps := range []int{1, 4, 12} {
+		for _, failure := range []float64{0.1, 1e-9, 1e-120} {
+			var p Process
+			run(&p, values, 1, steps)
+			bound := p.Below(failure)
+			nearer := p.Least() - (p.Least()-bound)/1.011
+			level := math.Log(math.Sqrt(2*n/math.Pi) / failure)
+			at, before := logPolynomial(values, start, steps, bound), logPolynomial(values, start, steps, nearer)
+			if !(before < level && level <= at+1e-9) {
+				t.Errorf("%d steps at %g: log|p| goes from %v to %v, which should pass %v", steps, failure, before, at, level)
+			}
+		}
+	}
+}
+
+// Before it converges too, the vector has the Ritz value as its Rayleigh quotient.
+func TestRitzPair(t *testing.T) {
+	values := reference.Normal[float64](reference.Rand(9), 1, 80).Data
+	var p Process
+	for _, steps := range []int{9, 1, 3} {
+		run(&p, values, 1, steps)
+		u, image := make([]float64, len(values)), make([]float64, len(values))
+		got := p.Vector(u)
+		diagonal(values)(image, u)
+		if want := floats.Dot(u, image); !(math.Abs(got-want) < 1e-13) || p.Steps() != steps {
+			t.Errorf("%d of %d steps: got %v, want %v", p.Steps(), steps, got, want)
+		}
 	}
 }
