@@ -35,25 +35,37 @@ func TestErrorEstimateAtEveryRank(t *testing.T) {
 	t.Run("complex", testEstimateFormula[complex128])
 }
 
-// The estimate is the probed ‖X − X̂ᵣ‖², with the true ‖X̂ − X̂ᵣ‖² in place of the probed one.
+// The estimate is the probed ‖X − X̂ᵣ‖², with the true ‖X̂ − X̂ᵣ‖² in place of the probed one,
+// but at least a quarter of the former. With s = k, X̂ is so poor that this floor is reached.
 func testEstimateFormula[T sketch.Scalar](t *testing.T) {
 	const m, n, k = 70, 50, 6
 	x := reference.WithSpectrum[T](reference.Rand(1), m, n, spectra(n)["polynomial"])
-	s := sketchOf(t, x, sketch.Options{K: k, S: 20})
-	f := mustFactors(t, s, Options{Rank: k})
-	theta := testRows(t, s, "E", m)
-	probed := func(a reference.Matrix[T]) float64 {
-		return squaredNorm(reference.Mul[T](reference.Transpose(a), theta)) / float64(len(dense.Floats(theta.Row(0))))
-	}
-	for r := range k + 1 {
-		kept := slices.Clone(f.S)
-		clear(kept[r:])
-		truncated := reference.Compose[T](f.U, kept, f.V)
-		tail := reference.Combine(1, product(f), -1, truncated)
-		want := math.Sqrt(probed(reference.Combine(1, x, -1, truncated)) - probed(tail) + squaredNorm(tail))
-		if got := f.Errors[r] * f.Norm; !(math.Abs(got-want) < 1e-12) {
-			t.Errorf("rank %d: got %v, want %v", r, got, want)
+	floored := 0
+	for seed := range uint64(6) {
+		s := sketchOf(t, x, sketch.Options{Map: sketch.Gaussian, K: k, S: k, Seed: seed})
+		f := mustFactors(t, s, Options{Rank: k})
+		theta := testRows(t, s, "E", m)
+		probe := func(a reference.Matrix[T]) float64 {
+			return squaredNorm(reference.Mul[T](reference.Transpose(a), theta)) / float64(len(dense.Floats(theta.Row(0))))
 		}
+		for r := range k + 1 {
+			kept := slices.Clone(f.S)
+			clear(kept[r:])
+			truncated := reference.Compose[T](f.U, kept, f.V)
+			tail := reference.Combine(1, product(f), -1, truncated)
+			probed := probe(reference.Combine(1, x, -1, truncated))
+			want := probed - probe(tail) + squaredNorm(tail)
+			if want < probed/4 {
+				want = probed / 4
+				floored++
+			}
+			if got := f.Errors[r] * f.Norm; !(math.Abs(got*got/want-1) < 1e-7) {
+				t.Errorf("seed %d, rank %d: got %v, want %v", seed, r, got, math.Sqrt(want))
+			}
+		}
+	}
+	if floored == 0 {
+		t.Error("no estimate reached its floor")
 	}
 }
 

@@ -106,11 +106,11 @@ func TestThinDropsAllThatItsToleranceAllows(t *testing.T) {
 func TestThinScalesItsEarlierError(t *testing.T) {
 	thin := NewThin[float64](ThinOptions{MaxRank: 1})
 	term := RankOne[float64]{U: NewMatrix(1, 2, []float64{1, 0}), Eta: []float64{-2}}
-	if err := thin.Add(Rows[float64]{Vectors: NewMatrix(2, 2, []float64{4, 0, 0, 3})}, term, term); err != nil {
+	if err := thin.Add(Rows[float64]{Vectors: NewMatrix(2, 2, []float64{4, 0, 0, 3})}, term); err != nil {
 		t.Fatal(err)
 	}
-	truth, claimed, _ := measure(t, thin, NewMatrix(2, 2, []float64{15, 0, 0, 12}))
-	if !(math.Abs(truth-12) < 1e-13 && math.Abs(claimed-12) < 1e-13) {
-		t.Errorf("error %g, claimed %g, want 12", truth, claimed)
+	truth, claimed, _ := measure(t, thin, NewMatrix(2, 2, []float64{-7, 0, 0, -6}))
+	if !(math.Abs(truth-6) < 1e-13 && math.Abs(claimed-6) < 1e-13) {
+		t.Errorf("error %g, claimed %g, want 6", truth, claimed)
 	}
 }

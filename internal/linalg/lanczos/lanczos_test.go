@@ -94,10 +94,11 @@ func TestBoundFailsNoMoreThanStated(t *testing.T) {
 // logPolynomial returns log|p(at)| for the orthonormal polynomial of a degree under the
 // weights start², by Stieltjes's procedure on the eigenvalues themselves.
 func logPolynomial(values, start []float64, degree int, at float64) float64 {
+	n := len(values)
 	nodes := append(slices.Clone(values), at) // the last has no weight
-	weights := append(floats.MulTo(make([]float64, len(start)), start, start), 0)
+	weights := floats.MulTo(make([]float64, n), start, start)
 	floats.Scale(1/floats.Sum(weights), weights)
-	inner := func(p, q []float64) float64 { return floats.Dot(floats.MulTo(make([]float64, len(p)), p, q), weights) }
+	inner := func(p, q []float64) float64 { return floats.Dot(floats.MulTo(make([]float64, n), p[:n], q[:n]), weights) }
 	basis := [][]float64{slices.Repeat([]float64{1}, len(nodes))}
 	for j := range degree {
 		next := floats.MulTo(make([]float64, len(nodes)), nodes, basis[j])
@@ -107,7 +108,7 @@ func logPolynomial(values, start []float64, degree int, at float64) float64 {
 		floats.Scale(1/math.Sqrt(inner(next, next)), next)
 		basis = append(basis, next)
 	}
-	return math.Log(math.Abs(basis[degree][len(values)]))
+	return math.Log(math.Abs(basis[degree][n]))
 }
 
 // The bound is where |p| reaches 1/δ: no nearer to the Ritz value, and at most a hundredth further.
@@ -116,7 +117,7 @@ func TestBoundIsWhereThePolynomialReachesItsLevel(t *testing.T) {
 	values := reference.Normal[float64](reference.Rand(9), 1, n).Data
 	start := reference.Normal[float64](reference.Rand(1), 1, n).Data
 	for _, steps := range []int{1, 4, 12} {
-		for _, failure := range []float64{0.1, 1e-9, 1e-120} {
+		for _, failure := range []float64{0.1, 1e-9, 1e-250} {
 			var p Process
 			run(&p, values, 1, steps)
 			bound := p.Below(failure)

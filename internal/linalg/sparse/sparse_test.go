@@ -64,7 +64,40 @@ func TestSymmetric(t *testing.T) {
 	for _, x := range []Thin{thin(4, n, 6), thin(4, n, 1).Clone()} {
 		got := x
 		got.Data = make([]float64, len(x.Data))
-		s.MulAddThin(got, 1, x, false)
-		same(t, "the product", got, reference.Mul(full, x))
+		s.MulAddThin(got, -2, x, false)
+		same(t, "the product", got, reference.Combine(-2, reference.Mul(full, x), 0, x))
+	}
+}
+
+// Both layouts of the values follow Set.
+func TestValuesCanBeReplaced(t *testing.T) {
+	m := NewMatrix(Arrange(2, 3, []int32{1, 0, 1}, []int32{2, 1, 0}))
+	x := thin(1, 3, 2)
+	for _, v := range [][]float64{{1, 2, 3}, {-4, 5, 7}} {
+		want := Thin(reference.Mul(Thin{Rows: 2, Cols: 3, Data: []float64{0, v[1], 0, v[2], 0, v[0]}, Stride: 3}, x))
+		got, column := NewThin[float64](2, 2), make([]float64, 2)
+		m.Set(v).MulAddThin(got, 1, x)
+		same(t, "the thin product", got, want)
+		m.MulAdd(column, 1, x.ColRange(0, 1).Clone().Data)
+		same(t, "the product with a vector", Column(column), want.ColRange(0, 1))
+	}
+}
+
+func TestSampleOuter(t *testing.T) {
+	m, _ := random(1, 9, 6, 30)
+	u, v := thin(2, 9, 1).Clone().Data, thin(3, 6, 1).Clone().Data
+	got, rows := make([]float64, len(m.Index)), m.RowIndex()
+	m.SampleOuter(got, u, v)
+	same(t, "the sample", Column(got), reference.Build(len(got), 1, func(e, _ int) float64 { return u[rows[e]] * v[m.Index[e]] }))
+}
+
+func TestTermsMeasure(t *testing.T) {
+	vectors, a := random(1, 3, 20, 40)
+	terms := NewTerms(vectors)
+	for _, x := range []Thin{thin(2, 20, 6), thin(2, 20, 1).Clone()} {
+		image, got := reference.Mul(a, x), make([]float64, 3)
+		gram := Thin(reference.Mul(image, reference.Transpose(image)))
+		terms.Measure(got, x)
+		same(t, "the squares", Column(got), reference.Build(3, 1, func(i, _ int) float64 { return gram.At(i, i) }))
 	}
 }
