@@ -45,7 +45,8 @@ func (s *service) DoAction(action *flight.Action, call flight.FlightService_DoAc
 	case "create":
 		e, err = s.create(action.Body)
 	case "describe", "checkpoint", "drop":
-		if err = decode(action.Body, &request, &request.Name); err == nil {
+		err = decode(action.Body, &request, &request.Name)
+		if err == nil {
 			e, err = s.find(request.Name)
 		}
 	default:
@@ -112,7 +113,7 @@ type createRequest struct {
 	NaN    string      `json:"nan"`
 }
 
-func (r createRequest) sketch() (saved Saved, err error) {
+func (r createRequest) newSketch() (saved Saved, err error) {
 	oneOf := func(value string, allowed ...string) bool { return value == "" || slices.Contains(allowed, value) }
 	switch {
 	case !oneOf(r.Field, "real", "complex") || !oneOf(r.As, "rows", "columns") || !oneOf(r.NaN, "error", "mask"):
@@ -141,15 +142,16 @@ func (s *Server) create(body []byte) (*entry, error) {
 	if err := cmp.Or(decode(body, &r, &r.Name), checkName(r.Name)); err != nil {
 		return nil, err
 	}
-	saved, err := r.sketch()
+	saved, err := r.newSketch()
 	if err != nil {
 		return nil, err
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if e := s.sketches[r.Name]; e != nil {
-		had, asked := e.options, saved.held().Options()
-		if had.Budget, asked.Budget = 0, 0; had != asked || e.complex != (saved.Complex != nil) {
+		had, asked := e.options, saved.sketch().Options()
+		had.Budget, asked.Budget = 0, 0 // it only served to choose k and s
+		if had != asked || e.complex != (saved.Complex != nil) {
 			return nil, status.Errorf(codes.AlreadyExists, "%q exists with other options; describe it, or drop it first", r.Name)
 		}
 		return e, nil
@@ -165,7 +167,8 @@ func (s *Server) create(body []byte) (*entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	e.unsaved, s.sketches[r.Name] = true, e
+	e.unsaved = true
+	s.sketches[r.Name] = e
 	return e, nil
 }
 
@@ -183,7 +186,7 @@ func (s *Server) drop(e *entry) error {
 	for session := range e.sessions {
 		session.evict(status.Errorf(codes.Aborted, "%q has been dropped", e.name))
 	}
-	s.ration.release(&e.bytes)
+	s.budget.release(&e.reserved)
 	e.mutex.Unlock()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()

@@ -17,7 +17,7 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-// service is the Flight face of a Server.
+// service implements Flight's calls for a Server.
 type service struct {
 	flight.BaseFlightServer
 	*Server
@@ -57,7 +57,7 @@ func decodePut(d *flight.FlightDescriptor) (r putRequest, err error) {
 
 // DoPut feeds a sketch. It acknowledges at the start, after each checkpoint, and after the one that ends it.
 func (s *service) DoPut(call flight.FlightService_DoPutServer) error {
-	release, err := take(s.puts, "streams of updates")
+	release, err := acquire(s.puts, "streams of updates")
 	if err != nil {
 		return err
 	}
@@ -81,8 +81,8 @@ func (s *service) DoPut(call flight.FlightService_DoPutServer) error {
 		return err
 	}
 	defer session.close()
-	acknowledged := session.acknowledgeTo(call)
-	defer acknowledged()
+	waitForAcknowledgements := session.acknowledgeTo(call)
+	defer waitForAcknowledgements()
 
 	in := &incoming{receive: call.Recv}
 	in.push(first)
@@ -97,29 +97,38 @@ func (s *service) DoPut(call flight.FlightService_DoPutServer) error {
 // them holds nothing up. The returned function waits for the last to be sent.
 func (s *session) acknowledgeTo(call flight.FlightService_DoPutServer) (wait func()) {
 	var sending sync.WaitGroup
-	ended, last := make(chan struct{}), s.acknowledge()
+	ended := make(chan struct{})
+	first := s.acknowledgement()
 	sending.Go(func() {
-		for going := true; ; {
-			text, _ := json.Marshal(last) // two numbers
+		next, more := first, true
+		for more {
+			text, _ := json.Marshal(next) // two numbers
 			if call.Send(&flight.PutResult{AppMetadata: text}) != nil {
 				return
 			}
-			sent := last
-			for ; last == sent; last = s.acknowledge() {
-				if !going {
-					return
-				}
-				select {
-				case <-s.saved:
-				case <-ended:
-					going = false
-				}
-			}
+			next, more = s.nextAcknowledgement(next, ended)
 		}
 	})
 	return func() {
 		close(ended)
 		sending.Wait()
+	}
+}
+
+// nextAcknowledgement waits for a checkpoint that changes the counts. Once the
+// stream has ended it reports whether they have changed at all.
+func (s *session) nextAcknowledgement(sent acknowledgement, ended <-chan struct{}) (next acknowledgement, changed bool) {
+	for {
+		select {
+		case <-s.saved:
+			next = s.acknowledgement()
+			if next != sent {
+				return next, true
+			}
+		case <-ended:
+			next = s.acknowledgement()
+			return next, next != sent
+		}
 	}
 }
 
@@ -134,7 +143,7 @@ func (s *session) read(ctx context.Context, in *incoming, pass int64) error {
 		return err
 	}
 	s.mutex.Lock()
-	if s.now.records == 0 {
+	if s.applied.records == 0 {
 		s.shape = r.Describe().SnapshotShape
 	}
 	s.mutex.Unlock()
@@ -159,7 +168,7 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 	if !ok {
 		return fmt.Errorf("the structure is symmetric or psd, not %.40q", request.Structure)
 	}
-	release, err := take(s.gets, "requests for factors")
+	release, err := acquire(s.gets, "requests for factors")
 	if err != nil {
 		return err
 	}
@@ -168,11 +177,11 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 	if err != nil {
 		return err
 	}
-	return write(&messages{send: call.Send})
+	return write(&outgoing{send: call.Send})
 }
 
 // reconstruct works on a copy, so updates go on. One runs at a time, which bounds the memory.
-func (s *Server) reconstruct(ctx context.Context, name string, o reconstruct.Options) (func(*messages) error, error) {
+func (s *Server) reconstruct(ctx context.Context, name string, o reconstruct.Options) (func(*outgoing) error, error) {
 	e, err := s.find(name)
 	if err != nil {
 		return nil, err
@@ -183,7 +192,7 @@ func (s *Server) reconstruct(ctx context.Context, name string, o reconstruct.Opt
 	case <-ctx.Done():
 		return nil, status.Error(codes.Canceled, ctx.Err().Error())
 	}
-	c, err := e.snapshot()
+	c, err := e.clone()
 	if err != nil {
 		return nil, err
 	}

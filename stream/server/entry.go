@@ -1,14 +1,12 @@
 package server
 
 import (
-	"fmt"
 	"maps"
 	"sync"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -18,42 +16,43 @@ type entry struct {
 	name    string
 	options sketch.Options
 	complex bool
-	saving  sync.Mutex // held through a call of the storage; taken before mutex
+	saving  sync.Mutex // locked through a call of the storage; taken before mutex
 
 	mutex    sync.Mutex
-	sketch   held
+	sketch   anySketch
 	shape    []int
-	now      tally
-	durable  tally
+	applied  recordCounts
+	durable  recordCounts // as of the last checkpoint
 	sessions map[*session]bool
 	unsaved  bool
 	dropped  bool
-	bytes    float64 // of the ration
+	reserved float64 // bytes of the server's budget
 }
 
-// A tally counts records, in all and by producer.
-type tally struct {
+// recordCounts count records, in all and by producer.
+type recordCounts struct {
 	records   int64
 	producers map[string]int64
 }
 
-func (t tally) clone() tally { return tally{t.records, maps.Clone(t.producers)} }
+func (c recordCounts) clone() recordCounts { return recordCounts{c.records, maps.Clone(c.producers)} }
 
 func (s *Server) newEntry(name string, saved Saved) (*entry, error) {
-	e := &entry{server: s, name: name, sketch: saved.held(), shape: saved.SnapshotShape, sessions: map[*session]bool{}}
-	e.options, e.complex = e.sketch.Options(), saved.Complex != nil
-	e.now = tally{e.sketch.Records(), map[string]int64{}}
-	maps.Copy(e.now.producers, saved.Producers)
-	e.durable = e.now.clone()
-	return e, e.sketch.share(func(bytes float64) error { return s.ration.raise(&e.bytes, bytes) })
+	e := &entry{server: s, name: name, sketch: saved.sketch(), shape: saved.SnapshotShape, sessions: map[*session]bool{}}
+	e.options = e.sketch.Options()
+	e.complex = saved.Complex != nil
+	e.applied = recordCounts{e.sketch.Records(), map[string]int64{}}
+	maps.Copy(e.applied.producers, saved.Producers)
+	e.durable = e.applied.clone()
+	return e, e.sketch.setReserver(func(bytes float64) error { return s.budget.reserve(&e.reserved, bytes) })
 }
 
 // save writes a copy, so that updates go on meanwhile, and tells the producers.
 func (e *entry) save() error {
 	e.saving.Lock()
 	defer e.saving.Unlock()
-	saved, counted, err := e.takeUnsaved()
-	if err != nil || counted.producers == nil {
+	saved, counts, err := e.copyUnsaved()
+	if err != nil || counts.producers == nil {
 		return err
 	}
 	err = e.server.storage.Save(e.name, saved)
@@ -63,34 +62,38 @@ func (e *entry) save() error {
 		e.unsaved = true
 		return status.Errorf(codes.Unavailable, "%q cannot be saved: %v", e.name, err)
 	}
-	e.durable = counted
+	e.durable = counts
 	for s := range e.sessions {
-		s.safe = s.copied
+		s.streamDurable = s.streamSaving
 		s.notify()
 	}
 	return nil
 }
 
-// takeUnsaved returns a copy and its tally, or a zero tally if there is nothing to save.
-func (e *entry) takeUnsaved() (Saved, tally, error) {
+// copyUnsaved returns a copy and its counts, or zero counts if there is nothing to save.
+func (e *entry) copyUnsaved() (Saved, recordCounts, error) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if !e.unsaved || e.dropped {
-		return Saved{}, tally{}, nil
+		return Saved{}, recordCounts{}, nil
 	}
 	c, err := e.sketch.clone()
 	if err != nil {
-		return Saved{}, tally{}, err
+		return Saved{}, recordCounts{}, err
 	}
-	saved, counted := c.saved(), e.now.clone()
-	saved.Producers, saved.SnapshotShape, e.unsaved = counted.producers, e.shape, false
+	saved, counts := c.saved(), e.applied.clone()
+	saved.Producers = counts.producers
+	saved.SnapshotShape = e.shape
+	e.unsaved = false
 	for s := range e.sessions {
-		s.copied, saved.Open = s.sent, saved.Open || !s.finished
+		s.streamSaving = s.streamApplied
+		saved.Open = saved.Open || !s.finished
 	}
-	return saved, counted, nil
+	return saved, counts, nil
 }
 
-func (e *entry) snapshot() (held, error) {
+// clone returns a copy of the sketch as it is.
+func (e *entry) clone() (anySketch, error) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	return e.sketch.clone()
@@ -100,8 +103,8 @@ func (e *entry) describe() map[string]any {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	producers := map[string]acknowledgement{}
-	for name := range e.now.producers {
-		producers[name] = acknowledgement{e.now.producers[name], e.durable.producers[name]}
+	for name := range e.applied.producers {
+		producers[name] = acknowledgement{e.applied.producers[name], e.durable.producers[name]}
 	}
 	o, field := e.options, "real"
 	if e.complex {
@@ -109,32 +112,7 @@ func (e *entry) describe() map[string]any {
 	}
 	rows, cols := e.sketch.Dims()
 	return map[string]any{
-		"name": e.name, "rows": rows, "cols": cols, "records": e.now.records, "durable": e.durable.records, "producers": producers, "streams": len(e.sessions),
+		"name": e.name, "rows": rows, "cols": cols, "records": e.applied.records, "durable": e.durable.records, "producers": producers, "streams": len(e.sessions),
 		"kind": o.Kind, "map": o.Map, "field": field, "rank": o.Rank, "k": o.K, "s": o.S, "seed": o.Seed, "center": o.Center, "scaled": e.sketch.Scaled(),
 	}
-}
-
-// A ration is the memory that all sketches share.
-type ration struct {
-	sync.Mutex
-	limit, used float64
-}
-
-// raise brings an account up to some bytes, or returns an error if they do not fit.
-func (r *ration) raise(account *float64, bytes float64) error {
-	const least = 1 << 20 // so that the number of sketches is bounded too
-	r.Lock()
-	defer r.Unlock()
-	more := max(0, max(least, bytes)-*account)
-	if r.used+more > r.limit {
-		return fmt.Errorf("%w: the sketches would take %v, and the server's limit is %v", sketch.ErrMemory, memory.Size(r.used+more), memory.Size(r.limit))
-	}
-	r.used, *account = r.used+more, *account+more
-	return nil
-}
-
-func (r *ration) release(account *float64) {
-	r.Lock()
-	defer r.Unlock()
-	r.used, *account = r.used-*account, 0
 }

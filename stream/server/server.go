@@ -18,6 +18,7 @@ import (
 
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream/ingest"
 )
 
 // Saved is a sketch, and what must be saved in one piece with it.
@@ -46,6 +47,26 @@ const (
 	DefaultMaxMessage     = 64 << 20
 	DefaultMaxConnections = 64
 )
+
+// The limits of the transport.
+const (
+	envelopeBytes  = 1 << 20  // that a message may take beside its batch
+	maxHeaderBytes = 64 << 10 // of a call, whose token is the only header that is read
+	// maxCallsEach bounds the buffers of one connection, and lets a client make a few calls at once.
+	maxCallsEach = 16
+
+	// These trade how long a dead client keeps its connection against the patience for a slow one.
+	handshakeTimeout = 10 * time.Second
+	idleTimeout      = time.Minute
+	pingAfter        = time.Minute
+	pingTimeout      = 30 * time.Second
+	// leastClientPing is the shortest interval at which a client may ping.
+	leastClientPing = 5 * time.Second
+)
+
+// memoryShare divides the machine's memory for the default of [Options.Memory]. The
+// rest is left for the copies that checkpoints and reconstructions take.
+const memoryShare = 4
 
 // Options set a server's limits and its security. The zero value serves loopback and Unix sockets.
 type Options struct {
@@ -86,37 +107,45 @@ type Server struct {
 	mutex    sync.Mutex
 	sketches map[string]*entry
 
-	ration                ration
-	puts, gets, computing chan struct{} // each holds a token for a call in progress
+	budget                memoryBudget
+	puts, gets, computing chan struct{} // semaphores of the calls in progress
 }
 
 // New loads the sketches of a storage. One that cannot be loaded is left as it is, with a warning.
 func New(storage Storage, o Options) (*Server, error) {
-	o.Memory, o.CheckpointEvery = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62)/4)), cmp.Or(o.CheckpointEvery, 30*time.Second)
-	o.MaxMessage, o.MaxConnections = cmp.Or(o.MaxMessage, DefaultMaxMessage), cmp.Or(o.MaxConnections, DefaultMaxConnections)
+	o.Memory = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62)/memoryShare))
+	o.MaxMessage = cmp.Or(o.MaxMessage, DefaultMaxMessage)
+	o.MaxConnections = cmp.Or(o.MaxConnections, DefaultMaxConnections)
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
 	s := &Server{
-		storage: storage, options: o, sketches: map[string]*entry{}, ration: ration{limit: float64(o.Memory)},
+		storage: storage, options: o, sketches: map[string]*entry{}, budget: memoryBudget{limit: float64(o.Memory)},
 		puts: make(chan struct{}, o.MaxConnections), gets: make(chan struct{}, o.MaxConnections), computing: make(chan struct{}, 1),
 	}
 	names, err := storage.Names()
 	for _, name := range names {
-		var saved Saved
-		err := checkName(name)
-		if err == nil {
-			saved, err = storage.Load(name)
-		}
-		if err == nil {
-			s.sketches[name], err = s.newEntry(name, saved)
-		}
-		if err != nil {
-			delete(s.sketches, name)
+		if err := s.load(name); err != nil {
 			o.Warn(fmt.Sprintf("the sketch %q is not served: %v", name, err))
 		}
 	}
 	return s, err
+}
+
+func (s *Server) load(name string) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	saved, err := s.storage.Load(name)
+	if err != nil {
+		return err
+	}
+	e, err := s.newEntry(name, saved)
+	if err != nil {
+		return err
+	}
+	s.sketches[name] = e
+	return nil
 }
 
 // Serve answers calls until the context ends, and then saves every sketch.
@@ -124,41 +153,41 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if err := s.options.Admits(listener.Addr()); err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	const envelope, streamsEach = 1 << 20, 16
+	rpc := grpc.NewServer(s.transportOptions()...)
+	flight.RegisterFlightServiceServer(rpc, &service{Server: s})
+	ended := make(chan error, 1)
+	go func() { ended <- rpc.Serve(netutil.LimitListener(listener, s.options.MaxConnections)) }()
+	stopCheckpoints := ingest.Checkpointer{Save: s.saveAll, Every: s.options.CheckpointEvery, Failed: s.warnOfCheckpoint}.Start()
+	var err error
+	select {
+	case err = <-ended:
+	case <-ctx.Done():
+	}
+	stopCheckpoints()
+	rpc.Stop()
+	return errors.Join(err, s.saveAll())
+}
+
+func (s *Server) transportOptions() []grpc.ServerOption {
 	options := []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(s.options.MaxMessage + envelope), grpc.MaxConcurrentStreams(streamsEach), grpc.MaxHeaderListSize(envelope / 16),
-		grpc.ConnectionTimeout(10 * time.Second), grpc.WaitForHandlers(true), grpc.StreamInterceptor(s.guard),
-		grpc.UnaryInterceptor(func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-			if err := s.authorise(ctx); err != nil {
-				return nil, err
-			}
-			return handle(ctx, request)
-		}),
-		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: time.Minute, Time: time.Minute, Timeout: 30 * time.Second}),
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
+		grpc.MaxRecvMsgSize(s.options.MaxMessage + envelopeBytes),
+		grpc.MaxConcurrentStreams(maxCallsEach),
+		grpc.MaxHeaderListSize(maxHeaderBytes),
+		grpc.ConnectionTimeout(handshakeTimeout),
+		grpc.WaitForHandlers(true),
+		grpc.StreamInterceptor(s.interceptStream),
+		grpc.UnaryInterceptor(s.interceptUnary),
+		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: idleTimeout, Time: pingAfter, Timeout: pingTimeout}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: leastClientPing, PermitWithoutStream: true}),
 	}
 	if s.options.TLS != nil {
 		options = append(options, grpc.Creds(credentials.NewTLS(s.options.TLS)))
 	}
-	rpc := grpc.NewServer(options...)
-	flight.RegisterFlightServiceServer(rpc, &service{Server: s})
-	ended := make(chan error, 1)
-	go func() { ended <- rpc.Serve(netutil.LimitListener(listener, s.options.MaxConnections)) }()
-	var err error
-	for running := true; running; {
-		select {
-		case <-time.After(s.options.CheckpointEvery):
-			if err := s.saveAll(); err != nil {
-				s.options.Warn(fmt.Sprintf("a checkpoint failed: %v; the last good one is untouched, and the server will try again", err))
-			}
-		case err = <-ended:
-			running = false
-		case <-ctx.Done():
-			running = false
-		}
-	}
-	rpc.Stop()
-	return errors.Join(err, s.saveAll())
+	return options
+}
+
+func (s *Server) warnOfCheckpoint(err error) {
+	s.options.Warn(fmt.Sprintf("a checkpoint failed: %v; the last good one is untouched, and the server will try again", err))
 }
 
 func (s *Server) saveAll() (err error) {

@@ -10,19 +10,21 @@ import (
 )
 
 const (
-	mostProducers = 100_000 // of one sketch, since each stays in its file
-	longestName   = 200
+	maxProducers    = 100_000 // of one sketch, since each stays in its file
+	maxProducerName = 200     // in bytes
 )
 
 // A session is one stream of updates. A named producer numbers its records from 0 through all
 // its streams, and has one session at a time.
 type session struct {
 	*entry
-	producer           string
-	sent, copied, safe int64 // records of this stream: applied, in the checkpoint being written, and saved
-	finished           bool
-	end                context.CancelCauseFunc
-	saved              chan struct{}
+	producer string
+	finished bool
+	end      context.CancelCauseFunc
+	saved    chan struct{} // tells of a checkpoint
+
+	// The records of this stream: in the sketch, in the checkpoint being written, and in the last one.
+	streamApplied, streamSaving, streamDurable int64
 }
 
 // An acknowledgement counts a producer's records that the sketch holds, and that would outlast a crash.
@@ -37,17 +39,17 @@ var errOrder = errors.New("updates with eta depend on their order, so they need 
 func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) (s *session, pass int64, err error) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	held, known := e.now.producers[producer]
+	applied, known := e.applied.producers[producer]
 	s = &session{entry: e, producer: producer, end: end, saved: make(chan struct{}, 1)}
 	switch {
 	case e.dropped:
 		return nil, 0, notFound(e.name)
-	case len(producer) > longestName || first < 0 || producer == "" && first != 0:
-		return nil, 0, fmt.Errorf("a producer has a name of up to %d bytes, and only a named one has a first record, from 0", longestName)
-	case !known && len(e.now.producers) >= mostProducers:
-		return nil, 0, status.Errorf(codes.ResourceExhausted, "a sketch has at most %d producers; use the names again", mostProducers)
-	case first > held:
-		return nil, 0, status.Errorf(codes.FailedPrecondition, "the sketch holds %d records of %q, so those before record %d would be lost; send from record %[1]d", held, producer, first)
+	case len(producer) > maxProducerName || first < 0 || producer == "" && first != 0:
+		return nil, 0, fmt.Errorf("a producer has a name of up to %d bytes, and only a named one has a first record, from 0", maxProducerName)
+	case !known && len(e.applied.producers) >= maxProducers:
+		return nil, 0, status.Errorf(codes.ResourceExhausted, "a sketch has at most %d producers; use the names again", maxProducers)
+	case first > applied:
+		return nil, 0, status.Errorf(codes.FailedPrecondition, "the sketch holds %d records of %q, so those before record %d would be lost; send from record %[1]d", applied, producer, first)
 	case e.sketch.Scaled() && !s.isAlone():
 		return nil, 0, status.Error(codes.FailedPrecondition, errOrder.Error())
 	}
@@ -56,10 +58,11 @@ func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) 
 			other.evict(status.Error(codes.Aborted, "the producer has connected again, which ends this stream"))
 		}
 	}
-	if e.sessions[s] = true; producer == "" {
+	e.sessions[s] = true
+	if producer == "" {
 		return s, 0, nil
 	}
-	return s, held - first, nil
+	return s, applied - first, nil
 }
 
 // isAlone reports whether no other producer has sent a record or has a stream open.
@@ -69,7 +72,7 @@ func (s *session) isAlone() bool {
 			return false
 		}
 	}
-	return len(s.now.producers) == 0 || len(s.now.producers) == 1 && s.now.producers[s.producer] > 0
+	return len(s.applied.producers) == 0 || len(s.applied.producers) == 1 && s.applied.producers[s.producer] > 0
 }
 
 // evict ends a session. None of its batches is applied afterwards.
@@ -92,21 +95,23 @@ func (s *session) close() {
 }
 
 // apply adds a batch, and counts its records in the same step.
-func (s *session) apply(scales bool, add func() error) error {
+func (s *session) apply(hasEta bool, add func() error) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	switch {
 	case !s.sessions[s]:
 		return errors.New("the stream has been ended")
-	case scales && !s.isAlone():
+	case hasEta && !s.isAlone():
 		return status.Error(codes.FailedPrecondition, errOrder.Error())
 	}
 	if err := add(); err != nil {
 		return err
 	}
-	added := s.sketch.Records() - s.now.records
-	s.now.records, s.sent, s.unsaved = s.now.records+added, s.sent+added, true
-	s.now.producers[s.producer] += added
+	added := s.sketch.Records() - s.applied.records
+	s.applied.records += added
+	s.streamApplied += added
+	s.unsaved = true
+	s.applied.producers[s.producer] += added
 	return nil
 }
 
@@ -117,12 +122,12 @@ func (s *session) notify() {
 	}
 }
 
-// acknowledge counts the producer's records, or if it has no name those of this stream.
-func (s *session) acknowledge() acknowledgement {
+// acknowledgement counts the producer's records, or if it has no name those of this stream.
+func (s *session) acknowledgement() acknowledgement {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.producer == "" {
-		return acknowledgement{s.sent, s.safe}
+		return acknowledgement{s.streamApplied, s.streamDurable}
 	}
-	return acknowledgement{s.now.producers[s.producer], s.durable.producers[s.producer]}
+	return acknowledgement{s.applied.producers[s.producer], s.durable.producers[s.producer]}
 }

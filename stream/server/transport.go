@@ -29,14 +29,16 @@ func prefix(headerSize int) []byte {
 
 func (in *incoming) push(data *flight.FlightData) {
 	if size := len(data.DataHeader); size > 0 { // others hold only metadata
-		in.pending = net.Buffers{prefix((size + 7) &^ 7), data.DataHeader, make([]byte, -size&7), data.DataBody}
+		padding := -size & 7
+		in.pending = net.Buffers{prefix(size + padding), data.DataHeader, make([]byte, padding), data.DataBody}
 	}
 }
 
 func (in *incoming) Read(p []byte) (int, error) {
 	for len(in.pending) == 0 && in.err == nil {
 		var data *flight.FlightData
-		if data, in.err = in.receive(); in.err == nil {
+		data, in.err = in.receive()
+		if in.err == nil {
 			in.err = checkBody(data)
 		}
 		if in.err == nil {
@@ -66,15 +68,16 @@ func checkBody(data *flight.FlightData) error {
 	return nil
 }
 
-// messages sends the bytes of whole messages as Flight data.
-type messages struct {
+// outgoing sends the bytes of whole messages as Flight data.
+type outgoing struct {
 	bytes.Buffer
 	send func(*flight.FlightData) error
 }
 
-func (m *messages) flush() error {
+func (m *outgoing) flush() error {
 	for m.Len() > 0 {
-		header := m.Next(int(binary.LittleEndian.Uint32(m.Next(8)[4:])))
+		headerSize := binary.LittleEndian.Uint32(m.Next(8)[4:]) // it follows the marker
+		header := m.Next(int(headerSize))
 		if err := m.send(&flight.FlightData{DataHeader: header, DataBody: m.Next(arrowipc.BodySize(header))}); err != nil {
 			return err
 		}

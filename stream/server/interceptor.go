@@ -26,14 +26,23 @@ func (s *Server) authorise(ctx context.Context) error {
 	return status.Error(codes.Unauthenticated, `send the server's token in the header "authorization: Bearer TOKEN"`)
 }
 
-// guard checks the token of a call, gives its error a code, and keeps its panic from the others.
-func (s *Server) guard(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handle grpc.StreamHandler) (err error) {
+// interceptUnary checks the token of a call.
+func (s *Server) interceptUnary(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
+	if err := s.authorise(ctx); err != nil {
+		return nil, err
+	}
+	return handle(ctx, request)
+}
+
+// interceptStream checks the token of a call, gives its error a code, and keeps its panic from the others.
+func (s *Server) interceptStream(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handle grpc.StreamHandler) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = status.Errorf(codes.Internal, "internal error: %v; please report it", p)
 		}
 	}()
-	if err = s.authorise(stream.Context()); err == nil {
+	err = s.authorise(stream.Context())
+	if err == nil {
 		err = handle(service, stream)
 	}
 	if coded, ok := errors.AsType[interface {
@@ -51,12 +60,12 @@ func (s *Server) guard(service any, stream grpc.ServerStream, _ *grpc.StreamServ
 	return status.Error(codes.InvalidArgument, err.Error())
 }
 
-// take claims one of some places without waiting, and returns the function that gives it back.
-func take(places chan struct{}, what string) (release func(), err error) {
+// acquire takes a place of a semaphore without waiting, and returns the function that gives it back.
+func acquire(semaphore chan struct{}, what string) (release func(), err error) {
 	select {
-	case places <- struct{}{}:
-		return func() { <-places }, nil
+	case semaphore <- struct{}{}:
+		return func() { <-semaphore }, nil
 	default:
-		return nil, status.Errorf(codes.ResourceExhausted, "the server has its limit of %d %s; try again later", cap(places), what)
+		return nil, status.Errorf(codes.ResourceExhausted, "the server has its limit of %d %s; try again later", cap(semaphore), what)
 	}
 }

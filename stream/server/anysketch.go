@@ -11,61 +11,63 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-// held is a sketch of either field.
-type held interface {
+// An anySketch is a sketch of either field.
+type anySketch interface {
 	Options() sketch.Options
 	Dims() (rows, cols int)
 	Records() int64
 	Scaled() bool
 
-	clone() (held, error)
+	clone() (anySketch, error)
 	saved() Saved
-	// share makes the sketch ask for its memory, at once and before it grows.
-	share(state.Reserver) error
+	// setReserver makes the sketch ask for its memory, at once and before it grows.
+	setReserver(state.Reserver) error
 	// feed passes a stream to the sketch, each batch through the session.
 	feed(context.Context, *session, *stream.Reader) error
 	// factors returns the function that writes them.
-	factors(context.Context, reconstruct.Options) (func(*messages) error, error)
+	factors(context.Context, reconstruct.Options) (func(*outgoing) error, error)
 }
 
-type typed[T sketch.Scalar] struct{ *sketch.Sketch[T] }
+// A sketchOf is the anySketch of one field.
+type sketchOf[T sketch.Scalar] struct{ *sketch.Sketch[T] }
 
-func (s Saved) held() held {
+func (s Saved) sketch() anySketch {
 	if s.Complex != nil {
-		return typed[complex128]{s.Complex}
+		return sketchOf[complex128]{s.Complex}
 	}
-	return typed[float64]{s.Real}
+	return sketchOf[float64]{s.Real}
 }
 
-func (t typed[T]) saved() (s Saved) {
+func (t sketchOf[T]) saved() (s Saved) {
 	s.Real, _ = any(t.Sketch).(*sketch.Sketch[float64])
 	s.Complex, _ = any(t.Sketch).(*sketch.Sketch[complex128])
 	return s
 }
 
-func (t typed[T]) clone() (held, error) {
+func (t sketchOf[T]) clone() (anySketch, error) {
 	c, err := t.Clone()
-	return typed[T]{c}, err
+	return sketchOf[T]{c}, err
 }
 
-func (t typed[T]) share(r state.Reserver) error { return state.SetReserver[T](t.Sketch, r) }
+func (t sketchOf[T]) setReserver(r state.Reserver) error { return state.SetReserver[T](t.Sketch, r) }
 
-func (t typed[T]) feed(ctx context.Context, s *session, r *stream.Reader) error {
-	_, err := stream.Feed(ctx, sink[T]{t.Sketch, s}, r)
+func (t sketchOf[T]) feed(ctx context.Context, s *session, r *stream.Reader) error {
+	_, err := stream.Feed(ctx, sessionSink[T]{t.Sketch, s}, r)
 	return err
 }
 
-type sink[T sketch.Scalar] struct {
+// A sessionSink passes updates to a sketch through a session.
+type sessionSink[T sketch.Scalar] struct {
 	sketch  *sketch.Sketch[T]
 	session *session
 }
 
-func (s sink[T]) Add(updates ...sketch.Update[T]) error {
-	return s.session.apply(scales(updates), func() error { return s.sketch.Add(updates...) })
+func (s sessionSink[T]) Add(updates ...sketch.Update[T]) error {
+	return s.session.apply(hasEta(updates), func() error { return s.sketch.Add(updates...) })
 }
 
-// scales reports whether an update of a stream has an η other than 1.
-func scales[T sketch.Scalar](updates []sketch.Update[T]) bool {
+// hasEta reports whether an update of a stream has an η other than 1.
+func hasEta[T sketch.Scalar](updates []sketch.Update[T]) bool {
 	for _, update := range updates {
 		var etas []float64
 		switch u := update.(type) {
@@ -87,7 +89,7 @@ func scales[T sketch.Scalar](updates []sketch.Update[T]) bool {
 	return false
 }
 
-func (t typed[T]) factors(ctx context.Context, o reconstruct.Options) (func(*messages) error, error) {
+func (t sketchOf[T]) factors(ctx context.Context, o reconstruct.Options) (func(*outgoing) error, error) {
 	f, err := reconstruct.FromSketch(ctx, t.Sketch, o)
 	if err != nil {
 		return nil, err
@@ -101,7 +103,7 @@ func (t typed[T]) factors(ctx context.Context, o reconstruct.Options) (func(*mes
 	}
 	text, err := json.Marshal(report)
 	terms := f.Terms(t.Options().ByColumns)
-	return func(out *messages) error {
+	return func(out *outgoing) error {
 		w := stream.NewWriter[T](out, stream.WriterOptions{Metadata: map[string]string{"matsketch": string(text)}})
 		for i := range terms.Nu {
 			u, v := terms.U.Row(i), terms.V.Row(i)
