@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 
+	"github.com/matsketch/matsketch/internal/format/count"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
@@ -123,18 +123,7 @@ func Rate(bytes int64, elapsed time.Duration) string {
 }
 
 // Grouped writes a count with commas.
-func Grouped[N int | int64](n N) string {
-	digits := strconv.FormatInt(int64(n), 10)
-	for at := len(digits) - 3; at > 0; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
-	}
-	return digits
-}
+func Grouped[N int | int64](n N) string { return count.Grouped(n) }
 
 // Counted writes a count and its noun.
-func Counted[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return Grouped(n) + " " + noun
-}
+func Counted[N int | int64](n N, noun string) string { return count.Of(n, noun) }
