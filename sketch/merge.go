@@ -58,7 +58,6 @@ func (s *Sketch[T]) Clone() (*Sketch[T], error) {
 	}
 	addStrips(&c.state, held)
 	c.state.Metadata = held.Metadata
-	c.masked = s.masked
 	return c, nil
 }
 

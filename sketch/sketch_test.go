@@ -96,6 +96,17 @@ func TestAppendedColumnsGrowTheMatrix(t *testing.T) {
 	mustBeSketchOf(t, s, reference.Transpose(x))
 }
 
+func TestOneRowFixesBothSidesOfANystromSketch(t *testing.T) {
+	x := reference.Normal[float64](reference.Rand(1), 3, 3)
+	s := mustSketch[float64](t, Options{Kind: Nystrom}, rowsOf(x, 0, 1))
+	if rows, cols := s.Dims(); rows != 3 || cols != 3 {
+		t.Errorf("the matrix is %d × %d", rows, cols)
+	}
+	if err := s.Add(rowsOf(x, 0, 3)); !errors.Is(err, ErrIndex) {
+		t.Errorf("a fourth row gives %v", err)
+	}
+}
+
 func TestBadUpdatesChangeNothing(t *testing.T) {
 	two := func(last float64) Matrix[float64] { return NewMatrix(2, 3, []float64{1, 2, 3, 4, 5, last}) }
 	good := Rows[float64]{Vectors: two(6)}
@@ -112,6 +123,8 @@ func TestBadUpdatesChangeNothing(t *testing.T) {
 		"row -1":                  {Rows[float64]{Vectors: two(6), Index: []int{0, -1}}, 1, ErrIndex},
 		"3 values from column 1":  {Rows[float64]{Vectors: two(6), Offset: []int{0, 1}}, 1, ErrIndex},
 		"scale the data down":     {Rows[float64]{Vectors: two(1e308)}, 1, ErrOverflow},
+		"up to more than":         {Rows[float64]{Vectors: two(6), Nu: []float64{1, -1e300}}, 1, ErrOverflow},
+		"the magnitudes":          {Rows[float64]{Vectors: two(6), Eta: []float64{1, -1e300}}, 1, ErrOverflow},
 		"would add up":            {Rows[float64]{Vectors: two(6), Eta: []float64{1e200, 1e200}}, 1, ErrOverflow},
 		"of 100000000000001 × 3 ": {Rows[float64]{Vectors: two(6), Index: []int{0, 1e14}}, 1, ErrMemory},
 	} {

@@ -98,7 +98,9 @@ func logPolynomial(values, start []float64, degree int, at float64) float64 {
 	nodes := append(slices.Clone(values), at) // the last has no weight
 	weights := floats.MulTo(make([]float64, n), start, start)
 	floats.Scale(1/floats.Sum(weights), weights)
-	inner := func(p, q []float64) float64 { return floats.Dot(floats.MulTo(make([]float64, n), p[:n], q[:n]), weights) }
+	inner := func(p, q []float64) float64 {
+		return floats.Dot(floats.MulTo(make([]float64, n), p[:n], q[:n]), weights)
+	}
 	basis := [][]float64{slices.Repeat([]float64{1}, len(nodes))}
 	for j := range degree {
 		next := floats.MulTo(make([]float64, len(nodes)), nodes, basis[j])
