@@ -168,3 +168,11 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("an infinite point gave %v", err)
 	}
 }
+
+func TestRoundingEndsOnThePoints(t *testing.T) {
+	column := func(x ...float64) dense.Matrix[float64] { return dense.Matrix[float64](sketch.NewMatrix(len(x), 1, x)) }
+	labels := round(column(0, 0, 9, 9, 9), column(0, 1, 2, 10, 11), 2, 0) // the third point is denoised wrongly
+	if want := []int{0, 0, 0, 1, 1}; !slices.Equal(labels, want) {
+		t.Errorf("got %v, want %v", labels, want)
+	}
+}

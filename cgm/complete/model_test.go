@@ -154,3 +154,11 @@ func TestRefusedModels(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyValuesAboveTheThresholdArePositive(t *testing.T) {
+	values := []float64{2.5, 3, 3.5}
+	Model{Loss: Logistic, Threshold: new(3.0)}.toTargets(values)
+	if want := []float64{-1, -1, 1}; !slices.Equal(values, want) {
+		t.Errorf("got %v, want %v", values, want)
+	}
+}

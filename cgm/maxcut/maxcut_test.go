@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -171,5 +172,21 @@ func TestBadGraphs(t *testing.T) {
 		if _, err := Solve(t.Context(), g, cgm.Options[float64]{}); !errors.Is(err, cgm.ErrOptions) {
 			t.Errorf("%+v gave %v", g, err)
 		}
+	}
+}
+
+// Each edge of the path outweighs the one before, so a sweep settles only one more node.
+func TestLocalSearchSweepsUntilNothingMoves(t *testing.T) {
+	const n = 40
+	path := &Graph{Nodes: n}
+	for i := 1; i < n; i++ {
+		path.addEdge(i-1, i, float64(i))
+	}
+	cost, _ := path.quarterLaplacian()
+	side := slices.Repeat([]int8{1, -1}, n/2)
+	side[n-2], side[n-1] = -1, 1
+	localSearch(cost.Off, side)
+	if cut := cutWeight(cost.Off, side); cut != n*(n-1)/2 {
+		t.Errorf("the sides %v cut %g, and not every edge", side, cut)
 	}
 }

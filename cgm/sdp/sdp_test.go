@@ -136,3 +136,15 @@ func TestBadPrograms(t *testing.T) {
 		}
 	}
 }
+
+// A cost of −I favours a smaller trace, which no iterate may take if the constraints fix it.
+func TestEveryIterateHasTheImpliedTrace(t *testing.T) {
+	p := &Program{Size: 2, C: []float64{4, 9}, Entries: []Entry{{0, 0, 0, -1}, {0, 1, 1, -1}, {1, 0, 0, 1}, {2, 1, 1, 1}}}
+	s, err := Solve(t.Context(), p, cgm.Options[float64]{Method: cgm.CGAL, Store: cgm.Dense, MaxIter: 3})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if trace := math.Pow(reference.Norm[float64](s.V), 2); !(math.Abs(trace-13) <= 1e-9) {
+		t.Errorf("the trace is %g, want 13", trace)
+	}
+}

@@ -74,3 +74,17 @@ func TestReadRefuses(t *testing.T) {
 		}
 	}
 }
+
+func TestProductsReplaceTheEntries(t *testing.T) {
+	r := reference.Rand(1)
+	m, u, v := reference.Normal[float64](r, 5, 7), reference.Normal[float64](r, 5, 1), reference.Normal[float64](r, 7, 1)
+	Dense(m).SetOuter(u.Data, v.Data)
+	if miss := reference.Distance(m, reference.Mul(u, reference.Transpose(v))); !(miss <= 1e-13) {
+		t.Errorf("u·vᵀ is off by %g", miss)
+	}
+	u, v = reference.Normal[float64](r, 5, 4), reference.Normal[float64](r, 7, 4)
+	Dense(m).SetProduct(u, v)
+	if miss := reference.Distance(m, reference.Mul(u, reference.Transpose(v))); !(miss <= 1e-13) {
+		t.Errorf("U·Vᵀ is off by %g", miss)
+	}
+}
