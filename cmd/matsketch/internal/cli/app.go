@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matsketch/matsketch/cmd/internal/help"
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
@@ -21,13 +21,22 @@ import (
 // App is what every command shares.
 type App struct {
 	Console
+	Seed  uint64
+	Force bool // an output may replace a sketch or an archive
+
 	threads   int
 	owner     int
-	Seed      uint64
 	maxMemory ByteSize
-	Force     bool
 	started   bool // the command line was understood
 }
+
+const (
+	// mostThreads refuses a slip of the keyboard, since each thread has its own scratch.
+	mostThreads = 1024
+	// gcPercent trades time in the collector for peak memory. The heap is a few arrays
+	// without pointers, so collecting often is cheap.
+	gcPercent = 25
+)
 
 // Run carries out a command line, and returns the exit status. An empty version means the build's own record.
 func Run(args []string, version string, commands ...func(*App) *cobra.Command) (code int) {
@@ -49,7 +58,9 @@ func Run(args []string, version string, commands ...func(*App) *cobra.Command) (
 	if !a.started {
 		err = UsageError(err)
 	}
-	if code, err = exitCode(err), withRemedy(err); code == exitUsage {
+	code = exitCode(err)
+	err = withRemedy(err)
+	if code == exitUsage {
 		err = fmt.Errorf("%w (see %s --help)", err, command.CommandPath())
 	}
 	a.fail(err)
@@ -64,8 +75,8 @@ func (a *App) rootCommand(version string, commands []func(*App) *cobra.Command) 
 promised error or holds it as a small random sketch. Both give low-rank factors.
 The same sketches let it solve large semidefinite programs in little memory.
 
-Exit status: 0 done; 1 bad input or an I/O failure; 2 bad usage; 3 a valid result
-was written, but short of the goal.`,
+Exit status: 0 done; 1 bad input or an I/O failure; 2 bad usage; 3 a valid
+result was written, but short of the goal.`,
 		Example: `  simulation | matsketch compress --tol 1e-3 -o run.msk
   simulation | matsketch sketch --rank 20 -o run.sketch
   matsketch reconstruct run.sketch -o factors.npz
@@ -86,23 +97,24 @@ was written, but short of the goal.`,
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}
+	help.Install(root)
 	return root
 }
 
+// start checks the flags, and applies the global ones to the process.
 func (a *App) start(command *cobra.Command, _ []string) error {
 	if err := cmp.Or(command.ValidateRequiredFlags(), command.ValidateFlagGroups(), Positive(command.Flags(), "threads")); err != nil {
 		return err
 	}
-	const mostThreads = 1024
 	if a.threads > mostThreads {
-		return errors.New("--threads must be at most 1024")
+		return fmt.Errorf("--threads must be at most %d", mostThreads)
 	}
 	threads := cmp.Or(a.threads, runtime.GOMAXPROCS(0))
 	parallel.SetThreads(threads)
 	memory.SetLimit(int64(a.maxMemory))
 	runtime.GOMAXPROCS(threads + 1) // the reader must not queue behind the threads that compute
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25) // the heap is a few arrays without pointers, so collecting is cheap
+		debug.SetGCPercent(gcPercent)
 	}
 	if a.owner != 0 {
 		command.SetContext(whileAlive(command.Context(), a.owner))

@@ -16,9 +16,17 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
+const (
+	// redrawInterval trades a smooth progress bar for writes to the terminal.
+	redrawInterval = 100 * time.Millisecond
+	// barWidth stays short of 80 columns, since a line that wraps cannot be erased.
+	barWidth = 78
+)
+
 // Console does all the printing. Any goroutine may use it.
 type Console struct {
-	JSON, quiet bool
+	JSON  bool
+	quiet bool
 
 	mutex sync.Mutex
 	drawn int // characters of the progress bar on the screen
@@ -29,21 +37,24 @@ type Console struct {
 func (c *Console) line(text string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	defer func() { c.drawn = 0 }()
-	fmt.Fprintln(os.Stderr, c.eraser()+strings.Map(func(r rune) rune {
+	printable := strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '
 		}
 		return r
-	}, text))
+	}, text)
+	fmt.Fprintln(os.Stderr, c.eraser()+printable)
+	c.drawn = 0
 }
 
+// Say prints a line of progress or of a summary, unless --quiet is given.
 func (c *Console) Say(format string, args ...any) {
 	if !c.quiet {
 		c.line(fmt.Sprintf(format, args...))
 	}
 }
 
+// Warn prints a warning, even under --quiet.
 func (c *Console) Warn(message string) { c.line("matsketch: warning: " + message) }
 
 func (c *Console) fail(err error) {
@@ -61,6 +72,7 @@ func (c *Console) Report(object any) error {
 	return nil
 }
 
+// IsTerminal reports whether a file is a terminal.
 func IsTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 // Progress draws a bar on a terminal until the returned function is called. A
@@ -73,9 +85,11 @@ func (c *Console) Progress(total int64, poll func() (rows, bytes int64)) (stop f
 	if total > 0 {
 		layout = `{{string . "figures"}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}}`
 	}
-	bar, start := pb.New64(total).SetTemplate(layout).Set(pb.Static, true).SetMaxWidth(78).Start(), time.Now()
+	bar := pb.New64(total).SetTemplate(layout).Set(pb.Static, true).SetMaxWidth(barWidth).Start()
+	start := time.Now()
 	stopDrawing := Background(func(stopped <-chan struct{}) {
-		for tick := time.Tick(100 * time.Millisecond); ; {
+		tick := time.Tick(redrawInterval)
+		for {
 			select {
 			case <-stopped:
 				return
@@ -118,6 +132,7 @@ func Background(run func(stopped <-chan struct{})) (stop func()) {
 	}
 }
 
+// Rate writes a throughput.
 func Rate(bytes int64, elapsed time.Duration) string {
 	return fmt.Sprintf("%.3g GB/s", float64(bytes)/float64(max(1, elapsed.Nanoseconds())))
 }

@@ -15,6 +15,7 @@ var (
 // DialectFlags say how a table is written as text.
 type DialectFlags struct{ delimiter, decimal, header *Choice }
 
+// Register adds the flags to a command.
 func (f *DialectFlags) Register(command *cobra.Command) {
 	f.delimiter = AddChoice(command, "delimiter", "", "between the fields of a text (default: found from it)", "comma", "semicolon", "tab", "bar", "space")
 	f.decimal = AddChoice(command, "decimal", "", "the decimal mark of a text (default: found from it)", "point", "comma")

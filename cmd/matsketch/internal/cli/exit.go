@@ -29,10 +29,13 @@ type codedError struct {
 
 func (e codedError) Unwrap() error { return e.error }
 
+// UsageError gives an error the exit status of bad usage.
 func UsageError(err error) error { return codedError{err, exitUsage} }
 
+// Usagef returns an error of bad usage.
 func Usagef(format string, args ...any) error { return UsageError(fmt.Errorf(format, args...)) }
 
+// Shortf returns the error of a run that wrote a valid result, short of its goal.
 func Shortf(format string, args ...any) error {
 	return codedError{fmt.Errorf(format, args...), exitShort}
 }

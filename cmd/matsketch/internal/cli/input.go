@@ -9,6 +9,7 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
+// StandardInput is the name of the input - in messages.
 const StandardInput = "standard input"
 
 // FindInputs checks that every input exists before any is read. It also returns
@@ -25,7 +26,8 @@ func FindInputs(paths []string, out *Output) (inputs []stream.Input, total int64
 			if piped || IsTerminal(os.Stdin) {
 				return nil, 0, Usagef("name an input file, or pipe one stream to standard input")
 			}
-			in, piped = stream.Input{Name: StandardInput, Reader: os.Stdin}, true
+			in = stream.Input{Name: StandardInput, Reader: os.Stdin}
+			piped = true
 			info, err = os.Stdin.Stat()
 		}
 		switch {
@@ -36,7 +38,9 @@ func FindInputs(paths []string, out *Output) (inputs []stream.Input, total int64
 		case out.isFile(info):
 			return nil, 0, Usagef("%s is both an input and the output", path)
 		}
-		inputs, total, known = append(inputs, in), total+info.Size(), known && info.Mode().IsRegular()
+		inputs = append(inputs, in)
+		total += info.Size()
+		known = known && info.Mode().IsRegular()
 	}
 	if !known {
 		total = 0

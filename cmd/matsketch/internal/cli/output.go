@@ -22,6 +22,7 @@ type Output struct {
 	Size   int64              // of the last complete write
 }
 
+// OutputFlags adds -o, which is required, and --force.
 func (a *App) OutputFlags(command *cobra.Command, path *string, usage string) {
 	command.Flags().StringVarP(path, "output", "o", "", usage)
 	command.Flags().BoolVar(&a.Force, "force", false, "replace an existing sketch or archive, which may be the only copy of its data")
@@ -84,11 +85,13 @@ func (a *App) Protect(out *Output, everything bool) error {
 	return fmt.Errorf("%s exists, and may be the only copy of its data; choose another -o, or replace it with --force", out.Name)
 }
 
+// Exists reports whether the output would replace a file.
 func (o *Output) Exists() bool { return o.Target != nil && o.Target.Exists() }
 
 // Rewritable reports whether the output can be written more than once.
 func (o *Output) Rewritable() bool { return o.Target != nil && !o.Target.InPlace() }
 
+// Extension returns that of the output's name, in lower case.
 func (o *Output) Extension() string { return strings.ToLower(filepath.Ext(o.Name)) }
 
 // isFile reports whether the output would replace the given file.
@@ -100,6 +103,7 @@ func (o *Output) isFile(info fs.FileInfo) bool {
 	return err == nil && os.SameFile(info, existing)
 }
 
+// Release gives up the claim on the path.
 func (o *Output) Release() {
 	if o.Target != nil {
 		o.Target.Release()
@@ -109,6 +113,7 @@ func (o *Output) Release() {
 // An OutputFormat is that of factors or snapshots.
 type OutputFormat int
 
+// The formats.
 const (
 	NumPyFormat OutputFormat = iota
 	ArrowStream

@@ -25,6 +25,9 @@ func CatchSignals(parent context.Context) (ctx context.Context, demands <-chan o
 	return ctx, checkpoints
 }
 
+// ownerPollInterval trades how soon an orphan stops for how often it wakes.
+const ownerPollInterval = 100 * time.Millisecond
+
 // whileAlive returns a context that ends with the parent process.
 func whileAlive(parent context.Context, pid int) context.Context {
 	ctx, cancel := context.WithCancel(parent)
@@ -32,7 +35,7 @@ func whileAlive(parent context.Context, pid int) context.Context {
 		defer cancel()
 		if runtime.GOOS != "windows" { // an orphan gets another parent
 			for os.Getppid() == pid {
-				time.Sleep(100 * time.Millisecond)
+				time.Sleep(ownerPollInterval)
 			}
 		} else if owner, err := os.FindProcess(pid); err == nil {
 			_, _ = owner.Wait() // however it ends

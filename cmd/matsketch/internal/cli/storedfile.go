@@ -71,6 +71,7 @@ func (f *StoredFile) readHeader() error {
 
 var errNotStored = errors.New("not a sketch file or an archive, or one whose first bytes are damaged; matsketch sketch and compress make them")
 
+// Close closes the file, and removes the copy of one that came on a pipe.
 func (f *StoredFile) Close() {
 	if _ = f.file.Close(); f.spooled != nil { // they were only read
 		_, _ = f.spooled.Close(), os.Remove(f.spooled.Name())

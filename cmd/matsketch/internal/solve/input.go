@@ -1,0 +1,80 @@
+package solve
+
+import (
+	"errors"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/densefile"
+	"github.com/matsketch/matsketch/sketch"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// A reader parses an input. The name is for messages.
+type reader[R any] func(name string, r io.Reader) (R, error)
+
+// readInput reads a file or standard input, and puts its name before the errors.
+func readInput[R any](j *job, path string, read reader[R]) (parsed R, err error) {
+	in, err := j.findInput(path)
+	if err != nil {
+		return parsed, err
+	}
+	if in.Reader == nil {
+		file, err := os.Open(path)
+		if err != nil {
+			return parsed, cli.Placed(path, err)
+		}
+		defer file.Close()
+		in.Reader = file
+	}
+	parsed, err = read(in.Name, in.Reader)
+	if err != nil && !errors.As(err, new(placedError)) {
+		err = placedError{cli.Placed(in.Name, err)}
+	}
+	return parsed, err
+}
+
+// findInput checks that an input exists, and that no output would replace it.
+func (j *job) findInput(path string) (in stream.Input, err error) {
+	for _, out := range j.outputs.all() {
+		if !out.given() {
+			continue
+		}
+		inputs, _, err := cli.FindInputs([]string{path}, out.Output)
+		if err != nil {
+			return in, err
+		}
+		in = inputs[0]
+	}
+	return in, nil
+}
+
+// A placedError already names its file.
+type placedError struct{ error }
+
+func (e placedError) Unwrap() error { return e.error }
+
+// matrixFlags say how a whole real matrix is read.
+type matrixFlags struct {
+	dialect cli.DialectFlags
+	columns []string
+}
+
+func (f *matrixFlags) register(command *cobra.Command) {
+	command.Flags().StringSliceVar(&f.columns, "columns", nil, "the `NAMES` of the columns of a table that hold the data, or of the array in an .npz")
+	f.dialect.Register(command)
+}
+
+// read reads a matrix or an image. An entry that is not given has the value absent.
+func (f *matrixFlags) read(app *cli.App, name string, r io.Reader, absent float64) (m sketch.Matrix[float64], isImage bool, err error) {
+	options := stream.Options{Columns: f.columns, NullAsNaN: true, Warn: app.Warn}
+	f.dialect.Apply(&options)
+	m, isImage, err = densefile.Read(stream.Input{Name: name, Reader: r}, options, absent)
+	if err != nil {
+		err = placedError{err}
+	}
+	return m, isImage, err
+}

@@ -1,0 +1,42 @@
+package solve
+
+import (
+	"context"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/tomography"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+)
+
+type tomographyJob struct{ *job }
+
+func tomographyCommand(shared *job) *cobra.Command {
+	j := tomographyJob{shared}
+	command := &cobra.Command{
+		Use:   "tomography TABLE -o OUT.npz",
+		Short: "A quantum state from the expectations of Pauli operators",
+		Long: `Find the density matrix U·diag(S)·Uᴴ that fits lines such as XIZY,0.031 best, in
+least squares. The first letter acts on the highest bit of an index.`,
+		Example: `  matsketch solve tomography paulis.csv -o state.npz`,
+	}
+	return newProblem(shared, command, methodsFor(smoothLoss), j.read)
+}
+
+func (j tomographyJob) read(name string, r io.Reader) (solver[complex128], error) {
+	measurements, err := tomography.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	qubits := len(measurements[0].Pauli)
+	j.Say("%s: %s of %s", name, cli.Counted(len(measurements), "measurement"), cli.Counted(qubits, "qubit"))
+	return func(ctx context.Context, options cgm.Options[complex128]) (*result, error) {
+		s, err := tomography.Solve(ctx, measurements, options)
+		if err != nil {
+			return nil, err
+		}
+		return newResult(s.Report, matrixArray("U", s.U), vectorArray("S", s.S)), nil
+	}, nil
+}
