@@ -18,6 +18,8 @@ import (
 const (
 	trials     = 20
 	targetRank = 10
+	// closeFactor is how far from the true error an estimate may be, and count as close.
+	closeFactor = 1.5
 )
 
 // storages are the sizes of the sketches, in numbers for each row and column.
@@ -40,7 +42,7 @@ func (b *bench) onPublicData(script string) {
 	}
 	command := b.peer(script)
 	command.args = append(command.args, b.binary, b.data, b.dir)
-	_, table := command.once()
+	_, table := command.run()
 	_, err := os.Stdout.Write(table)
 	check(err)
 }
@@ -54,8 +56,8 @@ type class struct {
 	Values  []float64
 }
 
-// A tally gathers, over all trials, what the theorems and the estimate promise.
-type tally struct {
+// boundChecks gather, over all trials, what the theorems and the estimate promise.
+type boundChecks struct {
 	worst            map[string]float64 // the largest mean over bound, by theorem
 	estimates, close int
 }
@@ -64,13 +66,14 @@ type tally struct {
 func thesis(b *bench) {
 	command := b.peer("spectra.py")
 	command.args = append(command.args, b.data)
-	_, text := command.once()
+	_, text := command.run()
 	var classes []class
 	check(json.Unmarshal(text, &classes))
 	if b.data == "" {
 		fmt.Print("MATSKETCH_DATA is not set, so the two real spectra are left out.\n\n")
 	}
-	t, kinds := tally{worst: map[string]float64{}}, []sketch.Kind{sketch.ThreeComponent, sketch.TwoComponent, sketch.Nystrom}
+	t := boundChecks{worst: map[string]float64{}}
+	kinds := []sketch.Kind{sketch.ThreeComponent, sketch.TwoComponent, sketch.Nystrom}
 	fmt.Printf("| matrix | three, T/(m+n) = %v | two | nystrom | largest mean over bound |\n|---|---|---|---|---|\n", storages)
 	for _, c := range classes {
 		cells, worst := []string{c.Name}, 0.0
@@ -83,7 +86,8 @@ func thesis(b *bench) {
 				}
 				excess, ratios := run(c, kind, storage, &t)
 				for theorem, ratio := range ratios {
-					t.worst[theorem], worst = max(t.worst[theorem], ratio), max(worst, ratio)
+					t.worst[theorem] = max(t.worst[theorem], ratio)
+					worst = max(worst, ratio)
 				}
 				excesses = append(excesses, fmt.Sprintf("%.2g", math.Round(excess*1e6)/1e6+0))
 			}
@@ -93,17 +97,18 @@ func thesis(b *bench) {
 	}
 	fmt.Println()
 	for _, theorem := range []string{"6.1", "6.2", "6.4", "6.5"} {
-		fmt.Printf("Theorem %s: every mean is at most %.2f of its bound%s\n", theorem, t.worst[theorem], verdict(t.worst[theorem] <= 1))
+		fmt.Printf("Theorem %s: every mean is at most %.2f of its bound%s\n", theorem, t.worst[theorem], metOrMissed(t.worst[theorem] <= 1))
 	}
-	fmt.Printf("The estimate is within a factor 1.5 in %d of %d trials%s\n", t.close, t.estimates, verdict(20*t.close >= 19*t.estimates))
+	fmt.Printf("The estimate is within a factor 1.5 in %d of %d trials%s\n", t.close, t.estimates, metOrMissed(20*t.close >= 19*t.estimates))
 }
 
 // experiment returns the mean excess of the rank-10 error over the best (thesis
 // 6.36), and each theorem's mean over its bound.
-func experiment[T sketch.Scalar](c class, kind sketch.Kind, storage int, t *tally) (excess float64, ratios map[string]float64) {
+func experiment[T sketch.Scalar](c class, kind sketch.Kind, storage int, t *boundChecks) (excess float64, ratios map[string]float64) {
 	n, parts := len(c.Values), dense.Parts[T]()
 	o := sketch.Options{Kind: kind, Map: sketch.Gaussian, Rank: targetRank, Rows: c.Rows, Cols: n}
-	if o.Budget = int64(8 * parts * (storage*(o.Rows+n) + 10*n)); kind == sketch.Nystrom {
+	o.Budget = int64(8 * parts * (storage*(o.Rows+n) + 10*n))
+	if kind == sketch.Nystrom {
 		o.Rows, o.Budget, o.K = n, 0, storage
 	}
 	omega := func(u, v int) float64 { return float64(u) / float64(v-u-2+parts) }
@@ -125,7 +130,8 @@ func experiment[T sketch.Scalar](c class, kind sketch.Kind, storage int, t *tall
 		}
 		excess += (relative - 1) / trials
 		off := f.Errors[targetRank] * floats.Norm(c.Values, 2) / truncated
-		if t.estimates++; off > 1/1.5 && off < 1.5 {
+		t.estimates++
+		if off > 1/closeFactor && off < closeFactor {
 			t.close++
 		}
 	}
@@ -136,7 +142,8 @@ func experiment[T sketch.Scalar](c class, kind sketch.Kind, storage int, t *tall
 func diagonalFactors[T sketch.Scalar](c class, o sketch.Options) (f *reconstruct.Factors[T], k, s int) {
 	var diagonal sketch.Entries[T]
 	for i, x := range c.Values {
-		diagonal.I, diagonal.Value = append(diagonal.I, i), append(diagonal.Value, dense.FromReal[T](x))
+		diagonal.I = append(diagonal.I, i)
+		diagonal.Value = append(diagonal.Value, dense.FromReal[T](x))
 	}
 	diagonal.J = diagonal.I
 	held, err := sketch.New[T](o)

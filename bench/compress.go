@@ -11,11 +11,11 @@ func compress(b *bench) {
 	pca := b.peer("incremental_pca.py @standard.arrows 20 @peer.npz")
 	pca.slow = true
 	back.scratch = b.path("standard.npy")
-	b.race(ours, back, discarded, pca)
-	printMatches(
-		match{"`compress --rank 20`, against IncrementalPCA", ours, pca, 30, 400e6},
-		match{"`decompress` to a new file, against that `compress`", back, ours, 1, 0},
-		match{"`decompress` to the null device, against that `compress`", discarded, ours, 1, 0},
+	b.timeInTurn(ours, back, discarded, pca)
+	printComparisons(
+		comparison{"`compress --rank 20`, against IncrementalPCA", ours, pca, 30, 400e6},
+		comparison{"`decompress` to a new file, against that `compress`", back, ours, 1, 0},
+		comparison{"`decompress` to the null device, against that `compress`", discarded, ours, 1, 0},
 	)
 }
 

@@ -15,12 +15,15 @@ import (
 
 // discardInput reads as matsketch does, through an enlarged pipe, into a buffer that stays in the cache.
 func discardInput() {
-	for in, buffer := source.New(os.Stdin, nil), make([]byte, 1<<18); ; {
-		if _, err := in.Read(buffer); errors.Is(err, io.EOF) {
+	const bufferSize = 256 << 10 // trades system calls for room in the second-level cache
+	in := source.New(os.Stdin, nil)
+	buffer := make([]byte, bufferSize)
+	for {
+		_, err := in.Read(buffer)
+		if errors.Is(err, io.EOF) {
 			return
-		} else {
-			check(err)
 		}
+		check(err)
 	}
 }
 

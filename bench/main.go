@@ -55,9 +55,10 @@ func main() {
 	flag.StringVar(&b.sdplr, "sdplr", "", "the executable of SDPLR, if it is to be timed")
 	flag.StringVar(&b.lorads, "lorads", "", "the executable of LoRADS, if it is to be timed")
 	flag.StringVar(&b.mixing, "mixing", "", "the executable of the mixing method, if it is to be timed")
-	flag.DurationVar(&b.patience, "patience", 25*time.Second, "stop another SDP solver after this long, and count that as its time")
+	flag.DurationVar(&b.peerTimeLimit, "patience", 25*time.Second, "stop another SDP solver after this long, and count that as its time")
 	discard := flag.Bool("discard", false, "only read standard input to its end, as the limit of a reader")
-	if flag.Parse(); *discard {
+	flag.Parse()
+	if *discard {
 		discardInput()
 		return
 	}

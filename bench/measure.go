@@ -19,7 +19,7 @@ type bench struct {
 	dir, data, binary, python string
 	runs                      int
 	sdplr, lorads, mixing     string
-	patience                  time.Duration
+	peerTimeLimit             time.Duration
 }
 
 // A command is a whole process, and what it took.
@@ -61,19 +61,19 @@ func (b *bench) peer(line string) *command {
 }
 
 // input makes a file unless an earlier run has.
-func (b *bench) input(name, recipe string) string { return b.made(name, "inputs.py "+recipe) }
+func (b *bench) input(name, recipe string) string { return b.generated(name, "inputs.py "+recipe) }
 
-// made is input for any script that writes to its last argument.
-func (b *bench) made(name, script string) string {
+// generated is input for any script that writes to its last argument.
+func (b *bench) generated(name, script string) string {
 	if _, err := os.Stat(b.path(name)); err != nil {
-		b.peer(script + " @partial").once()
+		b.peer(script + " @partial").run()
 		check(os.Rename(b.path("partial"), b.path(name)))
 	}
 	return b.path(name)
 }
 
-// once runs the command, and returns its wall time and its standard output.
-func (c *command) once() (seconds float64, output []byte) {
+// run runs the command once, and returns its wall time and its standard output.
+func (c *command) run() (seconds float64, output []byte) {
 	var stdout bytes.Buffer
 	ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(c.limit, 24*time.Hour))
 	defer cancel()
@@ -97,22 +97,24 @@ func (c *command) once() (seconds float64, output []byte) {
 	} else if err != nil && (!c.mayFallShort || process.ProcessState.ExitCode() != shortOfTheGoal) {
 		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
 	}
-	seconds, c.peak = time.Since(start).Seconds(), max(c.peak, peakMemory(process.ProcessState))
+	seconds = time.Since(start).Seconds()
+	c.peak = max(c.peak, peakMemory(process.ProcessState))
 	if c.scratch != "" {
 		check(os.Remove(c.scratch))
 	}
 	return seconds, stdout.Bytes()
 }
 
-// race runs commands in turn, so that all meet the same drift of the machine.
+// timeInTurn runs commands in turn, so that all meet the same drift of the machine.
 // The first round fills the page cache and is not timed.
-func (b *bench) race(commands ...*command) {
+func (b *bench) timeInTurn(commands ...*command) {
 	for round := range b.runs + 1 {
 		for _, c := range commands {
 			if c.slow && round != 1 {
 				continue
 			}
-			if seconds, _ := c.once(); round > 0 {
+			seconds, _ := c.run()
+			if round > 0 {
 				c.seconds = append(c.seconds, seconds)
 			}
 		}
@@ -121,30 +123,31 @@ func (b *bench) race(commands ...*command) {
 
 func (c *command) median() float64 { return median(c.seconds) }
 
-// A match sets one of our commands against a peer. Zero targets are absent.
-type match struct {
+// A comparison sets one of our commands against a peer. Zero targets are absent.
+type comparison struct {
 	name       string
 	ours, peer *command
 	speedup    float64
 	peak       memory.Size
 }
 
-func printMatches(matches ...match) {
+func printComparisons(comparisons ...comparison) {
 	fmt.Println("| case | matsketch | peak memory | peer | peak memory | speed-up | target |\n|---|---|---|---|---|---|---|")
-	for _, m := range matches {
-		ratio, target := m.peer.median()/m.ours.median(), ""
+	for _, m := range comparisons {
+		ratio := m.peer.median() / m.ours.median()
+		target := ""
 		if m.speedup > 0 {
 			target = fmt.Sprintf("%.2g×", m.speedup)
 			if m.peak > 0 {
 				target += fmt.Sprintf(" in %v", m.peak)
 			}
-			target += verdict(ratio >= m.speedup && (m.peak == 0 || m.ours.peak <= m.peak))
+			target += metOrMissed(ratio >= m.speedup && (m.peak == 0 || m.ours.peak <= m.peak))
 		}
 		fmt.Printf("| %s | %.2f s | %v | %.2f s | %v | %.2f× | %s |\n", m.name, m.ours.median(), m.ours.peak, m.peer.median(), m.peer.peak, ratio, target)
 	}
 }
 
-func verdict(met bool) string {
+func metOrMissed(met bool) string {
 	if met {
 		return ": met"
 	}

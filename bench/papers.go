@@ -21,13 +21,13 @@ func papers(b *bench) { b.onPublicData("papers.py") }
 
 // tomography recovers a pure state from 2n·ln n expectations (thesis 3.4.1).
 func (b *bench) tomography(qubits int) {
-	c := b.solver("tomography " + b.made(fmt.Sprintf("paulis%d.csv", qubits), fmt.Sprint("problems.py paulis ", qubits)))
+	c := b.solver("tomography " + b.generated(fmt.Sprintf("paulis%d.csv", qubits), fmt.Sprint("problems.py paulis ", qubits)))
 	r := c.report()
-	_, text := b.peer(fmt.Sprintf("papers.py %d @answer.npz", qubits)).once()
+	_, text := b.peer(fmt.Sprintf("papers.py %d @answer.npz", qubits)).run()
 	fidelity, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64)
 	check(err)
 	fmt.Println("| qubits | status | fidelity | time | peak memory | target |\n|---|---|---|---|---|---|")
-	fmt.Printf("| %d | %s | %.6f | %.1f s | %v | 0.99 in 200 MB%s |\n", qubits, r.Status, fidelity, c.median(), c.peak, verdict(fidelity >= 0.99 && c.peak <= 200e6))
+	fmt.Printf("| %d | %s | %.6f | %.1f s | %v | 0.99 in 200 MB%s |\n", qubits, r.Status, fidelity, c.median(), c.peak, metOrMissed(fidelity >= 0.99 && c.peak <= 200e6))
 }
 
 // partialFourier is the real and imaginary parts of some rows of the unitary DFT.
@@ -40,7 +40,8 @@ type partialFourier struct {
 func (f partialFourier) MulAdd(dst []float64, alpha float64, x []float64, adjoint bool) {
 	const re, im = 0, simd.CellLanes
 	alpha /= math.Sqrt(float64(len(f.cells)))
-	if clear(f.cells); adjoint {
+	clear(f.cells)
+	if adjoint {
 		for i, place := range f.places {
 			f.cells[place][re], f.cells[place][im] = x[2*i], -x[2*i+1]
 		}
@@ -55,7 +56,8 @@ func (f partialFourier) MulAdd(dst []float64, alpha float64, x []float64, adjoin
 	}
 	f.grid.Transform(f.cells)
 	for i, place := range f.places {
-		dst[2*i], dst[2*i+1] = dst[2*i]+alpha*f.cells[place][re], dst[2*i+1]+alpha*f.cells[place][im]
+		dst[2*i] += alpha * f.cells[place][re]
+		dst[2*i+1] += alpha * f.cells[place][im]
 	}
 }
 

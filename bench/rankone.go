@@ -7,9 +7,9 @@ func rankOne(b *bench) {
 	panels := b.peer("sketch_rank_one.py @rank_one.arrows 81 163 256 @peer.npz")
 	loop := b.peer("sketch_rank_one.py @rank_one.arrows 81 163 1 @peer.npz")
 	loop.slow = true
-	b.race(ours, panels, loop)
-	printMatches(
-		match{"against NumPy, one update at a time", ours, loop, 5, 0},
-		match{"against NumPy, 256 at a time", ours, panels, 1, 0},
+	b.timeInTurn(ours, panels, loop)
+	printComparisons(
+		comparison{"against NumPy, one update at a time", ours, loop, 5, 0},
+		comparison{"against NumPy, 256 at a time", ours, panels, 1, 0},
 	)
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
-// figures are a solver's report.
-type figures struct {
+// A solveReport is what a solver prints.
+type solveReport struct {
 	Status, Method          string
 	Objective, Gap, Seconds float64
 	Error                   float64
@@ -26,9 +26,9 @@ func (b *bench) solver(line string) *command {
 	return c
 }
 
-// report runs a command once, and returns the figures that it prints.
-func (c *command) report() (f figures) {
-	seconds, output := c.once()
+// report runs a command once, and returns the report that it prints.
+func (c *command) report() (f solveReport) {
+	seconds, output := c.run()
 	c.seconds = append(c.seconds, seconds)
 	check(json.Unmarshal(output, &f))
 	return f
@@ -57,20 +57,24 @@ func iterations(b *bench) {
 		{"CGAL on G22", "maxcut %graphs/G22.txt", "--method cgal"},
 		{"SketchyCGM on MovieLens, rank 50", "complete %ratings/ratings.csv", "--method cgm --center --alpha 1000 --rank 50"},
 	} {
-		ours, peer := b.solver(c.problem+" "+c.flags+" --tol 1e-9 --max-iter 1000 --log @log.csv"), b.peer("conditional_gradient.py "+c.problem+" 1000")
+		ours := b.solver(c.problem + " " + c.flags + " --tol 1e-9 --max-iter 1000 --log @log.csv")
+		peer := b.peer("conditional_gradient.py " + c.problem + " 1000")
 		serial := peer.with("OPENBLAS_NUM_THREADS=1")
-		var times [3][]float64
+		var ourTimes, peerTimes, serialTimes []float64
 		for range b.runs {
-			ours.once()
-			times = [3][]float64{append(times[0], loggedSeconds(b.path("log.csv"))), append(times[1], peer.report().Seconds), append(times[2], serial.report().Seconds)}
+			ours.run()
+			ourTimes = append(ourTimes, loggedSeconds(b.path("log.csv")))
+			peerTimes = append(peerTimes, peer.report().Seconds)
+			serialTimes = append(serialTimes, serial.report().Seconds)
 		}
-		mine, theirs := median(times[0]), min(median(times[1]), median(times[2]))
-		fmt.Printf("| %s | %.2f ms | %.2f ms | %.1f× | 3×%s |\n", c.name, mine, theirs, theirs/mine, verdict(theirs >= 3*mine))
+		mine := median(ourTimes)
+		theirs := min(median(peerTimes), median(serialTimes))
+		fmt.Printf("| %s | %.2f ms | %.2f ms | %.1f× | 3×%s |\n", c.name, mine, theirs, theirs/mine, metOrMissed(theirs >= 3*mine))
 	}
 }
 
 func (b *bench) diffraction(n int) string {
-	return b.made(fmt.Sprintf("phase%d.npz", n), fmt.Sprint("problems.py diffraction ", n))
+	return b.generated(fmt.Sprintf("phase%d.npz", n), fmt.Sprint("problems.py diffraction ", n))
 }
 
 // stores repeats thesis figure 2.4: the memory of phase retrieval against the signal's length.
@@ -85,41 +89,41 @@ func stores(b *bench) {
 				continue
 			}
 			c := b.solver(fmt.Sprintf("phase %s --store %s --max-iter %d", b.diffraction(n), store, iterations))
-			c.once()
+			c.run()
 			fmt.Printf(" %v |", c.peak)
 		}
 		fmt.Println()
 	}
 }
 
-// A feat is a large problem, and the memory that it must fit.
-type feat struct {
+// A largeCase is a large problem, and the memory that it must fit.
+type largeCase struct {
 	name, line string
 	peak       memory.Size
 	converges  bool
 }
 
-func (b *bench) printFeats(feats ...feat) {
+func (b *bench) printLargeCases(cases ...largeCase) {
 	fmt.Println("| case | status | gap | iterations | rank | time | peak memory | target |\n|---|---|---|---|---|---|---|---|")
-	for _, f := range feats {
+	for _, f := range cases {
 		if strings.Contains(f.line, "%") && b.data == "" {
 			continue
 		}
 		c := b.solver(f.line)
 		r := c.report()
 		met := c.peak <= f.peak && (!f.converges || strings.HasSuffix(r.Status, "solved"))
-		fmt.Printf("| %s | %s | %.1e | %d | %d | %.1f s | %v | %v%s |\n", f.name, r.Status, r.Gap, r.Iterations, r.Rank, c.median(), c.peak, f.peak, verdict(met))
+		fmt.Printf("| %s | %s | %.1e | %d | %d | %.1f s | %v | %v%s |\n", f.name, r.Status, r.Gap, r.Iterations, r.Rank, c.median(), c.peak, f.peak, metOrMissed(met))
 	}
 }
 
 // large solves problems whose matrices would take 535 GB and more.
 func large(b *bench) {
-	b.printFeats(
-		feat{"mdual, CGAL to 1e-1 at rank 10", "maxcut %graphs/mdual.graph --method cgal --rank 10 --tol 1e-1", 250e6, true},
-		feat{"mdual, certified to 1e-3", "maxcut %graphs/mdual.graph --tol 1e-3", 500e6, true},
-		feat{"a random graph of 10⁶ nodes and 3·10⁶ edges, to 1e-3", "maxcut " + b.made("million.txt", "problems.py graph 1000000") + " --tol 1e-3", 2e9, true},
-		feat{"phase retrieval, n = 2²⁰, factored", "phase " + b.diffraction(1<<20), 1e9, true},
-		feat{"phase retrieval, n = 2²⁰, CGM", "phase " + b.diffraction(1<<20) + " --method cgm --max-iter 3", 1e9, false},
+	b.printLargeCases(
+		largeCase{"mdual, CGAL to 1e-1 at rank 10", "maxcut %graphs/mdual.graph --method cgal --rank 10 --tol 1e-1", 250e6, true},
+		largeCase{"mdual, certified to 1e-3", "maxcut %graphs/mdual.graph --tol 1e-3", 500e6, true},
+		largeCase{"a random graph of 10⁶ nodes and 3·10⁶ edges, to 1e-3", "maxcut " + b.generated("million.txt", "problems.py graph 1000000") + " --tol 1e-3", 2e9, true},
+		largeCase{"phase retrieval, n = 2²⁰, factored", "phase " + b.diffraction(1<<20), 1e9, true},
+		largeCase{"phase retrieval, n = 2²⁰, CGM", "phase " + b.diffraction(1<<20) + " --method cgm --max-iter 3", 1e9, false},
 	)
 }
 

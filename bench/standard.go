@@ -25,14 +25,14 @@ func standard(b *bench) {
 	piped := b.ours("sketch --rank 20 -o @sparse.sketch --force")
 	piped.piped = b.standardInput()
 	read, pipe := reader(piped.piped, false), reader(piped.piped, true)
-	b.race(numpy, sparse, gaussian, alone, piped, read, pipe)
+	b.timeInTurn(numpy, sparse, gaussian, alone, piped, read, pipe)
 
 	scipy := b.peer("reconstruct.py @peer.npz 20 @peer_factors.npz")
 	fromSparse := b.ours("reconstruct @sparse.sketch --rank 20 -o @factors.npz")
 	fromGaussian := b.ours("reconstruct @gaussian.sketch --rank 20 -o @factors.npz")
-	b.race(scipy, fromSparse, fromGaussian)
+	b.timeInTurn(scipy, fromSparse, fromGaussian)
 
-	matches := []match{
+	comparisons := []comparison{
 		{"`sketch --rank 20`", sparse, numpy, 4, 400e6},
 		{"the same, against a plain read", sparse, read, 0, 0},
 		{"from a pipe, against a reader that discards it", piped, pipe, 1 / 1.25, 0},
@@ -43,14 +43,14 @@ func standard(b *bench) {
 	}
 	if simd.Active.Name == "avx512" {
 		held, heldSparse, heldGaussian := numpy.with("OPENBLAS_CORETYPE=Haswell"), sparse.with("MATSKETCH_KERNELS=avx2"), gaussian.with("MATSKETCH_KERNELS=avx2")
-		b.race(held, heldSparse, heldGaussian)
-		matches = append(matches, match{"the default, both with AVX2 alone", heldSparse, held, 0, 0}, match{"Gaussian, both with AVX2 alone", heldGaussian, held, 0, 0})
+		b.timeInTurn(held, heldSparse, heldGaussian)
+		comparisons = append(comparisons, comparison{"the default, both with AVX2 alone", heldSparse, held, 0, 0}, comparison{"Gaussian, both with AVX2 alone", heldGaussian, held, 0, 0})
 	}
-	printMatches(matches...)
+	printComparisons(comparisons...)
 
 	// Y and W have k columns, the core s and the error sketch 10.
 	peak, rate := peakFlops(), 2*standardEntries*(81+81+163+10)/gaussian.median()
-	fmt.Printf("\nThe micro-kernel's peak is %.0f GFLOP/s. The whole Gaussian run has %.0f, which is %.0f%% (target 70%%%s).\n", peak/1e9, rate/1e9, 100*rate/peak, verdict(rate >= 0.7*peak))
+	fmt.Printf("\nThe micro-kernel's peak is %.0f GFLOP/s. The whole Gaussian run has %.0f, which is %.0f%% (target 70%%%s).\n", peak/1e9, rate/1e9, 100*rate/peak, metOrMissed(rate >= 0.7*peak))
 }
 
 // shapes sketches as many entries as the standard workload has, in other shapes.
@@ -59,14 +59,14 @@ func shapes(b *bench) {
 	usual := sketch(b.standardInput())
 	single, narrowType := sketch(b.input("single.arrows", "single_rows 2048 100000 64")), sketch(b.input("float32.arrows", "float32 2048 100000 64"))
 	columns := sketch(b.input("columns.arrows", "columns 100000 2048 3125"))
-	b.race(usual, single, narrowType, columns)
+	b.timeInTurn(usual, single, narrowType, columns)
 	path := b.input("narrow.arrows", "rows 2000000 100 62500")
 	narrow, numpy := b.ours("sketch "+path+" --rank 5 -o @shape.sketch --force"), b.peer("sketch_rows.py "+path+" 21 43 @peer_narrow.npz")
-	b.race(narrow, numpy)
-	printMatches(
-		match{"one row a batch, against the standard case", single, usual, 1 / 1.5, 0},
-		match{"float32, against the standard case", narrowType, usual, 1 / 1.5, 0},
-		match{"blocks of columns, against the standard case", columns, usual, 1 / 1.5, 0},
-		match{"2,000,000 × 100 at rank 5, against NumPy", narrow, numpy, 1, 0},
+	b.timeInTurn(narrow, numpy)
+	printComparisons(
+		comparison{"one row a batch, against the standard case", single, usual, 1 / 1.5, 0},
+		comparison{"float32, against the standard case", narrowType, usual, 1 / 1.5, 0},
+		comparison{"blocks of columns, against the standard case", columns, usual, 1 / 1.5, 0},
+		comparison{"2,000,000 × 100 at rank 5, against NumPy", narrow, numpy, 1, 0},
 	)
 }

@@ -13,13 +13,13 @@ func transforms(b *bench) {
 	ours := b.ours("sketch " + b.standardInput() + " --map ssrft --shape 2048,100000 --k 81 --s 163 -o @shape.sketch --force")
 	scipy := b.peer("transforms.py ssrft @standard.arrows")
 	scipy.slow = true
-	b.race(ours, scipy)
-	printMatches(match{"`sketch --map ssrft --k 81 --s 163`", ours, scipy, 1, 0})
+	b.timeInTurn(ours, scipy)
+	printComparisons(comparison{"`sketch --map ssrft --k 81 --s 163`", ours, scipy, 1, 0})
 
 	fmt.Println("\n| one complex FFT | matsketch | SciPy | speed-up | target |\n|---|---|---|---|---|")
 	for _, shape := range [][2]int{{1, 1 << 12}, {1, 1 << 16}, {1, 1 << 20}, {1, 10_007}, {320, 320}, {161, 161}} {
 		mine, theirs := timeFFT(shape[0], shape[1]), b.peer(fmt.Sprintf("transforms.py fft %d %d", shape[0], shape[1])).report().Seconds
-		fmt.Printf("| %d × %d | %.0f µs | %.0f µs | %.2f× | 0.67×%s |\n", shape[0], shape[1], 1e6*mine, 1e6*theirs, theirs/mine, verdict(mine <= 1.5*theirs))
+		fmt.Printf("| %d × %d | %.0f µs | %.0f µs | %.2f× | 0.67×%s |\n", shape[0], shape[1], 1e6*mine, 1e6*theirs, theirs/mine, metOrMissed(mine <= 1.5*theirs))
 	}
 }
 

@@ -14,6 +14,18 @@ var (
 // lattice's speed of sound, 1/√3, so the flow is nearly incompressible.
 const inflow = 0.1
 
+const (
+	// diametersAcross is the height of the channel. More gives a freer flow and a coarser cylinder.
+	diametersAcross = 5
+	// centreFromInlet, in heights of the channel, trades an undisturbed inflow for the length of the wake.
+	centreFromInlet = 0.7
+	// perturbedRadii is how far behind the cylinder the first flow is pushed sideways,
+	// which starts the shedding early.
+	perturbedRadii = 5
+	// rowsPerTask trades an even load on the threads for the cost of handing out work.
+	rowsPerTask = 8
+)
+
 // A cell holds the density of particles that move at each velocity.
 type cell [9]float64
 
@@ -30,18 +42,21 @@ type lattice struct {
 func newLattice(width, height int, reynolds float64) *lattice {
 	n := width * height
 	l := &lattice{
-		width: width, height: height, diameter: float64(height) / 5,
+		width: width, height: height, diameter: float64(height) / diametersAcross,
 		cells: make([]cell, n), next: make([]cell, n), solid: make([]bool, n), nearby: make([]bool, n),
 	}
 	l.omega = 1 / (3*inflow*l.diameter/reynolds + 0.5)
+	radius := l.diameter / 2
+	perturbedSquare := perturbedRadii * perturbedRadii * radius * radius
 	for i := range l.cells {
-		dx, dy := float64(i%width)-0.7*float64(height), float64(i/width)-float64(height-1)/2
-		square, radius := dx*dx+dy*dy, l.diameter/2
-		l.solid[i], l.nearby[i] = square < radius*radius, square < (radius+2)*(radius+2)
-		// A sideways push behind the cylinder starts the shedding early.
+		dx := float64(i%width) - centreFromInlet*float64(height)
+		dy := float64(i/width) - float64(height-1)/2
+		square := dx*dx + dy*dy
+		l.solid[i] = square < radius*radius
+		l.nearby[i] = square < (radius+2)*(radius+2)
 		push := 0.0
-		if dx > 0 && square < 25*radius*radius {
-			push = inflow / 2 * (1 - square/(25*radius*radius))
+		if dx > 0 && square < perturbedSquare {
+			push = inflow / 2 * (1 - square/perturbedSquare)
 		}
 		l.cells[i] = equilibrium(1, inflow, push)
 	}
@@ -59,12 +74,14 @@ func equilibrium(density, u, v float64) (c cell) {
 
 func (c *cell) moments() (density, u, v float64) {
 	density = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6] + c[7] + c[8]
-	return density, (c[1] - c[3] + c[5] - c[6] - c[7] + c[8]) / density, (c[2] - c[4] + c[5] + c[6] - c[7] - c[8]) / density
+	u = (c[1] - c[3] + c[5] - c[6] - c[7] + c[8]) / density
+	v = (c[2] - c[4] + c[5] + c[6] - c[7] - c[8]) / density
+	return density, u, v
 }
 
 // step moves the particles one cell and lets them collide.
 func (l *lattice) step() {
-	parallel.Ranges(l.height, 8, func(from, to int) {
+	parallel.Ranges(l.height, rowsPerTask, func(from, to int) {
 		for y := from; y < to; y++ {
 			l.stepRow(y)
 		}
@@ -107,7 +124,8 @@ const soundImpedance = 1.7320508075688772
 // departure from it (Latt and Chopard, 2006), which is stable on coarse grids.
 func (l *lattice) collide(c *cell) {
 	density, u, v := c.moments()
-	diagonal, keep := c[5]+c[6]+c[7]+c[8], 4.5*(1-l.omega)
+	diagonal := c[5] + c[6] + c[7] + c[8]
+	keep := 4.5 * (1 - l.omega)
 	xx := keep * (c[1] + c[3] + diagonal - density*(u*u+1./3))
 	yy := keep * (c[2] + c[4] + diagonal - density*(v*v+1./3))
 	xy := keep * 2 * (c[5] - c[6] + c[7] - c[8] - density*u*v)
@@ -132,7 +150,8 @@ func (l *lattice) vorticity(dst []float64) {
 			_, left := velocity(x-1, y)
 			up, _ := velocity(x, y+1)
 			down, _ := velocity(x, y-1)
-			if dst[y*l.width+x] = (right - left - up + down) / 2 * l.diameter / inflow; l.solid[y*l.width+x] {
+			dst[y*l.width+x] = (right - left - up + down) / 2 * l.diameter / inflow
+			if l.solid[y*l.width+x] {
 				dst[y*l.width+x] = 0
 			}
 		}

@@ -12,9 +12,15 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/matsketch/matsketch/cmd/internal/help"
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
 )
 
 type settings struct {
@@ -25,7 +31,7 @@ type settings struct {
 
 func main() {
 	var s settings
-	code := 2
+	code := exitUsage
 	command := &cobra.Command{
 		Use:   "wake",
 		Short: "Simulate flow past a cylinder, and write snapshots of its vorticity as Arrow to standard output",
@@ -41,7 +47,7 @@ func main() {
 			if term.IsTerminal(int(os.Stdout.Fd())) {
 				return errors.New("the output is binary; pipe it to matsketch or redirect it to a file")
 			}
-			code = 1
+			code = exitFailure
 			return s.simulate(os.Stdout)
 		},
 	}
@@ -52,6 +58,7 @@ func main() {
 	flags.IntVar(&s.every, "every", 3, "steps between snapshots")
 	flags.IntVar(&s.warmup, "warmup", 3200, "steps before the first snapshot")
 	flags.Float64Var(&s.reynolds, "reynolds", 100, "Reynolds number; vortices are shed above about 50")
+	help.Install(command)
 	if err := command.Execute(); err != nil {
 		fmt.Fprintln(os.Stderr, "wake:", err)
 		os.Exit(code)
@@ -59,7 +66,7 @@ func main() {
 }
 
 func (s settings) validate() error {
-	const mostCells = 1 << 26
+	const mostCells = 1 << 26 // about 10 GB
 	switch {
 	case s.height < 10 || s.width < s.height || s.width > mostCells/s.height:
 		return fmt.Errorf("--height must be at least 10, --width at least --height, and their product at most %d", mostCells)
@@ -81,7 +88,8 @@ func (s settings) simulate(w io.Writer) error {
 		for range s.every {
 			l.step()
 		}
-		if l.vorticity(snapshot.Data); !(simd.Active.SumAbs(snapshot.Data) < math.MaxFloat32) {
+		l.vorticity(snapshot.Data)
+		if !(simd.Active.SumAbs(snapshot.Data) < math.MaxFloat32) {
 			return errors.New("the simulation blew up; raise --height or lower --reynolds")
 		}
 		if err := out.Add(sketch.Rows[float64]{Vectors: snapshot}); err != nil {

@@ -1,4 +1,4 @@
-// Package chart draws spectra and modes as PNG or SVG.
+// Package chart draws spectra, modes and the convergence of a solve as PNG or SVG.
 package chart
 
 import (
@@ -13,6 +13,16 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+const (
+	// pngDPI trades sharpness for the size of the file.
+	pngDPI = 120
+	// Sizes in points.
+	labelSize    = 10
+	titleSize    = 12
+	titlePadding = 6
+	lineWidth    = 1.2
 )
 
 // A Figure is some plots on a page.
@@ -31,25 +41,31 @@ type panel struct {
 func (f *Figure) Write(w io.Writer, svg bool) error {
 	var canvas vg.CanvasWriterTo = vgsvg.New(f.width, f.height)
 	if !svg {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(120))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(pngDPI))}
 	}
 	page := draw.New(canvas)
 	page.SetColor(white)
 	page.Fill(page.Path())
 	for _, p := range f.panels {
-		p.Draw(draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: p.x, Y: p.y}, Max: vg.Point{X: p.x + p.width, Y: p.y + p.height}}})
+		area := vg.Rectangle{Min: vg.Point{X: p.x, Y: p.y}, Max: vg.Point{X: p.x + p.width, Y: p.y + p.height}}
+		p.Draw(draw.Canvas{Canvas: canvas, Rectangle: area})
 	}
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
 func newPlot(title, x, y string) *plot.Plot {
-	p, sans := plot.New(), font.Font{Typeface: "Liberation", Variant: "Sans"}
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = printable(title), x, y
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans"}
+	p := plot.New()
+	p.Title.Text = printable(title)
+	p.X.Label.Text = x
+	p.Y.Label.Text = y
 	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
-		style.Font = font.From(sans, 10)
+		style.Font = font.From(sans, labelSize)
 	}
-	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.Top = font.From(sans, 12), 6, true
+	p.Title.TextStyle.Font = font.From(sans, titleSize)
+	p.Title.Padding = titlePadding
+	p.Legend.Top = true
 	return p
 }
 
@@ -73,5 +89,5 @@ func points(first int, values []float64) plotter.XYs {
 }
 
 func line(xys plotter.XYs) *plotter.Line {
-	return &plotter.Line{XYs: xys, LineStyle: draw.LineStyle{Color: ink, Width: 1.2}}
+	return &plotter.Line{XYs: xys, LineStyle: draw.LineStyle{Color: lineColour, Width: lineWidth}}
 }

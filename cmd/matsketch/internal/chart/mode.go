@@ -12,8 +12,16 @@ import (
 )
 
 const (
-	pageWidth  = 640
-	imageWidth = 520
+	// Sizes in points.
+	pageWidth       = 640
+	imageWidth      = 520
+	mostImageHeight = 440
+
+	// The limits of an image's height over its width trade square cells for a picture that is no sliver.
+	leastAspect = 0.15
+	mostAspect  = 3
+
+	// These trade detail for the size of the file.
 	mostPixels = 1100 // along a side of an image
 	mostPoints = 4000 // of a line
 )
@@ -26,7 +34,8 @@ func Mode(title string, mode []float64, width int, weights []float64) *Figure {
 	if width == 0 {
 		return &Figure{pageWidth, 400, []panel{{series(title, "coordinate", "", mode), 10, 145, pageWidth - 25, 245}, below}}
 	}
-	rows, limit := len(mode)/width, 0.0
+	rows := len(mode) / width
+	limit := 0.0
 	for _, x := range mode {
 		if math.Abs(x) > limit {
 			limit = math.Abs(x)
@@ -36,8 +45,9 @@ func Mode(title string, mode []float64, width int, weights []float64) *Figure {
 		limit = 1
 	}
 	picture := newPlot(title, "", "")
-	picture.Add(plotter.NewImage(paint(mode, width, limit), 0, -float64(rows), float64(width), 0))
-	picture.X.Tick.Marker, picture.X.Padding, picture.Y.Padding = roundTicks(1), 0, 0
+	picture.Add(plotter.NewImage(heatmap(mode, width, limit), 0, -float64(rows), float64(width), 0))
+	picture.X.Padding, picture.Y.Padding = 0, 0
+	picture.X.Tick.Marker = roundTicks(1)
 	picture.Y.Tick.Marker = plot.TickerFunc(func(low, _ float64) []plot.Tick {
 		ticks := roundTicks(1)(0, -low)
 		for i := range ticks {
@@ -46,9 +56,8 @@ func Mode(title string, mode []float64, width int, weights []float64) *Figure {
 		return ticks
 	})
 
-	// Cells are square unless that would make a sliver.
-	aspect := vg.Length(min(max(float64(rows)/float64(width), 0.15), 3))
-	height := min(imageWidth*aspect, 440)
+	aspect := vg.Length(min(max(float64(rows)/float64(width), leastAspect), mostAspect))
+	height := min(imageWidth*aspect, mostImageHeight)
 	left := (imageWidth - height/aspect) / 2
 	return &Figure{pageWidth, height + 195, []panel{
 		{picture, 10 + left, 145, height/aspect + 25, height + 40},
@@ -69,7 +78,8 @@ func series(title, x, y string, values []float64) *plot.Plot {
 	}
 	p := newPlot(title, x, y)
 	p.Add(line(slices.Compact(xys)))
-	if p.Y.Min, p.Y.Max = min(p.Y.Min, 0), max(p.Y.Max, 0); p.Y.Min == p.Y.Max {
+	p.Y.Min, p.Y.Max = min(p.Y.Min, 0), max(p.Y.Max, 0)
+	if p.Y.Min == p.Y.Max {
 		p.Y.Min, p.Y.Max = -1, 1
 	}
 	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks(1), roundTicks(0)
@@ -82,20 +92,23 @@ func colourBar(limit float64) *plot.Plot {
 		ramp[i] = 1 - float64(i)/127
 	}
 	p := newPlot("", "", "")
-	p.Add(plotter.NewImage(paint(ramp, 1, 1), 0, -limit, 1, limit))
+	p.Add(plotter.NewImage(heatmap(ramp, 1, 1), 0, -limit, 1, limit))
 	p.HideX()
-	p.Y.Tick.Marker, p.Y.Padding = roundTicks(0), 0
+	p.Y.Tick.Marker = roundTicks(0)
+	p.Y.Padding = 0
 	return p
 }
 
-// paint resamples by the nearest cell, so that small grids stay sharp.
-func paint(values []float64, width int, limit float64) image.Image {
+// heatmap resamples by the nearest cell, so that small grids stay sharp.
+func heatmap(values []float64, width int, limit float64) image.Image {
 	rows := len(values) / width
 	pixels := func(cells int) int { return min(mostPixels, cells*max(1, mostPixels/max(rows, width))) }
 	picture := image.NewNRGBA(image.Rect(0, 0, pixels(width), pixels(rows)))
 	for y := range picture.Rect.Dy() {
 		for x := range picture.Rect.Dx() {
-			picture.SetNRGBA(x, y, diverging(values[y*rows/picture.Rect.Dy()*width+x*width/picture.Rect.Dx()]/limit))
+			row := y * rows / picture.Rect.Dy()
+			col := x * width / picture.Rect.Dx()
+			picture.SetNRGBA(x, y, diverging(values[row*width+col]/limit))
 		}
 	}
 	return picture
@@ -107,7 +120,9 @@ func diverging(x float64) color.NRGBA {
 		return color.NRGBA{R: 0xa0, G: 0xa0, B: 0xa0, A: 0xff}
 	}
 	size := math.Abs(x)
-	strong, middle, weak := uint8(250-110*size*size), uint8(250-225*size), uint8(250-220*math.Pow(size, 0.8))
+	strong := uint8(250 - 110*size*size)
+	middle := uint8(250 - 225*size)
+	weak := uint8(250 - 220*math.Pow(size, 0.8))
 	if x < 0 {
 		return color.NRGBA{R: weak, G: middle + uint8(40*size), B: strong, A: 0xff}
 	}

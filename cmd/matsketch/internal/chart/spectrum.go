@@ -19,11 +19,12 @@ import (
 // plus that distance.
 func Spectrum(title string, values, errors []float64, norm float64) *Figure {
 	k, residual := len(values), errors[len(values)]
-	sigma, tails, tail := curve{}, curve{}, 0.0
+	var sigma, tails curve
 	for i := range k {
 		size := math.Abs(values[i])
 		sigma.add(size, size-residual*norm, size+residual*norm)
 	}
+	tail := 0.0
 	for r := k; r >= 1; r-- {
 		tails.add(errors[r], min(tail, errors[r]), max(tail+residual, errors[r]))
 		if norm > 0 {
@@ -43,16 +44,22 @@ func Spectrum(title string, values, errors []float64, norm float64) *Figure {
 type curve struct{ middle, low, high []float64 }
 
 func (c *curve) add(middle, low, high float64) {
-	c.middle, c.low, c.high = append(c.middle, middle), append(c.low, low), append(c.high, high)
+	c.middle = append(c.middle, middle)
+	c.low = append(c.low, low)
+	c.high = append(c.high, high)
 }
 
 // plot draws on a logarithmic axis of whole decades. What is below it lies on its floor.
 func (c *curve) plot(title, quantity, band string) *plot.Plot {
-	top := max(slices.Max(c.high), 1e-280)
+	const (
+		leastTop = 1e-280 // keeps the floor from underflowing
+		headroom = 1.5    // keeps the lowest point off the floor
+	)
+	top := max(slices.Max(c.high), leastTop)
 	if slices.Max(c.high) == 0 {
 		top = 1
 	}
-	floor := math.Pow(10, math.Floor(math.Log10(max(slices.Min(c.middle)/1.5, top*1e-17))))
+	floor := decadeBelow(max(slices.Min(c.middle)/headroom, top*smallestRelative))
 	raised := func(values []float64) plotter.XYs {
 		xys := points(1, values)
 		for i := range xys {
@@ -62,17 +69,17 @@ func (c *curve) plot(title, quantity, band string) *plot.Plot {
 	}
 	outline := raised(c.low)
 	slices.Reverse(outline)
-	shade := &plotter.Polygon{XYs: []plotter.XYs{append(raised(c.high), outline...)}, Color: wash}
+	shade := &plotter.Polygon{XYs: []plotter.XYs{append(raised(c.high), outline...)}, Color: bandColour}
 	estimate := line(raised(c.middle))
-	dots := &plotter.Scatter{XYs: estimate.XYs, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 1.6, Shape: draw.CircleGlyph{}}}
+	dots := &plotter.Scatter{XYs: estimate.XYs, GlyphStyle: draw.GlyphStyle{Color: lineColour, Radius: 1.6, Shape: draw.CircleGlyph{}}}
 	grid := &plotter.Grid{Horizontal: draw.LineStyle{Color: color.Gray{Y: 0xd8}, Width: 0.4}}
 
 	p := newPlot(title, "rank", quantity)
 	p.Add(shade, grid, estimate, dots)
 	p.Legend.Add("estimate", estimate, dots)
 	p.Legend.Add(band, shade)
-	p.X.Min, p.X.Max, p.X.Tick.Marker = 0, float64(len(c.middle)+1), roundTicks(1)
-	p.Y.Min, p.Y.Max = floor, math.Pow(10, math.Ceil(math.Log10(top)))
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
+	p.X.Min, p.X.Max = 0, float64(len(c.middle)+1)
+	p.X.Tick.Marker = roundTicks(1)
+	setLogAxis(&p.Y, floor, math.Pow(10, math.Ceil(math.Log10(top))))
 	return p
 }
