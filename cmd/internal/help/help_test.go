@@ -54,3 +54,11 @@ Flags:
 		t.Error(diff)
 	}
 }
+
+func TestSubstitutionStaysWhole(t *testing.T) {
+	start := "  tool " + strings.Repeat("x", 55) + " >"
+	want := start + " \\\n      $(brew --prefix)/file\n"
+	if got := wrapCommand(start + " $(brew --prefix)/file"); got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -39,21 +39,23 @@ func fillParagraph(paragraph string) string {
 	return strings.Join(lines, "")
 }
 
-// wrapCommand continues a shell command with backslashes, and keeps each flag with its value.
+// wrapCommand continues a shell command with backslashes, and keeps each flag with its
+// value and each $(…) whole.
 func wrapCommand(line string) string {
 	if !tooWide(line) {
 		return line + "\n"
 	}
 	var groups []string
-	afterFlag := false
+	afterFlag, inSubstitution := false, false
 	for _, word := range strings.Fields(line) {
 		isFlag := len(word) > 1 && word[0] == '-'
-		if afterFlag && !isFlag {
+		if inSubstitution || afterFlag && !isFlag {
 			groups[len(groups)-1] += " " + word
 		} else {
 			groups = append(groups, word)
 		}
 		afterFlag = isFlag
+		inSubstitution = (inSubstitution || strings.Contains(word, "$(")) && !strings.Contains(word, ")")
 	}
 	return wrap(groups, "  ", "      ", ` \`)
 }
