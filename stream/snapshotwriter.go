@@ -28,8 +28,12 @@ func NewSnapshotWriter(w io.Writer, file bool) *SnapshotWriter {
 	return &SnapshotWriter{NewWriter[float64](w, WriterOptions{File: file})}
 }
 
-// Append writes the snapshots as one batch, each value rounded to its type.
+// Append writes the snapshots as one batch, each value rounded to its type. If they
+// do not fit their layout it returns an error, and writes nothing.
 func (w *SnapshotWriter) Append(s sketch.Snapshots) error {
+	if err := checkSnapshots(s); err != nil {
+		return err
+	}
 	t := table{metadata: metadataOf(s.Layout.Metadata)}
 	for i, v := range s.Layout.Variables {
 		t.addVariable(v, s.Values[i], s.Count)
