@@ -8,8 +8,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
-	"github.com/matsketch/matsketch/codec/internal/lowrank"
-	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -33,26 +32,29 @@ func (e *SegmentError) Unwrap() error { return ErrDamaged }
 type Archive struct {
 	file    io.ReaderAt
 	size    int64
+	version uint32
 	index   storedIndex
 	offsets []int64 // of each segment, and of the end of the last
-	fields  []*lowrank.Field
+	fields  []*segment.Field
 	flaw    error // damage that has cost no rows that are known of
 }
 
 // OpenArchive reads the header and the index of an archive of a size. If one of
 // them is damaged the other, or the segments themselves, stand in for it.
 func OpenArchive(file io.ReaderAt, size int64) (*Archive, error) {
-	a := &Archive{file: file, size: size}
+	a := &Archive{file: file, size: size, version: 1} // if only the index is left, which names no version
 	startErr := a.readStart()
 	if _, newer := errors.AsType[versionError](startErr); newer {
 		return nil, startErr
 	}
-	if indexErr := a.readIndex(); indexErr == nil && startErr != nil {
-		a.flaw = fmt.Errorf("%w: its header is, but no row is lost", ErrDamaged)
-	} else if startErr != nil {
+	indexErr := a.readIndex()
+	switch {
+	case startErr != nil && indexErr != nil:
 		return nil, startErr
-	} else if indexErr != nil {
-		a.scan()
+	case startErr != nil:
+		a.flaw = fmt.Errorf("%w: its header is, but no row is lost", ErrDamaged)
+	case indexErr != nil:
+		a.rebuildIndex()
 	}
 	if err := a.validate(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
@@ -79,9 +81,11 @@ func (a *Archive) frameAt(offset int64, tag byte) (frame, error) {
 
 func (a *Archive) readStart() error {
 	r := a.framesAt(0, a.size)
-	if err := r.start(archiveMagic, archiveVersion, ErrNotArchive); err != nil {
+	version, err := r.start(archiveMagic, archiveVersion, ErrNotArchive)
+	if err != nil {
 		return err
 	}
+	a.version = version
 	f, err := a.frameAt(r.src.Offset(), headerTag)
 	if err == nil && json.Unmarshal(f.payload, &a.index.Header) != nil {
 		err = r.damaged("the header is not JSON")
@@ -91,32 +95,42 @@ func (a *Archive) readStart() error {
 }
 
 func (a *Archive) readIndex() error {
-	f, err := a.frameAt(a.size-frameOverhead, endTag)
-	if err == nil {
-		f, err = a.frameAt(int64(f.number), indexTag)
+	end, err := a.frameAt(a.size-frameOverhead, endTag)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		f.payload, err = entropy.Unpack(f.payload, 1, 0, int(memory.Limit()/32))
+	packed, err := a.frameAt(int64(end.number), indexTag)
+	if err != nil {
+		return err
+	}
+	listing, err := entropy.Unpack(packed.payload, 1, 0, unpackLimit(indexMemoryDivisor))
+	if err != nil {
+		return err
 	}
 	var index storedIndex
-	if err == nil {
-		if err = json.Unmarshal(f.payload, &index); err == nil {
-			a.index = index
-		}
+	if err := json.Unmarshal(listing, &index); err != nil {
+		return err
 	}
-	return err
+	a.index = index
+	return nil
 }
 
-// scan rebuilds the index from the segments, as far as they are whole.
-func (a *Archive) scan() {
+// rebuildIndex lists the segments from their own descriptions, as far as they are whole.
+func (a *Archive) rebuildIndex() {
 	rows := 0
 	for offset := a.index.Start; ; {
 		f, err := a.frameAt(offset, segmentTag)
-		entry, parts := indexEntry{Size: frameOverhead + int64(len(f.payload))}, entropy.Parts{Data: f.payload}
-		if err != nil || json.Unmarshal(parts.Next(), &entry.Segment) != nil {
+		if err != nil {
 			break
 		}
-		a.index.Segments, offset, rows = append(a.index.Segments, entry), offset+entry.Size, rows+entry.Rows
+		entry := indexEntry{Size: frameOverhead + int64(len(f.payload))}
+		parts := entropy.Parts{Data: f.payload}
+		if json.Unmarshal(parts.Next(), &entry.Segment) != nil {
+			break
+		}
+		a.index.Segments = append(a.index.Segments, entry)
+		offset += entry.Size
+		rows += entry.Rows
 	}
 	a.index.Notes.End = "truncated"
 	a.flaw = fmt.Errorf("%w: its index is lost, and with it any rows from %d on", ErrDamaged, rows)
@@ -134,12 +148,14 @@ func (a *Archive) validate() error {
 		return errors.New(err.Error()) // it is no fault of the caller's options
 	}
 	a.offsets = []int64{a.index.Start}
-	for i, first := 0, 0; i < len(a.index.Segments); i++ {
-		s := a.index.Segments[i]
-		if s.First != first || s.Rows < 1 || s.Rows > sketch.MaxDimension-first || len(s.Variables) != len(a.fields) || s.Size < 0 || s.Size > 1<<50 {
+	first := 0
+	for i, s := range a.index.Segments {
+		follows := s.First == first && s.Rows >= 1 && s.Rows <= sketch.MaxDimension-first
+		if !follows || len(s.Variables) != len(a.fields) || s.Size < 0 || s.Size > maxSegmentBytes {
 			return errors.New("the index describes no possible segments")
 		}
-		a.offsets, first = append(a.offsets, a.offsets[i]+s.Size), first+s.Rows
+		a.offsets = append(a.offsets, a.offsets[i]+s.Size)
+		first += s.Rows
 	}
 	return nil
 }
@@ -168,19 +184,19 @@ func (a *Archive) Verify() error {
 	return a.flaw
 }
 
-// lose blames an error on a segment, unless it is the machine's.
-func (a *Archive) lose(segment int, err error) error {
+// segmentError blames an error on a segment, unless it is the machine's.
+func (a *Archive) segmentError(i int, err error) error {
 	if err == nil || errors.Is(err, ErrMemory) {
 		return err
 	}
-	return &SegmentError{a.index.Segments[segment].First, a.index.Segments[segment].Rows, err}
+	return &SegmentError{a.index.Segments[i].First, a.index.Segments[i].Rows, err}
 }
 
 // segmentParts returns the parts of a segment that follow its description.
 func (a *Archive) segmentParts(i int) (*entropy.Parts, error) {
 	f, err := a.frameAt(a.offsets[i], segmentTag)
 	if errors.Is(err, ErrDamaged) || err == nil && f.number != uint64(a.index.Segments[i].First) {
-		return nil, a.lose(i, errors.New("a checksum does not match"))
+		return nil, a.segmentError(i, errors.New("a checksum does not match"))
 	} else if err != nil {
 		return nil, err
 	}

@@ -307,8 +307,8 @@ func FuzzArchive(f *testing.F) {
 	defer memory.SetLimit(0)
 	f.Fuzz(func(t *testing.T, header, description, variable, cells []byte) {
 		payload := append(entropy.AppendPart(entropy.AppendPart(nil, description), variable), cells...)
-		a, err := open(slices.Concat(sealedStart(archiveMagic, archiveVersion),
-			sealedFrame(frame{tag: headerTag, payload: header}), sealedFrame(frame{tag: segmentTag, payload: payload})))
+		a, err := open(slices.Concat(startBytes(archiveMagic, archiveVersion),
+			frameBytes(frame{tag: headerTag, payload: header}), frameBytes(frame{tag: segmentTag, payload: payload})))
 		if err != nil {
 			return
 		}

@@ -8,9 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
-	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -43,14 +42,16 @@ func (a *Archive) Select(names []string) (*sketch.Layout, error) {
 	return &layout, nil
 }
 
-// batchValues is about how many numbers Read gives at a time, if rows are short.
-const batchValues = 1 << 20
+// Read gives about batchValues numbers at a time. If rows are long it gives up to
+// maxBatchValues, to reach batchRows. Taller batches pass less often over a
+// segment's basis, and take more memory.
+const (
+	batchValues    = 1 << 20
+	maxBatchValues = 8 * batchValues
+	batchRows      = 36
+)
 
-// A filler writes the rows of a segment from the first on.
-type filler interface {
-	Fill(dst []float64, first int)
-}
-
+// lostRows stands in for the decoder of a damaged segment.
 type lostRows struct{}
 
 func (lostRows) Fill(dst []float64, _ int) {
@@ -66,98 +67,132 @@ func (lostRows) Fill(dst []float64, _ int) {
 // both before and after that.
 func (a *Archive) Read(ctx context.Context, o ReadOptions, take func(sketch.Snapshots) error) error {
 	layout, err := a.Select(o.Names)
-	if rows := a.Header().Rows(); err != nil {
+	if err != nil {
 		return err
-	} else if o.To = cmp.Or(o.To, rows); o.From < 0 || o.From > o.To || o.To > rows {
+	}
+	rows := a.Header().Rows()
+	o.To = cmp.Or(o.To, rows)
+	if o.From < 0 || o.From > o.To || o.To > rows {
 		return fmt.Errorf("%w: rows %d to %d are not among the archive's %d", sketch.ErrOptions, o.From, o.To-1, rows)
 	}
-	var widths []int
-	total := 1
-	for i, v := range a.index.Header.Layout.Variables {
-		if o.Names == nil || slices.Contains(o.Names, v.Name) {
-			widths = append(widths, a.fields[i].Width*a.fields[i].Parts())
-			total += widths[len(widths)-1]
-		}
+	batches, err := a.newBatcher(layout, o.Names)
+	if err != nil {
+		return err
 	}
-	step := max(batchValues/total, min(36, 1+8*batchValues/total))
-	if need := 16 * memory.Size(step) * memory.Size(total); need > memory.Limit() {
-		return fmt.Errorf("%w: its snapshots take %v", ErrMemory, need)
-	}
-	buffers, turn := [2][][]float64{make([][]float64, len(widths)), make([][]float64, len(widths))}, 0
 	for i, s := range a.index.Segments {
 		from, to := max(o.From-s.First, 0), min(o.To-s.First, s.Rows)
 		if from >= to {
 			continue
 		}
-		fillers, cells, err := a.decodeSegment(i, o.Names)
+		decoders, cells, err := a.decodeSegment(i, o.Names)
 		if lost, ok := errors.AsType[*SegmentError](err); ok && o.Lost != nil {
 			o.Lost(lost)
-			fillers, cells, err = slices.Repeat([]filler{lostRows{}}, len(widths)), nil, nil
-		}
-		for ; from < to && err == nil; from, turn = from+step, 1-turn {
-			batch := sketch.Snapshots{Layout: layout, Count: min(step, to-from), Values: buffers[turn]}
-			for v, width := range widths {
-				batch.Values[v] = memory.Resize(batch.Values[v], batch.Count*width)
-				fillers[v].Fill(batch.Values[v], from)
-			}
-			for c := range layout.Attributes {
-				if cells == nil {
-					batch.Cells = append(batch.Cells, make([][]byte, batch.Count))
-				} else {
-					batch.Cells = append(batch.Cells, cells[c][from:from+batch.Count])
-				}
-			}
-			err = cmp.Or(ctx.Err(), take(batch))
-		}
-		if err != nil {
+			decoders = slices.Repeat([]segment.Decoder{lostRows{}}, len(layout.Variables))
+		} else if err != nil {
 			return err
+		}
+		for ; from < to; from += batches.rows {
+			batch := batches.next(decoders, cells, from, min(from+batches.rows, to))
+			if err := cmp.Or(ctx.Err(), take(batch)); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
+// A batcher makes batches of snapshots, in two buffers by turns.
+type batcher struct {
+	layout  *sketch.Layout
+	widths  []int // of each variable, in float64
+	rows    int   // of a full batch
+	buffers [2][][]float64
+	turn    int
+}
+
+func (a *Archive) newBatcher(layout *sketch.Layout, names []string) (*batcher, error) {
+	b := &batcher{layout: layout}
+	total := 1
+	for i, v := range a.index.Header.Layout.Variables {
+		if wanted(names, v.Name) {
+			b.widths = append(b.widths, a.fields[i].RowFloats())
+			total += a.fields[i].RowFloats()
+		}
+	}
+	b.rows = max(batchValues/total, min(batchRows, 1+maxBatchValues/total))
+	if need := 8 * memory.Size(len(b.buffers)*b.rows) * memory.Size(total); need > memory.Limit() {
+		return nil, fmt.Errorf("%w: its snapshots take %v", ErrMemory, need)
+	}
+	for i := range b.buffers {
+		b.buffers[i] = make([][]float64, len(b.widths))
+	}
+	return b, nil
+}
+
+// next returns some rows of a segment. If cells is nil, the attributes are null.
+func (b *batcher) next(decoders []segment.Decoder, cells [][][]byte, from, to int) sketch.Snapshots {
+	batch := sketch.Snapshots{Layout: b.layout, Count: to - from, Values: b.buffers[b.turn]}
+	b.turn = 1 - b.turn
+	for v, width := range b.widths {
+		batch.Values[v] = memory.Resize(batch.Values[v], batch.Count*width)
+		decoders[v].Fill(batch.Values[v], from)
+	}
+	for c := range b.layout.Attributes {
+		if cells == nil {
+			batch.Cells = append(batch.Cells, make([][]byte, batch.Count))
+		} else {
+			batch.Cells = append(batch.Cells, cells[c][from:to])
+		}
+	}
+	return batch
+}
+
+func wanted(names []string, name string) bool { return names == nil || slices.Contains(names, name) }
+
 // decodeSegment returns the variables and the attributes that are named.
-func (a *Archive) decodeSegment(i int, names []string) (fillers []filler, cells [][][]byte, err error) {
+func (a *Archive) decodeSegment(i int, names []string) (decoders []segment.Decoder, cells [][][]byte, err error) {
 	parts, err := a.segmentParts(i)
 	if err != nil {
 		return nil, nil, err
 	}
-	layout, rows := &a.index.Header.Layout, a.index.Segments[i].Rows
-	for v, f := range a.fields {
-		var decoded filler
-		switch data := parts.Next(); {
-		case names != nil && !slices.Contains(names, layout.Variables[v].Name):
+	layout := &a.index.Header.Layout
+	for v, variable := range layout.Variables {
+		data := parts.Next()
+		if !wanted(names, variable.Name) {
 			continue
-		case f.Complex:
-			decoded, err = lowrank.Decode[complex128](f, rows, data)
-		default:
-			decoded, err = lowrank.Decode[float64](f, rows, data)
 		}
-		if fillers = append(fillers, decoded); err != nil {
-			return nil, nil, a.lose(i, err)
+		decoder, err := a.decodePart(i, v, data)
+		if err != nil {
+			return nil, nil, err
 		}
+		decoders = append(decoders, decoder)
 	}
 	for _, attribute := range layout.Attributes {
-		column, err := readCells(parts, rows, arrowipc.CellSize(attribute.Format))
+		column, err := readCells(parts, a.index.Segments[i].Rows, arrowipc.CellSize(attribute.Format))
 		if err != nil {
-			return nil, nil, a.lose(i, err)
+			return nil, nil, a.segmentError(i, err)
 		}
-		if names == nil || slices.Contains(names, attribute.Name) {
+		if wanted(names, attribute.Name) {
 			cells = append(cells, column)
 		}
 	}
-	return fillers, cells, nil
+	return decoders, cells, nil
 }
 
-// decodeVariable returns one variable of a segment.
-func decodeVariable[T dense.Scalar](a *Archive, segment, variable int) (*lowrank.Segment[T], error) {
-	parts, err := a.segmentParts(segment)
+// decodeVariable returns one variable of segment i.
+func (a *Archive) decodeVariable(i, variable int) (segment.Decoder, error) {
+	parts, err := a.segmentParts(i)
 	if err != nil {
 		return nil, err
 	}
 	for range variable {
 		parts.Next()
 	}
-	s, err := lowrank.Decode[T](a.fields[variable], a.index.Segments[segment].Rows, parts.Next())
-	return s, a.lose(segment, err)
+	return a.decodePart(i, variable, parts.Next())
+}
+
+// decodePart hands a variable's bytes in segment i to the codec of the archive's version.
+func (a *Archive) decodePart(i, variable int, data []byte) (segment.Decoder, error) {
+	decoder, err := segmentCodecs[a.version].Decode(a.fields[variable], a.index.Segments[i].Rows, data)
+	return decoder, a.segmentError(i, err)
 }

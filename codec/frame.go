@@ -28,8 +28,15 @@ type frame struct {
 }
 
 const (
-	headSize     = 20
-	checksumSize = 4
+	headSize      = 20
+	checksumSize  = 4
+	frameOverhead = headSize + 2*checksumSize
+)
+
+// The tags that sketch files and archives share.
+const (
+	headerTag = 'h'
+	endTag    = 'e'
 )
 
 // A frameWriter chains its checksums: each covers every byte before it but the
@@ -44,20 +51,20 @@ func (w *frameWriter) put(data []byte) {
 	_, _ = w.Write(data)
 }
 
-func (w *frameWriter) seal() {
+func (w *frameWriter) putChecksum() {
 	_, _ = w.Write(binary.LittleEndian.AppendUint32(w.AvailableBuffer(), w.crc))
 }
 
 func (w *frameWriter) frame(f frame) {
 	head := binary.LittleEndian.AppendUint64([]byte{f.tag, f.coding, 0, 0}, f.number)
 	w.put(binary.LittleEndian.AppendUint64(head, uint64(len(f.payload))))
-	w.seal()
+	w.putChecksum()
 	w.put(f.payload)
-	w.seal()
+	w.putChecksum()
 }
 
-// sealed returns the bytes of something that stands alone, with no chain before it.
-func sealed(write func(*frameWriter)) []byte {
+// standalone returns the bytes of something that stands alone, with no chain before it.
+func standalone(write func(*frameWriter)) []byte {
 	var out bytes.Buffer
 	w := frameWriter{Writer: bufio.NewWriter(&out)}
 	write(&w)
@@ -65,15 +72,15 @@ func sealed(write func(*frameWriter)) []byte {
 	return out.Bytes()
 }
 
-func sealedFrame(f frame) []byte { return sealed(func(w *frameWriter) { w.frame(f) }) }
+func frameBytes(f frame) []byte { return standalone(func(w *frameWriter) { w.frame(f) }) }
 
-func sealedStart(magic string, version uint32) []byte {
-	return sealed(func(w *frameWriter) { w.start(magic, version) })
+func startBytes(magic string, version uint32) []byte {
+	return standalone(func(w *frameWriter) { w.start(magic, version) })
 }
 
 func (w *frameWriter) start(magic string, version uint32) {
 	w.put(binary.LittleEndian.AppendUint32([]byte(magic), version))
-	w.seal()
+	w.putChecksum()
 }
 
 // A versionError is a format version from a later release.
@@ -83,24 +90,27 @@ func (e versionError) Error() string {
 	return fmt.Sprintf("the file has format version %d, and this matsketch reads up to %d; upgrade it", e.found, e.known)
 }
 
-// start reads a file's magic and version. foreign is the error for another magic.
-func (r *frameReader) start(magic string, version uint32, foreign error) error {
+// start reads a file's magic, and returns its version, which is from 1 to latest.
+// foreign is the error for another magic.
+func (r *frameReader) start(magic string, latest uint32, foreign error) (version uint32, err error) {
 	if !r.src.HasPrefix(magic) {
 		if _, err := r.src.Peek(1); err != nil && !errors.Is(err, io.EOF) {
-			return err
+			return 0, err
 		}
-		return fmt.Errorf("%w, or one whose first bytes are damaged", foreign)
+		return 0, fmt.Errorf("%w, or one whose first bytes are damaged", foreign)
 	}
-	start, err := r.sealed(len(magic) + 4)
+	start, err := r.checked(len(magic) + 4)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	if found := binary.LittleEndian.Uint32(start[len(magic):]); found != version {
-		return versionError{found, version}
+	version = binary.LittleEndian.Uint32(start[len(magic):])
+	if version < 1 || version > latest {
+		return 0, versionError{version, latest}
 	}
-	return nil
+	return version, nil
 }
 
+// A frameReader reads what a frameWriter wrote.
 type frameReader struct {
 	base   int64 // where src starts in its file
 	src    *source.Reader
@@ -112,15 +122,16 @@ func (r *frameReader) damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: %s (at or before byte %d); use another copy", ErrDamaged, fmt.Sprintf(format, args...), r.base+r.src.Offset())
 }
 
-// sealed reads n bytes and their checksum. They last until the next call.
-func (r *frameReader) sealed(n int) ([]byte, error) {
+// checked reads n bytes and their checksum. They last until the next call.
+func (r *frameReader) checked(n int) ([]byte, error) {
 	data, err := r.src.Take(&r.buffer, n+checksumSize)
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, r.damaged("it is cut short")
 	} else if err != nil {
 		return nil, err
 	}
-	if r.crc = crc32.Update(r.crc, castagnoli, data[:n]); r.crc != binary.LittleEndian.Uint32(data[n:]) {
+	r.crc = crc32.Update(r.crc, castagnoli, data[:n])
+	if r.crc != binary.LittleEndian.Uint32(data[n:]) {
 		return nil, r.damaged("a checksum does not match")
 	}
 	return data[:n], nil
@@ -128,7 +139,7 @@ func (r *frameReader) sealed(n int) ([]byte, error) {
 
 // frame reads a frame whose payload is within a limit.
 func (r *frameReader) frame(limit int) (f frame, err error) {
-	head, err := r.sealed(headSize)
+	head, err := r.checked(headSize)
 	if err != nil {
 		return f, err
 	}
@@ -137,6 +148,6 @@ func (r *frameReader) frame(limit int) (f frame, err error) {
 	if length > uint64(limit) {
 		return f, r.damaged("a frame claims %d bytes", length)
 	}
-	f.payload, err = r.sealed(int(length))
+	f.payload, err = r.checked(int(length))
 	return f, err
 }

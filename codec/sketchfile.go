@@ -20,12 +20,13 @@ const (
 	sketchMagic   = "\x89SKETCH\n"
 	sketchVersion = 1
 
-	// The tags of frames. A page's tag is its component's name.
-	headerTag = 'h'
-	maskTag   = 'm'
-	endTag    = 'e'
+	// A page's tag is its component's name, and a mask's is this.
+	maskTag = 'm'
 
+	// maxHeader bounds the memory that a header can claim, and the notes that it can hold.
 	maxHeader = 64 << 20
+	// writeBuffer trades memory against the number of writes.
+	writeBuffer = 1 << 18
 )
 
 // ErrNotSketch is returned for a file of another kind.
@@ -41,7 +42,7 @@ func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes)
 	if err != nil {
 		return err
 	}
-	out := frameWriter{Writer: bufio.NewWriterSize(w, 1<<18)}
+	out := frameWriter{Writer: bufio.NewWriterSize(w, writeBuffer)}
 	out.start(sketchMagic, sketchVersion)
 	out.frame(frame{tag: headerTag, payload: header})
 	for axis, mask := range held.Masks {
@@ -84,7 +85,7 @@ func NewSketchReader(r io.Reader) (*SketchReader, error) {
 		return nil, err
 	}
 	s := &SketchReader{frames: frameReader{src: src}}
-	if err := s.frames.start(sketchMagic, sketchVersion, ErrNotSketch); err != nil {
+	if _, err := s.frames.start(sketchMagic, sketchVersion, ErrNotSketch); err != nil {
 		return nil, err
 	}
 	f, err := s.frames.frame(maxHeader)
@@ -145,9 +146,9 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 		return nil, err
 	}
 	held.Metadata = r.header.metadata()
-	loaders := map[byte]*loader[T]{}
+	loaders := map[byte]*pageLoader[T]{}
 	for _, c := range held.Strips() {
-		loaders[c.Name[0]] = &loader[T]{strip: c.Strip, rows: held.Height(c.Strip)}
+		loaders[c.Name[0]] = &pageLoader[T]{strip: c.Strip, rows: held.Height(c.Strip)}
 	}
 	err = r.eachPage(func(f frame) (err error) {
 		if f.tag != maskTag || f.number >= uint64(len(held.Masks)) {
@@ -162,15 +163,15 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 	return s, nil
 }
 
-// A loader fills one component with its pages, which come in order.
-type loader[T sketch.Scalar] struct {
+// A pageLoader fills one component with its pages, which come in order.
+type pageLoader[T sketch.Scalar] struct {
 	strip     *tile.Strip[T]
 	rows      int
 	next, run int // the lowest page that may come, and how many came in a row
 	reserved  int // pages below this are allocated
 }
 
-func (l *loader[T]) load(f frame) error {
+func (l *pageLoader[T]) load(f frame) error {
 	if l == nil || f.number < uint64(l.next) || f.number >= uint64((l.rows+tile.PageRows-1)/tile.PageRows) {
 		return errors.New("a page belongs to no part of this sketch")
 	}
@@ -178,7 +179,9 @@ func (l *loader[T]) load(f frame) error {
 	if number != l.next {
 		l.run = 0
 	}
-	if l.next, l.run = number+1, l.run+1; number >= l.reserved {
+	l.next = number + 1
+	l.run++
+	if number >= l.reserved {
 		// Large pieces are faster, and these grow only as real pages arrive.
 		l.reserved = number + l.run
 		l.strip.Reserve(number*tile.PageRows, min(l.reserved*tile.PageRows, l.rows))

@@ -111,7 +111,7 @@ func TestZerosTakeLittleRoom(t *testing.T) {
 // frames splits a file into frames, and join seals frames into a file.
 func frames(file []byte) (all []frame) {
 	r := frameReader{src: source.New(bytes.NewReader(file), nil)}
-	must(r.sealed(12))
+	must(r.checked(12))
 	for len(all) == 0 || all[len(all)-1].tag != endTag {
 		f := must(r.frame(len(file)))
 		f.payload = slices.Clone(f.payload)

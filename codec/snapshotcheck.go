@@ -5,21 +5,34 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/codec/internal/lowrank"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/snapshot"
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 	"github.com/matsketch/matsketch/sketch"
 )
 
-// largest is the greatest magnitude that is taken. Weighted norms of it stay finite.
-const largest = 1e280
+// maxMagnitude is the greatest magnitude that is taken. Weighted norms of it stay finite.
+const maxMagnitude = 1e280
 
 // A snapshotChecker looks at every value before any is staged.
 type snapshotChecker struct {
 	layout, known *sketch.Layout // the archive's, and the last that matched it
-	fields        []*lowrank.Field
+	fields        []*segment.Field
+	columns       snapshot.Columns
 	refuseNaN     bool
+}
+
+func newSnapshotChecker(layout *sketch.Layout, fields []*segment.Field, refuseNaN bool) snapshotChecker {
+	c := snapshotChecker{layout: layout, fields: fields, refuseNaN: refuseNaN}
+	for i, v := range layout.Variables {
+		c.columns.Variables = append(c.columns.Variables, snapshot.Column{Name: v.Name, Size: fields[i].RowFloats()})
+	}
+	for _, a := range layout.Attributes {
+		c.columns.Attributes = append(c.columns.Attributes, snapshot.Column{Name: a.Name, Size: arrowipc.CellSize(a.Format)})
+	}
+	return c
 }
 
 func (c *snapshotChecker) check(s sketch.Snapshots) error {
@@ -29,16 +42,10 @@ func (c *snapshotChecker) check(s sketch.Snapshots) error {
 		}
 		c.known = s.Layout
 	}
-	for i, a := range c.layout.Attributes {
-		size := arrowipc.CellSize(a.Format)
-		if len(s.Cells[i]) != s.Count || size > 0 && slices.ContainsFunc(s.Cells[i], func(cell []byte) bool { return cell != nil && len(cell) != size }) {
-			panic("codec: the cells of an attribute do not fit its format")
-		}
+	if err := c.columns.CheckLengths(s.Count, s.Values, s.Cells); err != nil {
+		return fmt.Errorf("%w: %w", sketch.ErrWidth, err)
 	}
 	for i, f := range c.fields {
-		if len(s.Values[i]) != s.Count*f.Width*f.Parts() {
-			panic("codec: the values of a variable do not fit its shape")
-		}
 		if at := c.firstBad(s.Values[i]); at >= 0 {
 			x, cause := s.Values[i][at], sketch.ErrNotFinite
 			if math.Abs(x) <= math.MaxFloat64 {
@@ -71,11 +78,12 @@ func (c *snapshotChecker) compare(other *sketch.Layout) error {
 
 // firstBad returns the index of the first value that cannot be taken, or −1.
 func (c *snapshotChecker) firstBad(values []float64) int {
-	const chunk = 1 << 16
+	const chunk = 1 << 16 // values in one task, which stay in the cache for a second pass
 	found := make([]int, (len(values)+chunk-1)/chunk)
 	parallel.Ranges(len(values), chunk, func(from, to int) {
-		if found[from/chunk] = -1; !(simd.Active.SumAbs(values[from:to]) <= largest) {
-			found[from/chunk] = slices.IndexFunc(values[from:to], func(x float64) bool { return math.Abs(x) > largest || c.refuseNaN && math.IsNaN(x) })
+		found[from/chunk] = -1
+		if !(simd.Active.SumAbs(values[from:to]) <= maxMagnitude) {
+			found[from/chunk] = slices.IndexFunc(values[from:to], func(x float64) bool { return math.Abs(x) > maxMagnitude || c.refuseNaN && math.IsNaN(x) })
 		}
 	})
 	if i := slices.IndexFunc(found, func(at int) bool { return at >= 0 }); i >= 0 {

@@ -5,6 +5,9 @@ import (
 	"os"
 )
 
+// copyBuffer trades memory against the number of reads and writes.
+const copyBuffer = 1 << 20
+
 // A spool holds the closed segments of an archive that is being written. They go
 // to a file with no name, and wait in memory whenever the disk refuses them.
 type spool struct {
@@ -15,11 +18,17 @@ type spool struct {
 }
 
 func (s *spool) add(frame []byte) {
-	for s.waiting = append(s.waiting, frame); len(s.waiting) > 0 && s.open() == nil; s.waiting = s.waiting[1:] {
+	s.waiting = append(s.waiting, frame)
+	if s.open() != nil {
+		return
+	}
+	for len(s.waiting) > 0 {
 		if _, err := s.file.WriteAt(s.waiting[0], s.size); err != nil {
 			return
 		}
-		s.size, s.waiting[0] = s.size+int64(len(s.waiting[0])), nil
+		s.size += int64(len(s.waiting[0]))
+		s.waiting[0] = nil
+		s.waiting = s.waiting[1:]
 	}
 }
 
@@ -42,7 +51,7 @@ func (s *spool) adopt(segments io.Reader) (err error) {
 
 func (s *spool) writeTo(w io.Writer) (err error) {
 	if s.size > 0 {
-		_, err = io.CopyBuffer(w, io.NewSectionReader(s.file, 0, s.size), make([]byte, 1<<20))
+		_, err = io.CopyBuffer(w, io.NewSectionReader(s.file, 0, s.size), make([]byte, copyBuffer))
 	}
 	for i := 0; i < len(s.waiting) && err == nil; i++ {
 		_, err = w.Write(s.waiting[i])
@@ -52,6 +61,7 @@ func (s *spool) writeTo(w io.Writer) (err error) {
 
 func (s *spool) close() {
 	if s.file != nil {
-		_, _ = s.file.Close(), os.Remove(s.file.Name()) // its content is no longer needed
+		_ = s.file.Close() // nothing will read its content
+		_ = os.Remove(s.file.Name())
 	}
 }

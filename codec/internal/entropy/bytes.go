@@ -11,8 +11,11 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
+// zstdWindow trades the reach of a match against the memory of both ends.
+const zstdWindow = 1 << 20
+
 var encoder = sync.OnceValue(func() *zstd.Encoder {
-	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<20)) // the options are valid
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false), zstd.WithWindowSize(zstdWindow)) // the options are valid
 	return e
 })
 
@@ -27,7 +30,8 @@ func Pack(data []byte, size, distance int) []byte {
 	for p := range size {
 		for i := range count {
 			at := i*size + p
-			if planes[p*count+i] = data[at]; distance > 0 && at >= distance {
+			planes[p*count+i] = data[at]
+			if distance > 0 && at >= distance {
 				planes[p*count+i] ^= data[at-distance]
 			}
 		}
@@ -63,34 +67,4 @@ func Unpack(packed []byte, size, distance, limit int) ([]byte, error) {
 		data[at] ^= data[at-distance]
 	}
 	return data, nil
-}
-
-// AppendPart appends a run of bytes and its length.
-func AppendPart(dst, part []byte) []byte {
-	return append(binary.AppendUvarint(dst, uint64(len(part))), part...)
-}
-
-// Parts reads what AppendPart wrote. After a fault it returns nothing, and is Broken.
-type Parts struct {
-	Data   []byte
-	Broken bool
-}
-
-// Number returns the next varint, which must be within a limit.
-func (p *Parts) Number(limit int) int {
-	x, n := binary.Uvarint(p.Data)
-	if p.Broken = p.Broken || n <= 0 || x > uint64(max(limit, 0)); p.Broken {
-		return 0
-	}
-	p.Data = p.Data[n:]
-	return int(x)
-}
-
-// Next returns the next run of bytes.
-func (p *Parts) Next() (part []byte) {
-	size := p.Number(len(p.Data))
-	if p.Broken = p.Broken || size > len(p.Data); !p.Broken {
-		part, p.Data = p.Data[:size], p.Data[size:]
-	}
-	return part
 }

@@ -6,31 +6,31 @@
 // would take a good part of a small archive.
 package entropy
 
-// A chance is the probability that the next bit is 1, less a half, in 16 bits,
+// A bitModel is the probability that the next bit is 1, less a half, in 16 bits,
 // and the count of bits that it was learnt from.
-type chance struct {
-	skew int16
+type bitModel struct {
+	bias int16
 	seen uint8
 }
 
-// A coder writes bits or reads them, by the same calls. It narrows an interval of
+// A rangeCoder writes bits or reads them, by the same calls. It narrows an interval of
 // 32 bits and never carries, as in Mahoney's fpaq.
-type coder struct {
+type rangeCoder struct {
 	reading   bool
 	low, high uint32
 	code      uint32
 	data      []byte
 }
 
-func (c *coder) start(data []byte, reading bool) {
-	*c = coder{reading: reading, high: 1<<32 - 1, data: data}
+func (c *rangeCoder) start(data []byte, reading bool) {
+	*c = rangeCoder{reading: reading, high: 1<<32 - 1, data: data}
 	for i := 0; i < 4 && reading; i++ {
 		c.code = c.code<<8 | c.nextByte()
 	}
 }
 
 // nextByte gives zeros past the end, so a writer need not store them.
-func (c *coder) nextByte() (b uint32) {
+func (c *rangeCoder) nextByte() (b uint32) {
 	if len(c.data) > 0 {
 		b, c.data = uint32(c.data[0]), c.data[1:]
 	}
@@ -38,7 +38,7 @@ func (c *coder) nextByte() (b uint32) {
 }
 
 // split codes whether the value lies at or below middle.
-func (c *coder) split(middle uint32, below bool) bool {
+func (c *rangeCoder) split(middle uint32, below bool) bool {
 	if c.reading {
 		below = c.code <= middle
 	}
@@ -58,27 +58,38 @@ func (c *coder) split(middle uint32, below bool) bool {
 	return below
 }
 
-// bit codes a bit and learns from it: fast at first, then at a rate of 1/128.
-func (c *coder) bit(p *chance, bit bool) bool {
-	const half, margin, slowest = 1 << 15, 64, 126
-	bit = c.split(c.low+uint32(uint64(c.high-c.low)*uint64(half+int(p.skew))>>16), bit)
-	target := margin - half
+// The constants of a bitModel, which are part of the format.
+const (
+	half = 1 << 15
+	// minProbability, in 16 bits, trades the cost of a sure bit against that of a surprise.
+	minProbability = 64
+	// maxSeen sets the slowest rate of learning, 1/128. A slower one estimates steady
+	// data better, and follows a change worse.
+	maxSeen = 126
+)
+
+// bit codes a bit and learns from it, at a rate of 1/(seen + 2).
+func (c *rangeCoder) bit(p *bitModel, bit bool) bool {
+	middle := c.low + uint32(uint64(c.high-c.low)*uint64(half+int(p.bias))>>16)
+	bit = c.split(middle, bit)
+	target := minProbability - half
 	if bit {
-		target = half - margin
+		target = half - minProbability
 	}
-	if p.seen < slowest {
-		p.skew += int16((target - int(p.skew)) / (int(p.seen) + 2))
+	if p.seen < maxSeen {
+		p.bias += int16((target - int(p.bias)) / (int(p.seen) + 2))
 		p.seen++
 	} else {
-		p.skew += int16((target - int(p.skew)) / (slowest + 2))
+		p.bias += int16((target - int(p.bias)) / (maxSeen + 2))
 	}
 	return bit
 }
 
 // bits codes the low n bits of x, each as likely 0 as 1.
-func (c *coder) bits(x uint64, n int) (coded uint64) {
+func (c *rangeCoder) bits(x uint64, n int) (coded uint64) {
 	for n--; n >= 0; n-- {
-		if coded <<= 1; c.split(c.low+(c.high-c.low)/2, x>>n&1 == 1) {
+		coded <<= 1
+		if c.split(c.low+(c.high-c.low)/2, x>>n&1 == 1) {
 			coded |= 1
 		}
 	}
@@ -86,4 +97,4 @@ func (c *coder) bits(x uint64, n int) (coded uint64) {
 }
 
 // finish returns what was written.
-func (c *coder) finish() []byte { return append(c.data, byte(c.high>>24)) }
+func (c *rangeCoder) finish() []byte { return append(c.data, byte(c.high>>24)) }

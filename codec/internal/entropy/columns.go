@@ -2,80 +2,35 @@ package entropy
 
 import (
 	"encoding/binary"
-	"math"
 	"math/bits"
 )
 
-// predictors is the number of ways to guess a value from those before it.
-const predictors = 8
-
-// predict guesses x[i]. The first four extend a polynomial along the column. The
-// others also look at the line above, if the column is an image of lines that wide.
-func predict(kind int, x []int64, i, line int) int64 {
-	if kind >= 4 && i < 2*line+2 {
-		kind = 1
-	}
-	switch min(kind, i) {
-	case 0:
-		return 0
-	case 1:
-		return x[i-1]
-	case 2:
-		return 2*x[i-1] - x[i-2]
-	case 3:
-		return 3*(x[i-1]-x[i-2]) + x[i-3]
-	case 4:
-		return (x[i-1] + x[i-line] + 1) >> 1
-	case 5:
-		return x[i-1] + x[i-line] - x[i-line-1]
-	case 6:
-		return (3*(x[i-1]+x[i-line]) - 2*x[i-line-1] + 2) >> 2
-	default:
-		return 2*(x[i-1]-x[i-line-1]) - x[i-2] + x[i-line] + x[i-line-2]
-	}
-}
-
-func magnitude(x int64) uint64 { return uint64(max(x, -x)) }
-
-// bestPredictor returns the kind that leaves the fewest bits, judged on a sample.
-func bestPredictor(x []int64, line int) (best int) {
-	kinds, stride, least := 4, 1+len(x)/2048*2, 1<<62
-	if line > 1 {
-		kinds = predictors
-	}
-	for kind := range kinds {
-		cost := 0
-		for i := 0; i < len(x); i += stride {
-			// The bits of a float64 are nearly its logarithm.
-			cost += int(math.Float64bits(0.5+float64(magnitude(x[i]-predict(kind, x, i, line)))) >> 44)
-		}
-		if cost < least {
-			best, least = kind, cost
-		}
-	}
-	return best
-}
-
+// The context model, which is part of the format. More contexts would fit the data
+// more closely, and each would learn from less of it.
 const (
-	contexts = 16
-	steps    = 6
+	contexts   = 16 // of the expected magnitude, in half octaves
+	unarySteps = 6  // away from the expected length, that have a model each
+	// A scale is a mean magnitude with scaleBits bits of fraction. maxMagnitude keeps
+	// its sums within 64 bits.
+	scaleBits    = 4
+	maxMagnitude = 1 << 56
 )
 
 // Columns writes or reads columns of integers, learning from each for the next.
 //
-// A value is coded as what its prediction misses. The length of that in bits is
+// A value is coded as the residual of its prediction. The length of that in bits is
 // coded against the length that its neighbours lead one to expect. Its second bit
 // and its sign are modelled, and the rest are stored as they are.
 type Columns struct {
-	coder
-	atLeast  [contexts]chance
-	up, down [contexts][steps]chance
-	second   [contexts][3]chance
-	sign     [3]chance
-	above    []uint64
+	rangeCoder
+	atLeast  [contexts]bitModel
+	up, down [contexts][unarySteps]bitModel
+	second   [contexts][3]bitModel
+	sign     [3]bitModel
+	above    []uint64 // the scale at each place of the line before
 
-	plain   []byte
-	pending uint64 // bits on their way to or from plain
+	bypass  []byte
+	pending uint64 // bits on their way to or from bypass
 	count   int
 }
 
@@ -92,36 +47,42 @@ func NewReader(data []byte) *Columns {
 	size, n := binary.Uvarint(data)
 	data = data[max(n, 0):]
 	size = min(size, uint64(len(data)))
-	c := &Columns{plain: data[size:]}
+	c := &Columns{bypass: data[size:]}
 	c.start(data[:size], true)
 	return c
 }
 
 // Bytes ends the writing.
 func (c *Columns) Bytes() []byte {
-	c.plainBits(0, 7)
+	c.bypassBits(0, 7)
 	modelled := c.finish()
-	return append(append(binary.AppendUvarint(nil, uint64(len(modelled))), modelled...), c.plain...)
+	return append(append(binary.AppendUvarint(nil, uint64(len(modelled))), modelled...), c.bypass...)
 }
 
-// plainBits stores or fetches the low n bits of x.
-func (c *Columns) plainBits(x uint64, n int) uint64 {
+// bypassBits stores or fetches the low n bits of x.
+func (c *Columns) bypassBits(x uint64, n int) uint64 {
 	if n > 32 {
-		return c.plainBits(x, 32) | c.plainBits(x>>32, n-32)<<32
+		return c.bypassBits(x, 32) | c.bypassBits(x>>32, n-32)<<32
 	}
 	if !c.reading {
 		x &= 1<<n - 1
-		for c.pending, c.count = c.pending|x<<c.count, c.count+n; c.count >= 8; c.count -= 8 {
-			c.plain, c.pending = append(c.plain, byte(c.pending)), c.pending>>8
+		c.pending |= x << c.count
+		c.count += n
+		for ; c.count >= 8; c.count -= 8 {
+			c.bypass = append(c.bypass, byte(c.pending))
+			c.pending >>= 8
 		}
 		return x
 	}
 	for ; c.count < n; c.count += 8 {
-		if len(c.plain) > 0 {
-			c.pending, c.plain = c.pending|uint64(c.plain[0])<<c.count, c.plain[1:]
+		if len(c.bypass) > 0 {
+			c.pending |= uint64(c.bypass[0]) << c.count
+			c.bypass = c.bypass[1:]
 		}
 	}
-	x, c.pending, c.count = c.pending&(1<<n-1), c.pending>>n, c.count-n
+	x = c.pending & (1<<n - 1)
+	c.pending >>= n
+	c.count -= n
 	return x
 }
 
@@ -131,42 +92,47 @@ func (c *Columns) Code(x []int64, line int) {
 	if !c.reading {
 		kind = bestPredictor(x, line)
 	}
-	if kind = int(c.bits(uint64(kind), 3)); line < 2 || line > len(x) {
-		kind, line = min(kind, 3), 1
+	kind = int(c.bits(uint64(kind), predictorBits))
+	if line < 2 || line > len(x) {
+		kind, line = min(kind, columnPredictors-1), 1
 	}
 	c.above = append(c.above[:0], make([]uint64, line)...)
-	var recent uint64 // sixteen times the mean size of the last few misses
+	var recent uint64 // the scale of the last few residuals
 	for i, at, lastSign := 0, 0, 0; i < len(x); i++ {
-		guess := predict(kind, x, i, line)
-		miss := c.miss(x[i]-guess, (recent+c.above[at])/2, &c.sign[lastSign])
-		x[i] = guess + miss
-		size := min(magnitude(miss), 1<<56) << 4
-		recent, lastSign = (3*recent+size)/4, int(1+min(max(miss, -1), 1))
-		if c.above[at] = (recent + size) / 2; line == 1 {
+		prediction := predict(kind, x, i, line)
+		residual := c.residual(x[i]-prediction, (recent+c.above[at])/2, &c.sign[lastSign])
+		x[i] = prediction + residual
+		size := min(magnitude(residual), maxMagnitude) << scaleBits
+		recent = (3*recent + size) / 4
+		lastSign = int(1 + min(max(residual, -1), 1))
+		c.above[at] = (recent + size) / 2
+		if line == 1 {
 			c.above[at] = recent
 		}
-		if at++; at == line {
+		at++
+		if at == line {
 			at = 0
 		}
 	}
 }
 
-// miss codes one value, whose size is likely near a sixteenth of the scale.
-func (c *Columns) miss(x int64, scale uint64, sign *chance) int64 {
+// residual codes one value, whose magnitude is likely near a scale.
+func (c *Columns) residual(x int64, scale uint64, sign *bitModel) int64 {
 	// The context is the scale in half octaves. Above 8 only the half matters.
 	octave := bits.Len64(scale | 1)
 	context := 2*(octave-1) + int(scale<<1>>(octave-1)&1)
 	if context >= contexts {
 		context = contexts - 2 + context&1
 	}
-	expected, size := max(1, octave-4), magnitude(x)
+	expected, size := max(1, octave-scaleBits), magnitude(x)
 	length, coded := bits.Len64(size), expected
 	if c.bit(&c.atLeast[context], length >= expected) {
-		for coded < 64 && c.bit(&c.up[context][min(coded-expected, steps-1)], length > coded) {
+		for coded < 64 && c.bit(&c.up[context][min(coded-expected, unarySteps-1)], length > coded) {
 			coded++
 		}
 	} else {
-		for coded--; coded > 0 && c.bit(&c.down[context][min(expected-1-coded, steps-1)], length < coded); {
+		coded--
+		for coded > 0 && c.bit(&c.down[context][min(expected-1-coded, unarySteps-1)], length < coded) {
 			coded--
 		}
 	}
@@ -175,10 +141,11 @@ func (c *Columns) miss(x int64, scale uint64, sign *chance) int64 {
 	}
 	value := uint64(1)
 	if coded > 1 {
-		if value <<= 1; c.bit(&c.second[context][1+min(max(coded-expected, -1), 1)], size>>(coded-2)&1 == 1) {
+		value <<= 1
+		if c.bit(&c.second[context][1+min(max(coded-expected, -1), 1)], size>>(coded-2)&1 == 1) {
 			value |= 1
 		}
-		value = value<<(coded-2) | c.plainBits(size, coded-2)
+		value = value<<(coded-2) | c.bypassBits(size, coded-2)
 	}
 	if c.bit(sign, x < 0) {
 		return -int64(value)

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
@@ -15,138 +16,167 @@ import (
 
 var errImpossible = errors.New("a segment describes no possible rows")
 
-// ErrMemory is wrapped by the error for a segment that this machine cannot hold.
-var ErrMemory = errors.New("too little memory")
+// What a decoder checks before it allocates. Looser limits let a small damaged file
+// claim more memory, and tighter ones would refuse sound files.
+const (
+	maxIntegersPerByte    = 8000 // no integer takes less than a thousandth of a bit
+	factoredBytesPerValue = 16   // for each number of the factors
+	verbatimBytesPerValue = 32   // as byte planes, as raw rows and as float64
+	maskMemoryDivisor     = 4    // the mask may take this part of the memory
+)
 
-// A Segment is the rows of a variable, as Left·Right with NaN in their places.
-// Rows that were stored exactly are Right alone, with zeros for NaN.
-type Segment[T dense.Scalar] struct {
-	Left, Right dense.Matrix[T]
-	Exact       bool
+// fillChunk is the columns that one task multiplies out, which stay in the cache.
+const fillChunk = 512
+
+// A decoder holds the rows of a variable as left·right, and the places of their
+// NaNs. Verbatim rows are right alone, with zeros for NaN.
+type decoder[T dense.Scalar] struct {
+	left, right dense.Matrix[T]
+	verbatim    bool
 	changes     []maskChange
 }
 
-// Decode reads what a Compressor's Close returned for a number of rows.
-func Decode[T dense.Scalar](f *Field, rows int, data []byte) (*Segment[T], error) {
-	if len(data) == 0 || data[0] > verbatim {
+func decode[T dense.Scalar](f *segment.Field, rows int, data []byte) (segment.Factored[T], error) {
+	switch {
+	case len(data) == 0:
 		return nil, errImpossible
-	}
-	if data[0] == verbatim {
+	case data[0] == verbatim:
 		return decodeVerbatim[T](f, rows, data[1:])
+	case data[0] == factored:
+		return decodeFactors[T](f, rows, data[1:])
 	}
-	parts := entropy.Parts{Data: data[1:]}
-	numbers, masks, codes := parts.Next(), parts.Next(), parts.Next()
+	return nil, errImpossible
+}
+
+// decodeFactors undoes encodeFactors.
+func decodeFactors[T dense.Scalar](f *segment.Field, rows int, data []byte) (segment.Factored[T], error) {
+	parts := entropy.Parts{Data: data}
+	numbers, masks, exponents := parts.Next(), parts.Next(), parts.Next()
 	rank := len(numbers)/8 - 2
 	if parts.Broken || rank < 0 || rank > min(rows, f.Width) {
 		return nil, errImpossible
 	}
-	// No integer takes less than a thousandth of a bit.
-	count := float64(rank*f.Parts()+min(1, len(codes))) * float64(rows)
-	if count += float64(rank*f.Parts()) * float64(f.Width); count > 8000*float64(len(data)) {
+	integers := float64(rank*f.Parts()) * (float64(rows) + float64(f.Width))
+	if len(exponents) > 0 {
+		integers += float64(rows)
+	}
+	if integers > maxIntegersPerByte*float64(1+len(data)) {
 		return nil, errImpossible
-	} else if err := affordable(16 * count); err != nil {
+	}
+	if err := checkMemory(factoredBytesPerValue * integers); err != nil {
 		return nil, err
 	}
-	number := func(i int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(numbers[8*i:])) }
 	size := groupSize(rows, f.Width)
 	groups := make([][]byte, (rank+size-1)/size)
 	for i := range groups {
 		groups[i] = parts.Next()
 	}
-	log, err := entropy.Unpack(masks, 1, 0, int(memory.Limit()/4))
-	s := &Segment[T]{Left: dense.New[T](rows, rank), Right: dense.New[T](rank, f.Width)}
-	var ok bool
-	if s.changes, ok = readMaskLog(log, rows, f.Width); !ok || err != nil || parts.Broken {
+	log, err := entropy.Unpack(masks, 1, 0, int(memory.Limit()/maskMemoryDivisor))
+	if err != nil || parts.Broken {
 		return nil, errImpossible
 	}
-	roots := f.Roots()
+	changes, ok := readMaskLog(log, rows, f.Width)
+	if !ok {
+		return nil, errImpossible
+	}
+	values := make([]float64, 2+rank)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(numbers[8*i:]))
+	}
+	step, scale, sigma := values[0], values[1], values[2:]
+
+	s := &decoder[T]{left: dense.New[T](rows, rank), right: dense.New[T](rank, f.Width), changes: changes}
+	sqrtWeights := f.SqrtWeights()
 	parallel.Ranges(rank, size, func(from, to int) {
-		s.decodeGroup(entropy.NewReader(groups[from/size]), f, from, to, func(j int) float64 { return number(0) / number(2+j) }, number(0))
+		s.decodeGroup(entropy.NewReader(groups[from/size]), f, from, to, step, sigma)
 		for j := from; j < to; j++ {
-			row := s.Right.RowRange(j, j+1)
-			for c, root := range roots {
+			row := s.right.RowRange(j, j+1)
+			for c, root := range sqrtWeights {
 				row.Data[c] /= dense.FromReal[T](root)
 			}
-			row.Scale(number(1))
+			row.Scale(scale)
 		}
 	})
-	if len(codes) > 0 {
-		sizes := make([]int64, rows)
-		entropy.NewReader(codes).Code(sizes, 0)
-		for i, code := range sizes {
-			s.Left.RowRange(i, i+1).Scale(sizeOf(code))
-		}
+	if len(exponents) > 0 {
+		s.scaleRows(entropy.NewReader(exponents))
 	}
-	if size := s.Left.SumAbs() + s.Right.SumAbs(); math.IsNaN(size) || math.IsInf(size, 0) {
+	if sum := s.left.SumAbs() + s.right.SumAbs(); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return nil, errImpossible
 	}
 	return s, nil
 }
 
-func affordable(bytes float64) error {
+// scaleRows reads the rows' exponents, and multiplies each row by its scale.
+func (s *decoder[T]) scaleRows(r *entropy.Columns) {
+	exponents := make([]int64, s.left.Rows)
+	r.Code(exponents, 0)
+	for i, exponent := range exponents {
+		s.left.RowRange(i, i+1).Scale(rowScale(exponent))
+	}
+}
+
+func checkMemory(bytes float64) error {
 	if memory.Size(bytes) > memory.Limit() {
-		return fmt.Errorf("%w: a segment takes %v, and there is %v", ErrMemory, memory.Size(bytes), memory.Limit())
+		return fmt.Errorf("%w: a segment takes %v, and there is %v", segment.ErrMemory, memory.Size(bytes), memory.Limit())
 	}
 	return nil
 }
 
-func (s *Segment[T]) decodeGroup(r *entropy.Columns, f *Field, from, to int, leftStep func(int) float64, rightStep float64) {
-	parts, u := f.Parts(), s.Left.Floats()
+func (s *decoder[T]) decodeGroup(r *entropy.Columns, f *segment.Field, from, to int, step float64, sigma []float64) {
+	parts, u := f.Parts(), s.left.Floats()
 	left, right := make([]int64, u.Rows), make([]int64, f.Width)
 	for c := from * parts; c < to*parts; c++ {
 		r.Code(left, 0)
 		r.Code(right, f.Line)
-		step, row := leftStep(c/parts), dense.Floats(s.Right.Row(c/parts))
+		leftStep, row := step/sigma[c/parts], dense.Floats(s.right.Row(c/parts))
 		for i, x := range left {
-			u.Set(i, c, float64(x)*step)
+			u.Set(i, c, float64(x)*leftStep)
 		}
 		for j, x := range right {
-			row[j*parts+c%parts] = float64(x) * rightStep
+			row[j*parts+c%parts] = float64(x) * step
 		}
 	}
 }
 
-func decodeVerbatim[T dense.Scalar](f *Field, rows int, packed []byte) (*Segment[T], error) {
-	if err := affordable(32 * float64(rows) * float64(f.Width*f.Parts())); err != nil {
+func decodeVerbatim[T dense.Scalar](f *segment.Field, rows int, packed []byte) (segment.Factored[T], error) {
+	if err := checkMemory(verbatimBytesPerValue * float64(rows) * float64(f.RowFloats())); err != nil {
 		return nil, err
 	}
 	raw, err := entropy.Unpack(packed, f.Type.Size, f.RowBytes(), rows*f.RowBytes())
 	if err != nil || len(raw) != rows*f.RowBytes() {
 		return nil, errImpossible
 	}
-	s := &Segment[T]{Right: dense.New[T](rows, f.Width), Exact: true}
-	f.Type.Convert(dense.Floats(s.Right.Data), raw)
+	s := &decoder[T]{right: dense.New[T](rows, f.Width), verbatim: true}
+	f.Type.Convert(dense.Floats(s.right.Data), raw)
 	for i := range rows {
-		if row := s.Right.Row(i); math.IsNaN(s.Right.RowRange(i, i+1).SumAbs()) || len(s.changes) > 0 {
+		if row := s.right.Row(i); math.IsNaN(s.right.RowRange(i, i+1).SumAbs()) || len(s.changes) > 0 {
 			s.changes = append(s.changes, maskChange{i, runsOf(row)})
-			s.Gaps(i, func(from, to int) { clear(row[from:to]) })
+			s.rowGaps(i, func(from, to int) { clear(row[from:to]) })
 		}
 	}
 	return s, nil
 }
 
-// Gaps calls do for each run of NaN in a row.
-func (s *Segment[T]) Gaps(row int, do func(from, to int)) {
+// rowGaps calls do for each run of NaN in a row.
+func (s *decoder[T]) rowGaps(row int, do func(from, to int)) {
 	if i := sort.Search(len(s.changes), func(i int) bool { return s.changes[i].row > row }); i > 0 {
-		eachGap(s.changes[i-1].runs, s.Right.Cols, do)
+		eachGap(s.changes[i-1].runs, s.right.Cols, do)
 	}
 }
 
-// Fill writes the rows from the first on into dst, with complex parts interleaved.
-func (s *Segment[T]) Fill(dst []float64, first int) {
-	n := s.Right.Cols
+func (s *decoder[T]) Fill(dst []float64, first int) {
+	n := s.right.Cols
 	x := dense.Matrix[T]{Rows: len(dst) / dense.Parts[T]() / n, Cols: n, Data: memory.View[T](dst), Stride: n}
-	if s.Exact {
-		x.CopyFrom(s.Right.RowRange(first, first+x.Rows))
+	if s.verbatim {
+		x.CopyFrom(s.right.RowRange(first, first+x.Rows))
 	} else {
-		const chunk = 512
-		parallel.Ranges(n, chunk, func(from, to int) {
+		parallel.Ranges(n, fillChunk, func(from, to int) {
 			x.ColRange(from, to).Zero()
-			dense.MulAddSerial(x.ColRange(from, to), 1, s.Left.RowRange(first, first+x.Rows).N(), s.Right.ColRange(from, to).N())
+			dense.MulAddSerial(x.ColRange(from, to), 1, s.left.RowRange(first, first+x.Rows).N(), s.right.ColRange(from, to).N())
 		})
 	}
 	for i := 0; i < x.Rows && len(s.changes) > 0; i++ {
-		s.Gaps(first+i, func(from, to int) {
+		s.rowGaps(first+i, func(from, to int) {
 			for j := from; j < to; j++ {
 				x.Set(i, j, dense.Complex[T](math.NaN(), math.NaN()))
 			}
@@ -154,8 +184,19 @@ func (s *Segment[T]) Fill(dst []float64, first int) {
 	}
 }
 
-// MarkPresent sets present[j] for each place that has a number in some row.
-func (s *Segment[T]) MarkPresent(present []bool) {
+// Factors pairs verbatim rows with the smaller of the two identities.
+func (s *decoder[T]) Factors() (left, right dense.Matrix[T]) {
+	rows, cols := s.right.Rows, s.right.Cols
+	switch {
+	case !s.verbatim:
+		return s.left, s.right
+	case rows <= cols:
+		return dense.Identity[T](rows, rows), s.right
+	}
+	return s.right, dense.Identity[T](cols, cols)
+}
+
+func (s *decoder[T]) MarkPresent(present []bool) {
 	changes := s.changes
 	if len(changes) == 0 || changes[0].row > 0 {
 		changes = []maskChange{{}}

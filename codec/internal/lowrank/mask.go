@@ -14,7 +14,8 @@ func runsOf[T dense.Scalar](row []T) (runs []byte) {
 	start, inNaN := 0, false
 	for j, x := range row {
 		if dense.IsNaN(x) != inNaN {
-			runs, start, inNaN = binary.AppendUvarint(runs, uint64(j-start)), j, !inNaN
+			runs = binary.AppendUvarint(runs, uint64(j-start))
+			start, inNaN = j, !inNaN
 		}
 	}
 	if inNaN {
@@ -34,6 +35,17 @@ func eachGap(runs []byte, width int, do func(from, to int)) bool {
 	return !parts.Broken
 }
 
+// fillGaps replaces a row's NaNs by the values above them, or by zeros if above is nil.
+func fillGaps[T dense.Scalar](row, above []T, runs []byte) {
+	eachGap(runs, len(row), func(from, to int) {
+		if above == nil {
+			clear(row[from:to])
+		} else {
+			copy(row[from:to], above[from:to])
+		}
+	})
+}
+
 // A maskLog records where the rows of a segment had NaN. A row is a count of rows
 // since the last change, and then its runs, if it differs from the one before.
 type maskLog struct {
@@ -43,7 +55,9 @@ type maskLog struct {
 
 func (m *maskLog) add(runs []byte) {
 	if !bytes.Equal(runs, m.last) {
-		m.data, m.last, m.same = entropy.AppendPart(binary.AppendUvarint(m.data, uint64(m.same)), runs), runs, 0
+		m.data = binary.AppendUvarint(m.data, uint64(m.same))
+		m.data = entropy.AppendPart(m.data, runs)
+		m.last, m.same = runs, 0
 	}
 	m.same++
 }
@@ -59,7 +73,10 @@ func readMaskLog(data []byte, rows, width int) (changes []maskChange, ok bool) {
 	for row := 0; len(parts.Data) > 0 && !parts.Broken; {
 		row += parts.Number(rows - row)
 		runs := parts.Next()
-		changes, parts.Broken = append(changes, maskChange{row, runs}), parts.Broken || !eachGap(runs, width, func(int, int) {})
+		if !eachGap(runs, width, func(int, int) {}) {
+			return nil, false
+		}
+		changes = append(changes, maskChange{row, runs})
 	}
 	return changes, !parts.Broken
 }

@@ -16,21 +16,25 @@ func encodeMask(mask state.Mask) (data []byte) {
 		if run.Masked {
 			code++
 		}
-		data, end = binary.AppendUvarint(binary.AppendUvarint(data, uint64(run.From-end)), code), run.To
+		data = binary.AppendUvarint(data, uint64(run.From-end))
+		data = binary.AppendUvarint(data, code)
+		end = run.To
 	}
 	return data
 }
 
 // decodeMask reads the mask of an axis of a size.
 func decodeMask(data []byte, size int) (mask state.Mask, err error) {
-	for end := 0; len(data) > 0; end = mask[len(mask)-1].To {
+	for end := 0; len(data) > 0; {
 		gap, n := binary.Uvarint(data)
 		code, m := binary.Uvarint(data[max(n, 0):])
 		if left := uint64(size - end); n <= 0 || m <= 0 || code < 2 || gap > left || code/2 > left-gap {
 			return nil, errors.New("a mask does not fit the matrix")
 		}
 		from := end + int(gap)
-		mask, data = append(mask, state.Run{From: from, To: from + int(code/2), Masked: code%2 == 1}), data[n+m:]
+		end = from + int(code/2)
+		mask = append(mask, state.Run{From: from, To: end, Masked: code%2 == 1})
+		data = data[n+m:]
 	}
 	return mask, nil
 }

@@ -20,18 +20,22 @@ const (
 
 // The constructors fail only on invalid options.
 var (
-	encoder = sync.OnceValue(func() *zstd.Encoder {
+	zstdEncoder = sync.OnceValue(func() *zstd.Encoder {
 		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
 		return e
 	})
-	decoder = sync.OnceValue(func() *zstd.Decoder {
+	zstdDecoder = sync.OnceValue(func() *zstd.Decoder {
 		d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
 		return d
 	})
 )
 
+// A page goes through zstd if one value in sparsePage is zero. Trying more pages
+// would cost time, and save few bytes.
+const sparsePage = 8
+
 // encodePage returns a page's bytes, in the page's or in *scratch's memory.
-// Sums of random multiples do not compress, so only a page that is an eighth
+// Sums of random multiples do not compress, so only a page with many
 // zeros goes through zstd: the last of a component, or one under a land mask.
 func encodePage(page []float64, scratch *[]byte) (coding byte, data []byte) {
 	const stride = 37 // coprime to the layout, so the sample meets every lane and column
@@ -45,8 +49,9 @@ func encodePage(page []float64, scratch *[]byte) (coding byte, data []byte) {
 		page = swapped(slices.Clone(page))
 	}
 	data = memory.View[byte](page)
-	if 8*stride*zeros >= len(page) {
-		if *scratch = encoder().EncodeAll(data, (*scratch)[:0]); len(*scratch) < len(data) {
+	if sparsePage*stride*zeros >= len(page) {
+		*scratch = zstdEncoder().EncodeAll(data, (*scratch)[:0])
+		if len(*scratch) < len(data) {
 			return zstandard, *scratch
 		}
 	}
@@ -59,7 +64,7 @@ func decodePage(page []float64, coding byte, data []byte) (err error) {
 	case plain:
 		copy(out, data)
 	case zstandard:
-		data, err = decoder().DecodeAll(data, out[:0])
+		data, err = zstdDecoder().DecodeAll(data, out[:0])
 	default:
 		return errors.New("a page has an unknown coding")
 	}

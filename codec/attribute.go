@@ -18,12 +18,16 @@ type cellColumn struct {
 
 func (c *cellColumn) add(cells [][]byte) {
 	for _, cell := range cells {
-		if c.lengths, c.data = append(c.lengths, len(cell)), append(c.data, cell...); cell == nil {
-			c.lengths[len(c.lengths)-1] = -1
+		length := len(cell)
+		if cell == nil {
+			length = -1
 		}
+		c.lengths = append(c.lengths, length)
+		c.data = append(c.data, cell...)
 	}
 }
 
+// memory counts the column, a fork of it and its packed form.
 func (c *cellColumn) memory() memory.Size { return memory.Size(3 * (8*len(c.lengths) + len(c.data))) }
 
 // take appends the first values to dst, packed, and returns the column of the rest.
@@ -31,17 +35,18 @@ func (c cellColumn) take(dst []byte, rows int) ([]byte, cellColumn) {
 	var lengths []byte
 	used := 0
 	for _, n := range c.lengths[:rows] {
-		lengths, used = binary.AppendUvarint(lengths, uint64(n+1)), used+max(n, 0)
+		lengths = binary.AppendUvarint(lengths, uint64(n+1))
+		used += max(n, 0)
 	}
 	dst = entropy.AppendPart(dst, entropy.Pack(lengths, 1, 0))
 	dst = entropy.AppendPart(dst, entropy.Pack(c.data[:used], max(c.size, 1), max(c.size, 0)))
 	return dst, cellColumn{c.size, slices.Clone(c.lengths[rows:]), slices.Clone(c.data[used:])}
 }
 
+// readCells undoes take.
 func readCells(parts *entropy.Parts, rows, size int) (cells [][]byte, err error) {
-	limit := int(memory.Limit() / 32)
-	packed, lengthErr := entropy.Unpack(parts.Next(), 1, 0, limit)
-	data, dataErr := entropy.Unpack(parts.Next(), max(size, 1), max(size, 0), 4*limit)
+	packed, lengthErr := entropy.Unpack(parts.Next(), 1, 0, unpackLimit(lengthsMemoryDivisor))
+	data, dataErr := entropy.Unpack(parts.Next(), max(size, 1), max(size, 0), unpackLimit(valuesMemoryDivisor))
 	lengths := entropy.Parts{Data: packed, Broken: parts.Broken || lengthErr != nil || dataErr != nil}
 	for len(cells) < rows && !lengths.Broken {
 		switch n := lengths.Number(len(data)+1) - 1; {
@@ -52,7 +57,8 @@ func readCells(parts *entropy.Parts, rows, size int) (cells [][]byte, err error)
 		case n == 0:
 			cells = append(cells, []byte{})
 		default:
-			cells, data = append(cells, data[:n]), data[n:]
+			cells = append(cells, data[:n])
+			data = data[n:]
 		}
 	}
 	if lengths.Broken {

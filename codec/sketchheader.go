@@ -8,29 +8,6 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
-// Notes are what a file records of the stream that it came from.
-type Notes struct {
-	// End tells how reading ended, as a stream.End does.
-	End string `json:"end,omitempty"`
-	// SnapshotShape is the shape of a snapshot before it was flattened.
-	SnapshotShape []int `json:"snapshot_shape,omitempty"`
-	// Fingerprint is a checksum of the first record, by which a replay is recognised.
-	Fingerprint uint32 `json:"fingerprint,omitempty"`
-	// SkippedRecords counts the records of bad batches that were passed over, and
-	// Skipped lists the first of those batches.
-	SkippedRecords int64     `json:"skipped_records,omitempty"`
-	Skipped        []Skipped `json:"skipped,omitempty"`
-	// Producers counts the records that each named producer has sent to a server.
-	Producers map[string]int64 `json:"producers,omitempty"`
-}
-
-// Skipped is a bad batch that was passed over.
-type Skipped struct {
-	First   int64  `json:"first_record"` // counted from 0 through all that the sketch has taken
-	Records int    `json:"records"`
-	Cause   string `json:"cause"`
-}
-
 // A SketchHeader describes the sketch in a file.
 type SketchHeader struct {
 	Complex    bool
@@ -103,11 +80,13 @@ func (h storedHeader) public() SketchHeader {
 
 // validate checks what sketch.New does not.
 func (h storedHeader) validate() error {
-	valid := (h.Field == fieldName[float64]() || h.Field == fieldName[complex128]()) && h.K > 0 && h.Records >= 0 && h.Bound >= 1
+	knownField := h.Field == fieldName[float64]() || h.Field == fieldName[complex128]()
+	valid := knownField && h.K > 0 && h.Records >= 0 && h.Bound >= 1
 	for axis, e := range h.Extents {
-		valid = valid && e.Length >= 0 && e.Length <= e.Size && e.Size <= sketch.MaxDimension &&
-			e.Next >= h.Offset[axis] && e.Next <= max(e.Size, h.Offset[axis]) &&
-			(h.Shape[axis] == 0 || h.Shape[axis] == e.Size)
+		sizeFits := e.Length >= 0 && e.Length <= e.Size && e.Size <= sketch.MaxDimension
+		nextFits := e.Next >= h.Offset[axis] && e.Next <= max(e.Size, h.Offset[axis])
+		asDeclared := h.Shape[axis] == 0 || h.Shape[axis] == e.Size
+		valid = valid && sizeFits && nextFits && asDeclared
 	}
 	if !valid {
 		return errors.New("the header describes no possible sketch")

@@ -1,0 +1,24 @@
+package codec
+
+// Notes are what a file records of the stream that it came from.
+type Notes struct {
+	// End tells how reading ended, as a stream.End does.
+	End string `json:"end,omitempty"`
+	// SnapshotShape is the shape of a snapshot before it was flattened.
+	SnapshotShape []int `json:"snapshot_shape,omitempty"`
+	// Fingerprint is a checksum of the first record, by which a replay is recognised.
+	Fingerprint uint32 `json:"fingerprint,omitempty"`
+	// SkippedRecords counts the records of bad batches that were passed over, and
+	// Skipped lists the first of those batches.
+	SkippedRecords int64     `json:"skipped_records,omitempty"`
+	Skipped        []Skipped `json:"skipped,omitempty"`
+	// Producers counts the records that each named producer has sent to a server.
+	Producers map[string]int64 `json:"producers,omitempty"`
+}
+
+// Skipped is a bad batch that was passed over.
+type Skipped struct {
+	First   int64  `json:"first_record"` // counted from 0 through all that the sketch has taken
+	Records int    `json:"records"`
+	Cause   string `json:"cause"`
+}
