@@ -16,10 +16,10 @@ import (
 // A file is taken in batches of whole panels of the sketch, which it then need
 // not copy. A pipe is taken as it comes, so that no row waits for a later one.
 const (
-	panelRows  = 64
-	mostRows   = 2048
-	batchBytes = 4 << 20
-	mostBytes  = 128 << 20
+	panelRows     = 64        // fewer rows would be copied into a panel
+	maxBatchRows  = 2048      // more short rows would save little, and delay the first batch
+	batchBytes    = 4 << 20   // larger batches are handed over less often, and fit the cache less well
+	maxBatchBytes = 128 << 20 // beyond it, memory counts for more than whole panels
 )
 
 // uncounted stands for the number of snapshots in an input that does not tell it.
@@ -37,6 +37,8 @@ type arrayDecoder struct {
 	layout *sketch.Layout
 	left   int // snapshots
 }
+
+func (r *Reader) isNPY() bool { return r.src.HasPrefix(npy.Magic[:2]) }
 
 func (r *Reader) newNPY() (decoder, error) {
 	h, err := npy.ReadHeader(r.src)
@@ -79,8 +81,8 @@ func (d *arrayDecoder) describe() Description {
 // batchRows returns how many snapshots to take at once from a file.
 func (d *arrayDecoder) batchRows() int {
 	decoded := d.rowBytes() / d.header.Type.Size * 8
-	rows := min(mostRows, max(panelRows, 1<<bits.Len(uint(batchBytes/decoded))/2))
-	return max(1, min(rows, mostBytes/decoded, d.left))
+	rows := min(maxBatchRows, max(panelRows, 1<<bits.Len(uint(batchBytes/decoded))/2))
+	return max(1, min(rows, maxBatchBytes/decoded, d.left))
 }
 
 func (d *arrayDecoder) next(b *batch) error {
@@ -95,7 +97,8 @@ func (d *arrayDecoder) next(b *batch) error {
 	}
 	rows := max(1, min(d.batchRows(), int(d.src.Ready())/d.rowBytes()))
 	data, err := d.src.Take(&b.buffer, rows*d.rowBytes())
-	if rows = len(data) / d.rowBytes(); rows == 0 {
+	rows = len(data) / d.rowBytes()
+	if rows == 0 {
 		return err // if there are whole rows, the next call meets it again
 	}
 	d.deliver(b, data[:rows*d.rowBytes()])

@@ -19,6 +19,8 @@ type arrowDecoder struct {
 	plan   *plan
 }
 
+func (r *Reader) isArrow() bool { return arrowipc.Recognise(r.src) }
+
 func (r *Reader) newArrow() (decoder, error) {
 	reader, err := arrowipc.NewReader(r.src, r.limits)
 	if err != nil {
@@ -63,7 +65,8 @@ func (d *arrowDecoder) next(b *batch) error {
 			return err
 		}
 	}
-	if b.form, b.layout, b.len = d.plan.form, d.plan.layout, b.arrow.Length; b.len == 0 {
+	b.form, b.layout, b.len = d.plan.form, d.plan.layout, b.arrow.Length
+	if b.len == 0 {
 		return nil
 	}
 	if b.len > d.owner.limits.Batch {
@@ -82,9 +85,10 @@ func (p *plan) decode(b *batch) error {
 	if len(p.data) == 1 {
 		errs[0] = p.data[0].decode(&b.a, &b.arrow)
 	} else {
-		errs[0] = sideBySide(b, p.data)
+		errs[0] = joinColumns(b, p.data)
 	}
-	if b.hasV = p.v != nil; b.hasV {
+	b.hasV = p.v != nil
+	if b.hasV {
 		errs[1] = p.v.decode(&b.b, &b.arrow)
 	}
 	errs[2], errs[3] = p.index.decodeIntegers(&b.index, b), p.offset.decodeIntegers(&b.offset, b)
@@ -93,8 +97,8 @@ func (p *plan) decode(b *batch) error {
 	return cmp.Or(cmp.Or(errs[:]...), p.decodeRest(b))
 }
 
-// sideBySide makes each record's vector of several columns.
-func sideBySide(b *batch, columns []*column) error {
+// joinColumns makes each record's vector of several columns.
+func joinColumns(b *batch, columns []*column) error {
 	a, part := &b.a, &b.part
 	a.complex, a.width = anyComplex(columns), 0
 	for _, c := range columns {
@@ -108,11 +112,12 @@ func sideBySide(b *batch, columns []*column) error {
 	if a.width == 0 {
 		return &sketch.RecordError{Err: fmt.Errorf("%w: 0 values", sketch.ErrWidth)}
 	}
-	if err := affordable(b.len * a.width * step); err != nil {
+	if err := checkMemory(b.len * a.width * step); err != nil {
 		return err
 	}
 	a.scratch = memory.Resize(a.scratch, b.len*a.width*step)
-	if a.values = a.scratch; a.complex {
+	a.values = a.scratch
+	if a.complex {
 		clear(a.values)
 	}
 	at := 0

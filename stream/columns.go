@@ -179,7 +179,8 @@ func (p *planner) update(chosen []string) *plan {
 	case entriesForm:
 		result.index, result.offset = p.scalar("i"), p.scalar("j")
 	case rankOneForm:
-		if result.v = p.take("v"); result.v != nil && !p.numbers(result.v).vector {
+		result.v = p.take("v")
+		if result.v != nil && !p.numbers(result.v).vector {
 			p.fail(`column "v" must be a vector, as "u" is`)
 		}
 	default:

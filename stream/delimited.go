@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -33,34 +34,6 @@ const (
 	WithoutHeader = Header(text.No)
 )
 
-// textValues is the most numbers gathered from text into one batch.
-const textValues = 1 << 16
-
-// A gatherer fills batches with records that are read one at a time. It ends a
-// batch at a fault, and rather than wait for a producer.
-type gatherer struct {
-	ready func() bool
-	add   func(*batch) (line int, err error) // appends one record, or returns why not
-	ended error
-}
-
-func (g *gatherer) gather(b *batch) error {
-	b.divisible, b.a.scratch = true, b.a.scratch[:0]
-	for g.ended == nil && b.bad == nil && len(b.a.scratch) < textValues && (b.len == 0 || g.ready()) {
-		line, err := g.add(b)
-		if bad := text.RecordFault(err); bad != nil {
-			b.bad, line = &sketch.RecordError{Record: b.len, Err: bad.Err}, bad.Line
-		} else if g.ended = err; err != nil {
-			break
-		}
-		b.lines, b.len = append(b.lines, line), b.len+1
-	}
-	if b.a.values = b.a.scratch; b.len == 0 {
-		return g.ended
-	}
-	return nil
-}
-
 // delimitedDecoder reads CSV and its relatives. Their columns mean what they
 // would in an Arrow table.
 type delimitedDecoder struct {
@@ -69,9 +42,14 @@ type delimitedDecoder struct {
 	plan  *plan
 }
 
-func (r *Reader) newDelimited(lines *text.Lines) (decoder, error) {
+func (r *Reader) isText() bool { return r.textLines() != nil }
+
+func (r *Reader) newDelimited() (decoder, error) {
 	o := r.options
-	table, err := text.NewTable(lines, text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal), Header: text.Answer(o.Header)})
+	table, err := text.NewTable(r.textLines(), text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal), Header: text.Answer(o.Header)})
+	if errors.Is(err, text.ErrNoNumbers) {
+		return nil, fmt.Errorf("not %s: it is text with no column of numbers, and starts with %.30q", formatNames, r.firstBytes())
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -131,7 +109,8 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 	index := func(dst *optional[int], c *column) {
 		if c != nil {
 			x := number(c)
-			if dst.push(int(x)); err == nil && (x != math.Trunc(x) || math.Abs(x) > 1<<53) {
+			dst.push(int(x))
+			if err == nil && (x != math.Trunc(x) || math.Abs(x) > 1<<53) {
 				err = line.Errorf("%w: %s is not a whole number", sketch.ErrIndex, d.table.Describe(c.at))
 			}
 		}

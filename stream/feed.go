@@ -63,7 +63,7 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
-			err = guarded(func() error { return f.answered(b, f.feed(b)) })
+			err = recoverAsError(func() error { return f.answered(b, f.feed(b)) })
 			ahead.recycle(b)
 		}
 		switch {
@@ -87,9 +87,9 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 // errInternal is wrapped by the error that stands for a panic.
 var errInternal = errors.New("internal error")
 
-// guarded turns a fault on a mapped file into an error, and any other panic too,
+// recoverAsError turns a fault on a mapped file into an error, and any other panic too,
 // so that the caller can still save what it has.
-func guarded(do func() error) (err error) {
+func recoverAsError(do func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if p := recover(); p != nil {
@@ -115,7 +115,8 @@ func (f *feeder) answered(b *batch, cause error) error {
 	if f.answer == nil {
 		return cause
 	}
-	if f.answer(cause); b.divisible {
+	f.answer(cause)
+	if b.divisible {
 		return cause
 	}
 	return nil
@@ -123,7 +124,8 @@ func (f *feeder) answered(b *batch, cause error) error {
 
 func (f *feeder) feed(b *batch) error {
 	from := int(min(f.pass, int64(b.len)))
-	if f.pass -= int64(from); from == b.len {
+	f.pass -= int64(from)
+	if from == b.len {
 		return nil
 	}
 	if b.bad == nil {

@@ -39,15 +39,16 @@ func (c *column) descend(v *vectors, batch *arrowipc.Batch) (k cursor, err error
 		default:
 			return k, nil
 		}
-		if k.array = &k.array.Children[0]; err != nil {
+		k.array = &k.array.Children[0]
+		if err != nil {
 			break
 		}
 	}
 	return k, err
 }
 
-// blame returns an error for the record that owns an element.
-func (k *cursor) blame(element int, err error) error {
+// recordError returns an error for the record that owns an element.
+func (k *cursor) recordError(element int, err error) error {
 	record := (element - k.from) / max(1, k.v.width)
 	if len(k.v.bounds) > 0 {
 		record, _ = slices.BinarySearch(k.v.bounds[1:], element-k.from+1)
@@ -61,7 +62,7 @@ func (k *cursor) refuseNulls(a *arrowipc.Array) error {
 	}
 	null, err := a.FirstNull(k.from, k.to)
 	if err == nil && null >= 0 {
-		return k.blame(null, fmt.Errorf("column %q holds a %w", k.column.field.Name, ErrNull))
+		return k.recordError(null, fmt.Errorf("column %q holds a %w", k.column.field.Name, ErrNull))
 	}
 	return err
 }
@@ -97,8 +98,9 @@ func (k *cursor) enterList() error {
 			return fmt.Errorf("damaged Arrow data: the offsets of column %q run backwards", k.column.field.Name)
 		}
 		length, want := offset(i+1)-offset(i), offset(1)-offset(0)
-		if even = even && length == want; !even && k.array.Field != k.column.field {
-			return k.blame(k.from+i, fmt.Errorf("%w: an inner list has %d values, want %d", sketch.ErrWidth, length, want))
+		even = even && length == want
+		if !even && k.array.Field != k.column.field {
+			return k.recordError(k.from+i, fmt.Errorf("%w: an inner list has %d values, want %d", sketch.ErrWidth, length, want))
 		}
 	}
 	if even {
@@ -158,7 +160,7 @@ func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
 		return err
 	}
 	if c.complex || arrays[0].Field.Type != numeric.Float64 {
-		if err := affordable((k.to - k.from) * partsOf(c.complex)); err != nil {
+		if err := checkMemory((k.to - k.from) * partsOf(c.complex)); err != nil {
 			return err
 		}
 	}
@@ -176,8 +178,8 @@ func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
 	return cmp.Or(k.fillNulls(k.array), k.fillNulls(arrays[0]), k.fillNulls(arrays[1]))
 }
 
-// affordable refuses a batch that would take a third of the memory as float64.
-func affordable(values int) error {
+// checkMemory refuses a batch that would take a third of the memory as float64.
+func checkMemory(values int) error {
 	if size := 8 * memory.Size(values); size > memory.Limit()/3 {
 		return fmt.Errorf("%w: as float64 it takes %v, and the memory is %v", ErrTooLarge, size, memory.Limit())
 	}
@@ -228,7 +230,8 @@ func (c *column) decodeIntegers(dst *optional[int], b *batch) error {
 	}
 	for r := range dst.fill(b.len) {
 		var whole bool
-		if dst.values[r], whole = c.field.Type.Integer(data, r); !whole {
+		dst.values[r], whole = c.field.Type.Integer(data, r)
+		if !whole {
 			return &sketch.RecordError{Record: r, Err: fmt.Errorf("%w: %q is not a whole number below 2⁵³", sketch.ErrIndex, c.field.Name)}
 		}
 	}

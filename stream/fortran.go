@@ -8,6 +8,9 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
+// columnsPerTask trades the cost of starting a task against an even share for each thread.
+const columnsPerTask = 1024
+
 // fortranDecoder reads an array whose first index varies fastest. Each snapshot
 // is spread over all its bytes, so they are mapped, or else held in memory.
 type fortranDecoder struct {
@@ -36,11 +39,13 @@ func (d *fortranDecoder) next(b *batch) error {
 	total, rows, parts := d.header.Shape[0], d.batchRows(), partsOf(d.header.Complex)
 	first, a := total-d.left, &b.a
 	a.scratch = memory.Resize(a.scratch, rows*d.width*parts)
-	a.values, a.complex, a.width, b.len, d.left = a.scratch, d.header.Complex, d.width, rows, d.left-rows
-	parallel.Ranges(d.width, 1024, func(from, to int) {
+	a.values, a.complex, a.width = a.scratch, d.header.Complex, d.width
+	b.len = rows
+	d.left -= rows
+	parallel.Ranges(d.width, columnsPerTask, func(from, to int) {
 		run := make([]float64, rows*parts)
 		for j := from; j < to; j++ {
-			d.header.Type.Convert(run, d.data[(reversed(j, d.header.Shape[1:])*total+first)*d.header.ItemSize():])
+			d.header.Type.Convert(run, d.data[(fortranIndex(j, d.header.Shape[1:])*total+first)*d.header.ItemSize():])
 			for r := range rows {
 				for p := range parts {
 					a.values[(r*d.width+j)*parts+p] = run[r*parts+p]
@@ -51,8 +56,8 @@ func (d *fortranDecoder) next(b *batch) error {
 	return nil
 }
 
-// reversed turns a flat index in C order into the same element's in Fortran order.
-func reversed(flat int, shape []int) (index int) {
+// fortranIndex turns a flat index in C order into the same element's in Fortran order.
+func fortranIndex(flat int, shape []int) (index int) {
 	for axis := len(shape) - 1; axis >= 0; axis-- {
 		index, flat = index*shape[axis]+flat%shape[axis], flat/shape[axis]
 	}

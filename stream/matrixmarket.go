@@ -13,20 +13,22 @@ import (
 // any other as entries, with those that its symmetry implies.
 type marketDecoder struct {
 	gatherer
-	owner  *Reader
-	reader *mtx.Reader
-	layout *sketch.Layout
-	mirror mtx.Entry
-	owed   bool // the mirror is the next record
+	owner         *Reader
+	reader        *mtx.Reader
+	layout        *sketch.Layout
+	mirror        mtx.Entry
+	mirrorPending bool // the mirror is the next record
 }
 
-func (r *Reader) newMatrixMarket(lines *text.Lines) (decoder, error) {
-	reader, err := mtx.NewReader(lines)
+func (r *Reader) isMatrixMarket() bool { return r.isText() && mtx.Recognise(r.textLines()) }
+
+func (r *Reader) newMatrixMarket() (decoder, error) {
+	reader, err := mtx.NewReader(r.textLines())
 	if err != nil {
 		return nil, err
 	}
 	d := &marketDecoder{owner: r, reader: reader}
-	d.gatherer = gatherer{ready: func() bool { return d.owed || reader.Ready() }, add: d.addEntry}
+	d.gatherer = gatherer{ready: func() bool { return d.mirrorPending || reader.Ready() }, add: d.addEntry}
 	if d.byColumns() {
 		d.add = d.addColumn
 		d.layout = plainLayout(columnsForm, numeric.Float64.Name(reader.Complex), []int{reader.Rows})
@@ -43,24 +45,26 @@ func (d *marketDecoder) describe() Description {
 }
 
 func (d *marketDecoder) next(b *batch) error {
-	if b.form, b.a.complex, b.a.width = entriesForm, d.reader.Complex, 1; d.byColumns() {
+	b.form, b.a.complex, b.a.width = entriesForm, d.reader.Complex, 1
+	if d.byColumns() {
 		b.form, b.layout, b.a.width = columnsForm, d.layout, d.reader.Rows
 	}
 	return d.gather(b)
 }
 
 func (d *marketDecoder) push(b *batch, e mtx.Entry) {
-	if b.a.scratch = append(b.a.scratch, real(e.Value)); d.reader.Complex {
+	b.a.scratch = append(b.a.scratch, real(e.Value))
+	if d.reader.Complex {
 		b.a.scratch = append(b.a.scratch, imag(e.Value))
 	}
 }
 
 func (d *marketDecoder) addEntry(b *batch) (line int, err error) {
 	e := d.mirror
-	if d.owed {
-		d.owed = false
+	if d.mirrorPending {
+		d.mirrorPending = false
 	} else if e, err = d.reader.Next(); err == nil {
-		d.mirror, d.owed = d.reader.Mirror(e)
+		d.mirror, d.mirrorPending = d.reader.Mirror(e)
 		if d.reader.Symmetry == mtx.Skew && e.Row == e.Col && e.Value != 0 {
 			d.owner.warn("the matrix is called skew-symmetric but has a diagonal, which is kept as it is")
 		}
@@ -78,7 +82,8 @@ func (d *marketDecoder) addColumn(b *batch) (line int, fault error) {
 		if err != nil && text.RecordFault(err) == nil {
 			return 0, err
 		}
-		if d.push(b, e); row == 0 {
+		d.push(b, e)
+		if row == 0 {
 			b.index.push(e.Col)
 			line = e.Line
 		}

@@ -13,6 +13,8 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
+func (r *Reader) isNPZ() bool { return r.src.HasPrefix(npy.ArchiveMagic) }
+
 // newNPZ reads one array of an archive: the one that is named, or the only one,
 // or the only one with two dimensions or more.
 func (r *Reader) newNPZ() (decoder, error) {

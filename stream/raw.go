@@ -21,6 +21,8 @@ const (
 	Complex128 RawType = "c128"
 )
 
+func (r *Reader) isRaw() bool { return r.options.Raw != "" }
+
 func (r *Reader) newRaw() (decoder, error) {
 	const widest = 1 << 48
 	h := npy.Header{Type: numeric.Float64, Complex: r.options.Raw[0] == 'c', Shape: []int{0, r.options.Width}}

@@ -8,12 +8,14 @@ import (
 )
 
 // Batches wait between the two goroutines: two at least, and more if they are small.
+// A longer queue evens out an uneven producer, and takes more memory.
 const (
-	mostWaiting  = 64
-	bytesWaiting = 16 << 20
+	maxQueuedBatches = 64
+	maxQueuedBytes   = 16 << 20
 
-	// patience is how long an interrupted Feed waits for a read to return.
-	patience = 200 * time.Millisecond
+	// interruptWait is how long an interrupted Feed waits for a read to return. Longer
+	// keeps more of a slow producer's data, and ends the run later.
+	interruptWait = 200 * time.Millisecond
 )
 
 // readAhead decodes batches on a goroutine of its own.
@@ -25,11 +27,11 @@ type readAhead struct {
 }
 
 func startReadAhead(r *Reader) *readAhead {
-	a := &readAhead{reader: r, full: make(chan *batch, mostWaiting), free: make(chan *batch, mostWaiting), stopped: make(chan struct{})}
+	a := &readAhead{reader: r, full: make(chan *batch, maxQueuedBatches), free: make(chan *batch, maxQueuedBatches), stopped: make(chan struct{})}
 	go func() {
 		defer close(a.full)
 		defer r.Close()
-		a.err = guarded(a.run)
+		a.err = recoverAsError(a.run)
 	}()
 	return a
 }
@@ -46,7 +48,8 @@ func (a *readAhead) run() error {
 				return source.ErrStopped
 			}
 		}
-		if b.release(); made > allowed { // batches have grown
+		b.release()
+		if made > allowed { // batches have grown
 			made--
 			continue
 		}
@@ -59,7 +62,7 @@ func (a *readAhead) run() error {
 			values += len(b.more[i].values)
 		}
 		size := max(1, b.size, int64(8*values))
-		allowed = int(min(max(bytesWaiting/size, 2), mostWaiting))
+		allowed = int(min(max(maxQueuedBytes/size, 2), maxQueuedBatches))
 		a.full <- b
 	}
 }
@@ -75,7 +78,7 @@ func (a *readAhead) receive(ctx context.Context) (*batch, error) {
 			}
 			return b, nil
 		case <-done:
-			done, tick = nil, time.Tick(patience)
+			done, tick = nil, time.Tick(interruptWait)
 		case <-tick:
 			if a.reader.control.Waiting.Load() && len(a.full) == 0 {
 				return nil, source.ErrStopped

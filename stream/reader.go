@@ -73,6 +73,8 @@ type Reader struct {
 	file     *os.File
 	src      *source.Reader
 	whole    source.Buffer // of a format that cannot be streamed
+	start    []byte        // see firstBytes
+	lines    *text.Lines   // see textLines
 	decoder  decoder
 	position position
 }
@@ -87,9 +89,9 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	r.limits = r.options.limits()
 	opened := make(chan error, 1)
 	go func() {
-		err := guarded(r.advance)
+		err := recoverAsError(r.advance)
 		if err != nil {
-			err = r.located(r.position, err)
+			err = r.withPosition(r.position, err)
 			r.Close()
 		}
 		opened <- err
@@ -143,7 +145,8 @@ func (r *Reader) advance() (err error) {
 			return err
 		}
 	}
-	if r.Close(); len(r.pending) == 0 {
+	r.Close()
+	if len(r.pending) == 0 {
 		return io.EOF
 	}
 	in := r.pending[0]
@@ -157,7 +160,8 @@ func (r *Reader) advance() (err error) {
 	if r.src, err = source.New(in.Reader, &r.control).Decompressed(); err != nil {
 		return source.Unexpected(err)
 	}
-	if _, err = r.src.Peek(1); errors.Is(err, io.EOF) {
+	_, err = r.src.Peek(1)
+	if errors.Is(err, io.EOF) {
 		return errors.New("it is empty; did the producer fail before it wrote anything?")
 	}
 	r.decoder, err = r.recognise(err)
@@ -184,18 +188,18 @@ func (r *Reader) next(b *batch) error {
 		case errors.Is(err, errUncounted):
 			r.unsure = true
 		case !errors.Is(err, io.EOF):
-			return r.located(r.position.within(b), err)
+			return r.withPosition(r.position.within(b), err)
 		}
 		if err := r.advance(); errors.Is(err, io.EOF) {
 			return io.EOF
 		} else if err != nil {
-			return r.located(position{input: r.name}, err)
+			return r.withPosition(position{input: r.name}, err)
 		}
 	}
 }
 
-// located puts a place before an error, and words the errors of other packages.
-func (r *Reader) located(at position, err error) error {
+// withPosition puts a place before an error, and words the errors of other packages.
+func (r *Reader) withPosition(at position, err error) error {
 	var pathError *fs.PathError
 	if _, ok := errors.AsType[*text.Error](err); ok {
 		at = position{input: at.input} // it names its line

@@ -30,7 +30,8 @@ func (p *planner) snapshots(schema *arrowipc.Schema, o Options) *plan {
 			variables = append(variables, p.take(c.field.Name))
 		}
 	}
-	if result.data = variables[:min(1, len(variables))]; variables == nil {
+	result.data = variables[:min(1, len(variables))]
+	if variables == nil {
 		result.data = p.table(o.Columns)
 	} else {
 		result.more = variables[1:]
@@ -86,7 +87,8 @@ func (c *column) variable() sketch.Variable {
 	}
 	v := sketch.Variable{Name: c.field.Name, Type: leaf.Type.Name(false), Shape: c.shape, Metadata: c.field.Metadata}
 	if c.complex {
-		if v.Type = leaf.Children[0].Type.Name(true); leaf.Children[1].Type.Name(true) != v.Type {
+		v.Type = leaf.Children[0].Type.Name(true)
+		if leaf.Children[1].Type.Name(true) != v.Type {
 			v.Type = "complex128"
 		}
 	}
@@ -112,7 +114,7 @@ func (p *plan) decodeRest(b *batch) error {
 	for len(b.cells) < len(p.kept) {
 		b.cells = append(b.cells, nil)
 	}
-	if err := affordable(3 * b.len * len(p.kept)); err != nil {
+	if err := checkMemory(3 * b.len * len(p.kept)); err != nil {
 		return err
 	}
 	for i, c := range p.kept {

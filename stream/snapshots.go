@@ -38,7 +38,7 @@ func (t *snapshotTarget) add(b *batch, from, to int) error {
 			return &sketch.RecordError{Record: r - from, Err: fmt.Errorf("%w, but %s", ErrNotSnapshots, fault)}
 		}
 	}
-	layout := t.settle(b, from)
+	layout := t.resolveShapes(b, from)
 	s := sketch.Snapshots{Layout: layout, Count: to - from, Values: t.batch.Values[:0], Cells: t.batch.Cells[:0]}
 	for i, variable := range layout.Variables {
 		v, width := b.variable(i), variable.Width()
@@ -75,9 +75,9 @@ func (b *batch) notSnapshot(r int, index int64) string {
 	return ""
 }
 
-// settle returns the batch's layout, with the length of a record for lists that
+// resolveShapes returns the batch's layout, with the length of a record for lists that
 // can have any.
-func (t *snapshotTarget) settle(b *batch, r int) *sketch.Layout {
+func (t *snapshotTarget) resolveShapes(b *batch, r int) *sketch.Layout {
 	if b.layout == t.given {
 		return t.layout
 	}
@@ -101,7 +101,7 @@ func (t *snapshotTarget) skip(b *batch, from, to int, cause error) bool {
 	}
 	zeros := sketch.Snapshots{Layout: layout, Count: 1, Cells: slices.Repeat([][][]byte{{nil}}, len(layout.Attributes))}
 	for _, v := range layout.Variables {
-		if affordable(2*v.Width()) != nil {
+		if checkMemory(2*v.Width()) != nil {
 			return false
 		}
 		zeros.Values = append(zeros.Values, memory.Make[float64](v.Width()*partsOf(v.Type[0] == 'c')))

@@ -163,7 +163,8 @@ func (t *table) addVariable(v sketch.Variable, values []float64, count int) {
 			data = nested(arrow.FixedSizeListOf(int32(size), data.DataType()), data.Len()/size, data)
 		}
 	default:
-		if data = nested(arrow.FixedSizeListOf(int32(width), data.DataType()), count, data); len(v.Shape) > 1 && v.Metadata == nil {
+		data = nested(arrow.FixedSizeListOf(int32(width), data.DataType()), count, data)
+		if len(v.Shape) > 1 && v.Metadata == nil {
 			metadata = tensorMetadata(v.Shape)
 		}
 	}
@@ -183,7 +184,8 @@ func (t *table) addAttribute(a sketch.Attribute, cells [][]byte) {
 	valid, truths := make([]byte, (len(cells)+7)/8), make([]byte, (len(cells)+7)/8)
 	data, short, long := []byte(nil), []int32{0}, []int64{0}
 	for i, cell := range cells {
-		if bitutil.SetBitTo(valid, i, cell != nil); cell == nil {
+		bitutil.SetBitTo(valid, i, cell != nil)
+		if cell == nil {
 			nulls, cell = nulls+1, make([]byte, max(size, 0))
 		}
 		bitutil.SetBitTo(truths, i, len(cell) == 1 && cell[0] != 0)

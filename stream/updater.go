@@ -20,7 +20,7 @@ type updater[T sketch.Scalar] struct {
 }
 
 func (u *updater[T]) add(b *batch, from, to int) error {
-	if err := u.admit(b); err != nil {
+	if err := u.promote(b); err != nil {
 		return err
 	}
 	return u.dst.Add(u.of(b, from, to)...)
@@ -34,8 +34,8 @@ func (u *updater[T]) skip(b *batch, from, to int, cause error) bool {
 	return u.dst.Add(gap) == nil
 }
 
-// admit brings a batch's vectors into the field of T.
-func (*updater[T]) admit(b *batch) error {
+// promote brings a batch's vectors into the field of T.
+func (*updater[T]) promote(b *batch) error {
 	_, wantComplex := any(T(0)).(complex128)
 	for _, v := range []*vectors{&b.a, &b.b} {
 		if v == &b.b && !b.hasV || v.complex == wantComplex {

@@ -107,7 +107,8 @@ func (w *Writer[T]) tabulate(t *table, update sketch.Update[T]) error {
 	case sketch.Columns[T]:
 		block("col", sketch.Rows[T](u))
 	case sketch.RankOne[T]:
-		if addVectors(t, "u", u.U, nil); u.V.Cols > 0 {
+		addVectors(t, "u", u.U, nil)
+		if u.V.Cols > 0 {
 			addVectors(t, "v", u.V, nil)
 		}
 		addScalars(t, "eta", u.Eta)

@@ -80,7 +80,8 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 			a.variadic = more
 			l.counts, l.countsLeft, l.buffer = l.counts+8, l.countsLeft-1, l.buffer+more
 		}
-		if l.broken = l.broken || min(l.nodesLeft, l.countsLeft, a.Length) < 0; l.broken {
+		l.broken = l.broken || min(l.nodesLeft, l.countsLeft, a.Length) < 0
+		if l.broken {
 			break
 		}
 		a.Children = l.arrays(b, a.Children, f.Children)

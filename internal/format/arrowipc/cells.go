@@ -77,16 +77,19 @@ func (a *Array) Cells(dst [][]byte, count int) ([][]byte, error) {
 	value, err := a.cellReader(count)
 	for from := 0; from < count && err == nil; {
 		var null int
-		if null, err = a.FirstNull(from, count); null < 0 {
+		null, err = a.FirstNull(from, count)
+		if null < 0 {
 			null = count
 		}
 		for ; from < null && err == nil; from++ {
 			cell := value(from)
-			if dst = append(dst, cell); cell == nil {
+			dst = append(dst, cell)
+			if cell == nil {
 				err = damaged("a value of %q lies outside its buffer", a.Field.Name)
 			}
 		}
-		if from++; null < count {
+		from++
+		if null < count {
 			dst = append(dst, nil)
 		}
 	}

@@ -76,9 +76,11 @@ func (t table) table(slot int) table {
 // vector returns the place and the count of a field's elements, which all lie
 // inside the buffer.
 func (t table) vector(slot, elementSize int) (at, count int) {
-	if at = t.table(slot).at; at != 0 {
+	at = t.table(slot).at
+	if at != 0 {
 		count = t.integer(at, 4)
-		if t.bytes(at+4, count*elementSize); !t.broken {
+		t.bytes(at+4, count*elementSize)
+		if !t.broken {
 			return at + 4, count
 		}
 	}

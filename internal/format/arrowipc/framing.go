@@ -92,7 +92,8 @@ func NewReader(src *source.Reader, limits Limits) (*Reader, error) {
 		_, _ = src.Discard(4) // they were peeked
 		word, err = r.peekWord()
 	}
-	switch r.marked = word == -1; {
+	r.marked = word == -1
+	switch {
 	case err != nil:
 	case r.file && word > 0 && word <= 32:
 		err = r.readBareSchema()
@@ -139,7 +140,8 @@ func (r *Reader) readMetadata() error {
 	if size < 0 || size > maxMetadata {
 		return damaged("the message at byte %d claims %d bytes of metadata", r.src.Offset(), uint32(size))
 	}
-	if _, _ = r.src.Discard(4); size == 0 { // they were peeked
+	_, _ = r.src.Discard(4)
+	if size == 0 { // they were peeked
 		return io.EOF
 	}
 	data, err := r.src.Take(&r.metadata, size)

@@ -54,7 +54,8 @@ func codecOf(message table) int {
 }
 
 func (z *inflater) reset(codec, limit int) error {
-	if z.codec, z.limit, z.budget = codec, limit, limit; codec == uncompressed {
+	z.codec, z.limit, z.budget = codec, limit, limit
+	if codec == uncompressed {
 		return nil
 	} else if codec > zstandard {
 		return errors.New("the batch is compressed with neither LZ4 nor ZSTD")

@@ -90,7 +90,8 @@ func parseSchema(t table, version, maxDepth int) (*Schema, error) {
 }
 
 func (p *schemaParser) spend(n int) bool {
-	if p.budget -= n; p.budget < 0 && p.err == nil {
+	p.budget -= n
+	if p.budget < 0 && p.err == nil {
 		p.err = damaged("a schema repeats itself without end")
 	}
 	return p.err == nil
@@ -122,7 +123,8 @@ func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 		if t.table(4).at != 0 { // a batch holds only the indices
 			f.TypeName, f.buffers = "dictionary", 2
 		} else {
-			if f.Children = p.fields(t, 5, depth+1); p.err != nil {
+			f.Children = p.fields(t, 5, depth+1)
+			if p.err != nil {
 				break
 			}
 			p.describe(f, t.scalar(2, 1, 0), t.table(3))

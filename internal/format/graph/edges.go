@@ -26,7 +26,8 @@ func (t *numbers) recognise() (*Graph, error) {
 	var notMETIS error
 	if len(head) >= 2 && float64(rows-1) <= head[0] {
 		var g *Graph
-		if g, notMETIS = t.metis(); notMETIS == nil {
+		g, notMETIS = t.metis()
+		if notMETIS == nil {
 			return g, nil
 		}
 	}
@@ -110,7 +111,7 @@ func (t *numbers) gset() (*Graph, error) {
 	default:
 		g.countFromOne()
 	}
-	g.settleRepeats(false)
+	g.resolveDuplicates(false)
 	return g, nil
 }
 
@@ -126,10 +127,11 @@ func (t *numbers) edgeList() (*Graph, error) {
 	if err := affordNodes(highest); err != nil {
 		return nil, fmt.Errorf("%w; number the nodes without gaps", err)
 	}
-	if g.Nodes = int(highest) + 1; least > 0 {
+	g.Nodes = int(highest) + 1
+	if least > 0 {
 		g.Nodes--
 		g.countFromOne()
 	}
-	g.settleRepeats(true)
+	g.resolveDuplicates(true)
 	return g, nil
 }

@@ -82,7 +82,7 @@ func readMatrixMarket(lines *text.Lines) (*Graph, error) {
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, errors.New("there are fewer entries than the header says; the file is cut short")
 		case errors.Is(err, io.EOF):
-			g.settleRepeats(r.Symmetry == mtx.General)
+			g.resolveDuplicates(r.Symmetry == mtx.General)
 			return g, nil
 		case err != nil:
 			return nil, err
@@ -133,22 +133,24 @@ func (g *Graph) keepOneDirection() {
 	g.From, g.To, g.Weights = kept.From, kept.To, kept.Weights
 }
 
-// settleRepeats notes edges that are listed more than once, whose weights add. But where the
+// resolveDuplicates notes edges that are listed more than once, whose weights add. But where the
 // format allows it and every edge is listed in both directions, each pair is one edge.
-func (g *Graph) settleRepeats(mayMirror bool) {
+func (g *Graph) resolveDuplicates(mayMirror bool) {
 	low, high := slices.Clone(g.From), slices.Clone(g.To)
 	for e := range low {
 		low[e], high[e] = min(low[e], high[e]), max(low[e], high[e])
 	}
 	p, _ := sparse.Arrange(g.Nodes, g.Nodes, low, high)
-	if p.Distinct(); len(p.Index) == len(low) {
+	p.Distinct()
+	if len(p.Index) == len(low) {
 		return
 	}
 	if from, _ := g.asymmetry(); mayMirror && from < 0 {
-		if g.keepOneDirection(); g.Format == EdgeList {
+		g.keepOneDirection()
+		if g.Format == EdgeList {
 			g.note("every edge is listed in both directions, and counts once")
 		}
-		g.settleRepeats(false)
+		g.resolveDuplicates(false)
 		return
 	}
 	g.note("%d edges join nodes that an earlier edge joins; their weights add", len(low)-len(p.Index))

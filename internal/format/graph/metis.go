@@ -19,7 +19,8 @@ func (t *numbers) metis() (*Graph, error) {
 	skip, per, rows := flags/100+flags/10%10*max(1, int(head[3])), 1+flags%10, len(t.ends)-1
 	lineOf := make([]int32, g.Nodes)
 	for i, node := 1, -1; i <= rows; i++ {
-		if node++; rows < g.Nodes { // otherwise blank lines are only spacing
+		node++
+		if rows < g.Nodes { // otherwise blank lines are only spacing
 			node += int(t.blanks[i])
 		}
 		row := t.row(i)

@@ -97,21 +97,22 @@ func (r *Reader) readSizes() error {
 	if len(sizes) != want || len(fields) != want {
 		return line.Errorf("want %d whole numbers for the sizes, not %.60q", want, line.Text)
 	}
-	if r.Rows, r.Cols, r.left = sizes[0], 1, sizes[want-1]; r.indices == 2 {
+	r.Rows, r.Cols, r.left = sizes[0], 1, sizes[want-1]
+	if r.indices == 2 {
 		r.Cols = sizes[1]
 	}
 	if r.Rows == 0 || r.Cols == 0 || r.Symmetry != General && r.Rows != r.Cols || r.Dense && r.Rows > math.MaxInt/2/r.Cols {
 		return line.Errorf("there is no %s matrix of %d × %d", symmetries[r.Symmetry], r.Rows, r.Cols)
 	}
 	if r.Dense {
-		r.indices, r.row = 0, r.top()
+		r.indices, r.row = 0, r.firstListedRow()
 		r.left = [...]int{General: r.Rows * r.Cols, Symmetric: r.Rows * (r.Cols + 1) / 2, Skew: r.Rows * (r.Cols - 1) / 2, Hermitian: r.Rows * (r.Cols + 1) / 2}[r.Symmetry]
 	}
 	return nil
 }
 
-// top returns the first row that a dense file lists of the current column.
-func (r *Reader) top() int {
+// firstListedRow returns the first row that a dense file lists of the current column.
+func (r *Reader) firstListedRow() int {
 	return [...]int{General: 0, Symmetric: r.col, Skew: r.col + 1, Hermitian: r.col}[r.Symmetry]
 }
 
@@ -151,10 +152,12 @@ func (r *Reader) Next() (Entry, error) {
 		return Entry{}, source.Unexpected(cmp.Or(err, io.EOF))
 	}
 	e := Entry{r.row, r.col, 1, line.Number}
-	if r.left--; r.Dense {
-		if r.row++; r.row == r.Rows {
+	r.left--
+	if r.Dense {
+		r.row++
+		if r.row == r.Rows {
 			r.col++
-			r.row = r.top()
+			r.row = r.firstListedRow()
 		}
 	}
 	if len(fields) != r.indices+r.parts {

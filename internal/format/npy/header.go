@@ -98,7 +98,8 @@ func parseType(descr string) (t numeric.Type, isComplex bool, err error) {
 	if code := typeCode.FindStringSubmatch(descr); code != nil {
 		t = numeric.Type{Class: numeric.Class(code[2][0]), BigEndian: code[1] == ">"}
 		t.Size, _ = strconv.Atoi(code[3]) // the pattern admits only digits
-		if isComplex = t.Class == 'c' && t.Size%2 == 0; isComplex {
+		isComplex = t.Class == 'c' && t.Size%2 == 0
+		if isComplex {
 			t.Class, t.Size = numeric.Float, t.Size/2
 		}
 	}

@@ -186,7 +186,8 @@ func (a *Archive) ReadIndices(name string, limit int) ([]int32, error) {
 	}
 	indices := make([]int32, len(v.Data))
 	for i, x := range v.Data {
-		if indices[i] = int32(x); v.Complex || float64(indices[i]) != x || x < 0 || x > float64(limit) {
+		indices[i] = int32(x)
+		if v.Complex || float64(indices[i]) != x || x < 0 || x > float64(limit) {
 			return nil, fmt.Errorf("array %q: value %d is %v, not a whole number from 0 to %d", name, i, x, limit)
 		}
 	}

@@ -24,7 +24,8 @@ func Named(name string) (t Type, isComplex bool) {
 
 // Name returns the name of the type that such numbers are given back in.
 func (t Type) Name(isComplex bool) string {
-	switch t.BigEndian = false; {
+	t.BigEndian = false
+	switch {
 	case isComplex && t == named["float32"]:
 		return "complex64"
 	case isComplex:
@@ -86,7 +87,8 @@ func (t Type) nearest(x float64) uint64 {
 	case t.Class == Int:
 		return uint64(int64(max(math.Round(x), -top/2)))
 	}
-	if x = max(math.Round(x), 0); x >= top {
+	x = max(math.Round(x), 0)
+	if x >= top {
 		return uint64(top/2)*2 - 1
 	}
 	return uint64(x)

@@ -74,7 +74,8 @@ func (r *reader) header(count int, what string, take func(x float64) error) erro
 			}
 		}
 		x, err := text.Point.Finite(r.fields[0])
-		if r.fields = r.fields[1:]; err == nil {
+		r.fields = r.fields[1:]
+		if err == nil {
 			err = take(x)
 		}
 		if err != nil {
@@ -156,7 +157,8 @@ func (r *reader) entries(f *File) error {
 	slices.SortFunc(all, func(a, b placed) int { return cmp.Or(Compare(a.Entry, b.Entry), a.line-b.line) })
 	f.Entries = make([]Entry, len(all))
 	for i, e := range all {
-		if f.Entries[i] = e.Entry; i > 0 && Compare(e.Entry, all[i-1].Entry) == 0 {
+		f.Entries[i] = e.Entry
+		if i > 0 && Compare(e.Entry, all[i-1].Entry) == 0 {
 			return text.Line{Number: e.line}.Errorf("this entry of matrix %d repeats line %d; give each entry once, in one triangle", e.Entry.Matrix, all[i-1].line)
 		}
 	}
@@ -175,7 +177,8 @@ func (f *File) parseEntry(fields [][]byte, offsets []int) (e Entry, err error) {
 	}
 	var index [4]int
 	for k, field := range fields {
-		switch e.Value, err = text.Point.Finite(field); {
+		e.Value, err = text.Point.Finite(field)
+		switch {
 		case err != nil || k == 4:
 		case k == 0:
 			index[k], err = whole(e.Value, 0, len(f.C))

@@ -165,7 +165,8 @@ func (l *Lines) read() (Line, error) {
 	for l.err == nil {
 		l.number++
 		text, err := l.raw()
-		if l.err = err; err != nil && !errors.Is(err, io.EOF) {
+		l.err = err
+		if err != nil && !errors.Is(err, io.EOF) {
 			break
 		}
 		text = bytes.TrimSuffix(bytes.TrimPrefix(text, []byte("\ufeff")), []byte("\x1a")) // as files end under DOS
@@ -192,16 +193,19 @@ func (l *Lines) raw() ([]byte, error) {
 			continue
 		}
 		end, used := lineEnd(data), len(data)
-		if l.afterCR = end >= 0 && data[end] == '\r'; end >= 0 {
+		l.afterCR = end >= 0 && data[end] == '\r'
+		if end >= 0 {
 			data, used = data[:end], end+1
 		}
-		if _, _ = l.src.Discard(used); len(l.joined)+len(data) > l.limit {
+		_, _ = l.src.Discard(used)
+		if len(l.joined)+len(data) > l.limit {
 			return nil, Line{Number: l.number}.Fatal(fmt.Errorf("%w: over %v", ErrLongLine, memory.Size(l.limit)))
 		}
 		if end >= 0 && len(l.joined) == 0 {
 			return data, nil
 		}
-		if l.joined = append(l.joined, data...); end >= 0 {
+		l.joined = append(l.joined, data...)
+		if end >= 0 {
 			return l.joined, nil
 		}
 	}

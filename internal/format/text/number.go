@@ -63,10 +63,10 @@ func (m Mark) Parse(field []byte) (float64, error) {
 	var x float64
 	var ok bool
 	if m != Unknown {
-		x, ok = m.spelled(field)
-	} else if y, comma := Comma.spelled(field); !comma {
-		x, ok = Point.spelled(field)
-	} else if x, ok = Point.spelled(field); ok && x != y {
+		x, ok = m.parseLocalised(field)
+	} else if y, comma := Comma.parseLocalised(field); !comma {
+		x, ok = Point.parseLocalised(field)
+	} else if x, ok = Point.parseLocalised(field); ok && x != y {
 		return 0, fmt.Errorf("%.40q %w", field, ErrAmbiguous)
 	} else {
 		x, ok = y, true
@@ -77,8 +77,8 @@ func (m Mark) Parse(field []byte) (float64, error) {
 	return x, nil
 }
 
-// spelled reads a number under a known mark. One that is too large is infinite.
-func (m Mark) spelled(field []byte) (float64, bool) {
+// parseLocalised reads a number under a known mark. One that is too large is infinite.
+func (m Mark) parseLocalised(field []byte) (float64, bool) {
 	const longest = 1100 // a float64 written out in full
 	if len(field) > longest {
 		return 0, false
@@ -103,10 +103,10 @@ func (m Mark) spelled(field []byte) (float64, bool) {
 	return plain(bareExponent.ReplaceAllString(text, "${1}e$2"))
 }
 
-// shownBy returns the mark that a field can only have been written with, if any.
-func shownBy(field []byte) Mark {
-	_, point := Point.spelled(field)
-	switch _, comma := Comma.spelled(field); {
+// impliedMark returns the mark that a field can only have been written with, if any.
+func impliedMark(field []byte) Mark {
+	_, point := Point.parseLocalised(field)
+	switch _, comma := Comma.parseLocalised(field); {
 	case point && !comma:
 		return Point
 	case comma && !point:

@@ -20,7 +20,8 @@ func readArrow(src *source.Reader, columns []string, take Take) error {
 	defer batch.Release()
 	for number := 0; err == nil; number++ {
 		schema := r.Schema
-		if err = r.Next(&batch); err == nil && r.Schema == schema {
+		err = r.Next(&batch)
+		if err == nil && r.Schema == schema {
 			if err = takeBatch(&batch, columns, take); err != nil {
 				return fmt.Errorf("batch %d: %w", number, err)
 			}
@@ -47,7 +48,8 @@ func takeBatch(batch *arrowipc.Batch, columns []string, take Take) error {
 	var types [3]numeric.Type
 	for k, j := range at {
 		f := batch.Columns[j].Field
-		if types[k] = arrowipc.NumberType(strings.Replace(f.Format, "b", "C", 1)); !types[k].Valid() && (k == 2 || !strings.EqualFold(f.Format, "u")) {
+		types[k] = arrowipc.NumberType(strings.Replace(f.Format, "b", "C", 1))
+		if !types[k].Valid() && (k == 2 || !strings.EqualFold(f.Format, "u")) {
 			return fmt.Errorf("column %q has the type %s; cast ids to integers or strings, and values to floats", f.Name, f.TypeName)
 		}
 		if cells[k], err = batch.Columns[j].Cells(nil, batch.Length); err != nil {

@@ -52,7 +52,8 @@ var ErrColumns = errors.New("the columns must be a row id, a column id and a val
 // choose returns the places of the three columns among some names.
 func choose(names, wanted []string, passed func(column int) bool) (at []int, err error) {
 	for _, name := range wanted {
-		if at = append(at, slices.Index(names, name)); at[len(at)-1] < 0 {
+		at = append(at, slices.Index(names, name))
+		if at[len(at)-1] < 0 {
 			return nil, fmt.Errorf("there is no column %q, only %.200q", name, names)
 		}
 	}
@@ -133,7 +134,8 @@ func readMatrixMarket(lines *text.Lines, take Take) error {
 	}
 	for err == nil {
 		var e mtx.Entry
-		if e, err = r.Next(); err != nil || r.Dense && math.IsNaN(real(e.Value)) {
+		e, err = r.Next()
+		if err != nil || r.Dense && math.IsNaN(real(e.Value)) {
 			continue
 		}
 		err = give(e)

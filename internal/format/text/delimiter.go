@@ -1,0 +1,52 @@
+package text
+
+import (
+	"slices"
+)
+
+// findDelimiter returns the delimiter under which the largest share of the fields
+// are numbers. Of equals it takes the one least likely to be there for another reason.
+func findDelimiter(sample []Line, mark Mark) byte {
+	const lines, prefix = 20, 1 << 12
+	tail := slices.Clone(sample[max(len(sample)/2, len(sample)-lines):])
+	for i, line := range tail {
+		tail[i].Text = trim(line.Text[:min(len(line.Text), prefix)])
+	}
+	best, bestShare := byte(Blanks), 0.0
+	for _, delimiter := range []byte{'\t', ';', '|', ',', Blanks} {
+		numbers, fields, split := 0, 0, 0
+		for _, r := range splitAll(tail, delimiter) {
+			numbers, split = numbers+r.numbers, split+min(1, len(r.fields)-1)
+			fields += len(slices.DeleteFunc(r.fields, IsMissing))
+		}
+		present := 2*split >= len(tail) && Mark(delimiter) != mark || delimiter == Blanks
+		share := float64(numbers) / float64(max(1, fields))
+		if delimiter == Blanks && best != ',' && share < 1 {
+			break // words have spaces between them, which tell nothing against a rarer delimiter
+		}
+		if present && share > bestShare+1e-9 {
+			best, bestShare = delimiter, share
+		}
+	}
+	return best
+}
+
+// labelDelimiter returns a delimiter that gives most lines more fields than there are labels, or 0.
+func labelDelimiter(sample []Line, d Dialect) byte {
+	for _, delimiter := range []byte{'\t', ';', '|', ','} {
+		if d.Labels == 0 || Mark(delimiter) == d.Mark {
+			continue
+		}
+		short := func(r row) bool { return len(r.fields) <= d.Labels }
+		if rows := splitAll(sample[len(sample)/2:], delimiter); 4*len(slices.DeleteFunc(rows, short)) > 3*len(rows) {
+			return delimiter
+		}
+	}
+	return 0
+}
+
+// couldBeOneColumn reports whether lines such as 1,5 stand under a header of one name.
+func couldBeOneColumn(above, data []row) bool {
+	return len(above) > 0 && len(above[len(above)-1].fields) == 1 &&
+		!slices.ContainsFunc(data, func(r row) bool { _, ok := Comma.parseLocalised(trim(r.Text)); return !ok })
+}
