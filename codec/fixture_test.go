@@ -81,6 +81,9 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 				t.Errorf("%s: %d rows, %v", name, a.Header().Rows(), a.Verify())
 			}
 			c.mustKeepPromise(t, file, c.ArchiveOptions)
+			if size := len(c.compress(t, c.ArchiveOptions, 7, nil)); 100*size > 103*len(file) {
+				t.Errorf("%s takes %d bytes, and its fixture %d", name, size, len(file))
+			}
 		}
 	}
 }

@@ -64,3 +64,39 @@ func TestPredictors(t *testing.T) {
 		}
 	}
 }
+
+func TestPackedBytesComeBackWithinTheirLimit(t *testing.T) {
+	data := slices.Repeat([]byte("sixteen bytes...then twelve."), 9)
+	packed := Pack(data, 4, 12)
+	if got, err := Unpack(packed, 4, 12, len(data)); !slices.Equal(got, data) {
+		t.Errorf("got %q (%v)", got, err)
+	}
+	if _, err := Unpack(packed, 4, 12, len(data)-1); err == nil {
+		t.Error("the limit is passed")
+	}
+	if _, err := Unpack(packed[:len(packed)/2], 4, 12, len(data)); err == nil {
+		t.Error("half the bytes pass")
+	}
+}
+
+func TestACutPartIsBroken(t *testing.T) {
+	data := AppendPart(nil, []byte("abc"))
+	for n := range len(data) + 1 {
+		parts := Parts{Data: data[:n]}
+		got := parts.Next()
+		if whole := n == len(data); parts.Broken == whole || (string(got) == "abc") != whole {
+			t.Errorf("%d bytes give %q, broken %v", n, got, parts.Broken)
+		}
+	}
+}
+
+// A plane costs the Lorenzo predictor nothing, however rough its edges.
+func TestImagesUseTheLineAbove(t *testing.T) {
+	edge, x := reference.Rand(1).Perm(1000), make([]int64, 50*50)
+	for i := range x {
+		x[i] = int64(edge[i%50] + edge[50+i/50])
+	}
+	if image, column := roundTrip(t, 50, x), roundTrip(t, 0, x); image > column/2 {
+		t.Errorf("%d bytes as an image, %d as a column", image, column)
+	}
+}
