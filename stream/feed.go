@@ -72,7 +72,7 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 			return EndInterrupted, ctx.Err() // the same signal may have ended the producer, even with a marker
 		case errors.Is(err, io.EOF) && f.pass > 0:
 			return EndError, fmt.Errorf("the input has only %d records, and %d %w", r.options.Pass-f.pass, r.options.Pass, ErrPassed)
-		case errors.Is(err, io.EOF) && r.unsure:
+		case errors.Is(err, io.EOF) && r.mayBeIncomplete:
 			return EndEOF, nil
 		case errors.Is(err, io.EOF):
 			return EndMarker, nil

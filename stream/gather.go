@@ -27,7 +27,8 @@ func (g *gatherer) gather(b *batch) error {
 			g.ended = err
 			break
 		}
-		b.lines, b.len = append(b.lines, line), b.len+1
+		b.lines = append(b.lines, line)
+		b.len++
 	}
 	b.a.values = b.a.scratch
 	if b.len == 0 {

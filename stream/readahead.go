@@ -40,7 +40,8 @@ func (a *readAhead) run() error {
 	for made, allowed := 0, 2; ; {
 		var b *batch
 		if len(a.free) == 0 && made < allowed {
-			b, made = new(batch), made+1
+			b = new(batch)
+			made++
 		} else {
 			select {
 			case b = <-a.free:

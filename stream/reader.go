@@ -64,9 +64,9 @@ type Reader struct {
 	limits  arrowipc.Limits
 	warned  map[string]bool
 
-	unsure      bool        // some input could not say that it was complete
-	unmarked    atomic.Bool // and it was an Arrow stream, which should have
-	fingerprint atomic.Uint32
+	mayBeIncomplete bool        // some input could not say that it was complete
+	unmarked        atomic.Bool // and it was an Arrow stream, which should have
+	fingerprint     atomic.Uint32
 
 	// The input being read.
 	name     string
@@ -120,7 +120,7 @@ func (r *Reader) Bytes() int64 { return r.control.Bytes.Load() }
 func (r *Reader) MissingMarker() bool { return r.unmarked.Load() }
 
 func (r *Reader) missedMarker() {
-	r.unsure = true
+	r.mayBeIncomplete = true
 	r.unmarked.Store(true)
 }
 
@@ -150,7 +150,9 @@ func (r *Reader) advance() (err error) {
 		return io.EOF
 	}
 	in := r.pending[0]
-	r.pending, r.name, r.position = r.pending[1:], in.Name, position{input: in.Name}
+	r.pending = r.pending[1:]
+	r.name = in.Name
+	r.position = position{input: in.Name}
 	if in.Reader == nil {
 		if r.file, err = os.Open(in.Name); err != nil {
 			return err
@@ -186,7 +188,7 @@ func (r *Reader) next(b *batch) error {
 		case errors.Is(err, arrowipc.ErrNoMarker):
 			r.missedMarker()
 		case errors.Is(err, errUncounted):
-			r.unsure = true
+			r.mayBeIncomplete = true
 		case !errors.Is(err, io.EOF):
 			return r.withPosition(r.position.within(b), err)
 		}

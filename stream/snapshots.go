@@ -55,7 +55,8 @@ func (t *snapshotTarget) add(b *batch, from, to int) error {
 	t.batch = s
 	err := t.dst.Append(s)
 	if err == nil {
-		t.given, t.layout, t.next = b.layout, layout, t.next+int64(s.Count)
+		t.given, t.layout = b.layout, layout
+		t.next += int64(s.Count)
 	}
 	return err
 }

@@ -36,8 +36,8 @@ type layout struct {
 
 func (b *Batch) parse(message table, schema *Schema, body []byte, limit int) error {
 	const pair = 16 // a node or a buffer is two int64
-	t := message.table(2)
-	at, count := t.vector(2, pair)
+	t := message.table(messageHeader)
+	at, count := t.vector(batchBuffers, pair)
 	b.buffers = b.buffers[:0]
 	for i := range count {
 		offset, size := t.integer(at+i*pair, 8), t.integer(at+i*pair+8, 8)
@@ -47,10 +47,10 @@ func (b *Batch) parse(message table, schema *Schema, body []byte, limit int) err
 		b.buffers = append(b.buffers, body[offset:offset+size])
 	}
 	l := layout{table: t}
-	l.nodes, l.nodesLeft = t.vector(1, pair)
-	l.counts, l.countsLeft = t.vector(4, 8)
+	l.nodes, l.nodesLeft = t.vector(batchNodes, pair)
+	l.counts, l.countsLeft = t.vector(batchVariadicCounts, 8)
 	b.Columns = l.arrays(b, b.Columns, schema.Fields)
-	length := t.scalar(0, 8, 0)
+	length := t.scalar(batchLength, 8, 0)
 	for _, column := range b.Columns {
 		t.broken = t.broken || column.Length < length
 	}
@@ -73,12 +73,16 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 		a := &dst[i]
 		a.Field, a.batch, a.buffer = f, b, l.buffer
 		a.Length, a.Nulls = l.integer(l.nodes, 8), l.integer(l.nodes+8, 8)
-		l.nodes, l.nodesLeft, l.buffer = l.nodes+16, l.nodesLeft-1, l.buffer+f.buffers
+		l.nodes += 16
+		l.nodesLeft--
+		l.buffer += f.buffers
 		if f.variadic {
 			more := l.integer(l.counts, 8)
 			l.broken = l.broken || more < 0 || more > len(b.buffers)
 			a.variadic = more
-			l.counts, l.countsLeft, l.buffer = l.counts+8, l.countsLeft-1, l.buffer+more
+			l.counts += 8
+			l.countsLeft--
+			l.buffer += more
 		}
 		l.broken = l.broken || min(l.nodesLeft, l.countsLeft, a.Length) < 0
 		if l.broken {

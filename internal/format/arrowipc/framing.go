@@ -152,14 +152,17 @@ func (r *Reader) readMetadata() error {
 // readBareSchema reads a schema that has no length before it, as polars writes
 // into files. It ends at the first marker before which it is complete.
 func (r *Reader) readBareSchema() error {
+	const maxTries = 16 // each parses all that came before; the marker's bytes are rare inside a schema
 	var data []byte
-	for tries := 0; len(data) < maxMetadata && tries < 16; {
+	for tries := 0; len(data) < maxMetadata && tries < maxTries; {
 		word, err := r.src.Peek(4)
 		if err != nil {
 			return err
 		}
 		if string(word) == continuation {
-			r.message, r.marked, tries = flatbuffer{data: data}, true, tries+1
+			tries++
+			r.message = flatbuffer{data: data}
+			r.marked = true
 			if r.takeSchema() == nil {
 				return nil
 			}
@@ -173,19 +176,19 @@ func (r *Reader) readBareSchema() error {
 // BodySize returns the bytes that follow a message's metadata, or a negative number if that is damaged.
 func BodySize(metadata []byte) int {
 	message := flatbuffer{data: metadata}
-	if size := message.root().scalar(3, 8, 0); !message.broken {
+	if size := message.root().scalar(messageBodyLength, 8, 0); !message.broken {
 		return size
 	}
 	return -1
 }
 
-func (r *Reader) kind() int { return r.message.root().scalar(1, 1, 0) }
+func (r *Reader) kind() int { return r.message.root().scalar(messageHeaderType, 1, 0) }
 
 func (r *Reader) takeSchema() (err error) {
 	const v4 = 3
 	root := r.message.root()
-	if version := root.scalar(0, 2, 0); version >= v4 {
-		r.Schema, err = parseSchema(root.table(2), version, r.limits.Depth)
+	if version := root.scalar(messageVersion, 2, 0); version >= v4 {
+		r.Schema, err = parseSchema(root.table(messageHeader), version, r.limits.Depth)
 		return err
 	}
 	return errors.New("the data is in a format from before Arrow 0.8; write it again with a later version")
@@ -208,7 +211,7 @@ func (r *Reader) Next(b *Batch) error {
 		case err != nil:
 			return err
 		}
-		kind, size := r.kind(), r.message.root().scalar(3, 8, 0)
+		kind, size := r.kind(), r.message.root().scalar(messageBodyLength, 8, 0)
 		switch {
 		case r.message.broken || size < 0 || kind < headerSchema || kind > headerBatch:
 			return damaged("the message that ends at byte %d is not a schema, a dictionary or a batch", r.src.Offset())

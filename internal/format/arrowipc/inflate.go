@@ -39,12 +39,12 @@ type codecs struct {
 
 // codecOf returns how the batch of a message is compressed.
 func codecOf(message table) int {
-	if compression := message.table(2).table(3); compression.at != 0 {
+	if compression := message.table(messageHeader).table(batchCompression); compression.at != 0 {
 		return int(uint8(compression.scalar(0, 1, lz4Frame)))
 	}
-	for pair := range message.tables(4) { // as Arrow 0.17 said it
-		if string(pair.text(0)) == "ARROW:experimental_compression" {
-			if codec, ok := map[string]int{"lz4": lz4Frame, "lz4_frame": lz4Frame, "zstd": zstandard}[strings.ToLower(string(pair.text(1)))]; ok {
+	for pair := range message.tables(messageMetadata) { // as Arrow 0.17 said it
+		if string(pair.text(pairKey)) == "ARROW:experimental_compression" {
+			if codec, ok := map[string]int{"lz4": lz4Frame, "lz4_frame": lz4Frame, "zstd": zstandard}[strings.ToLower(string(pair.text(pairValue)))]; ok {
 				return codec
 			}
 			return zstandard + 1

@@ -81,8 +81,8 @@ type schemaParser struct {
 
 func parseSchema(t table, version, maxDepth int) (*Schema, error) {
 	const v5 = 4
-	p := schemaParser{bigEndian: t.scalar(0, 2, 0) == 1, oldUnions: version < v5, maxDepth: maxDepth, budget: 4*len(t.data) + 1<<16}
-	s := &Schema{Fields: p.fields(t, 1, 0), Metadata: p.metadata(t, 2)}
+	p := schemaParser{bigEndian: t.scalar(schemaEndianness, 2, 0) == 1, oldUnions: version < v5, maxDepth: maxDepth, budget: 4*len(t.data) + 1<<16}
+	s := &Schema{Fields: p.fields(t, schemaFields, 0), Metadata: p.metadata(t, schemaMetadata)}
 	if t.broken {
 		return nil, damaged("a schema points outside itself")
 	}
@@ -99,7 +99,7 @@ func (p *schemaParser) spend(n int) bool {
 
 func (p *schemaParser) metadata(t table, slot int) (pairs map[string]string) {
 	for pair := range t.tables(slot) {
-		key, value := pair.text(0), pair.text(1)
+		key, value := pair.text(pairKey), pair.text(pairValue)
 		if !p.spend(32 + len(key) + len(value)) {
 			break
 		}
@@ -116,18 +116,18 @@ func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 		if depth == p.maxDepth {
 			p.err = fmt.Errorf("%w: more than %d levels", ErrTooDeep, p.maxDepth)
 		}
-		if !p.spend(32 + len(t.text(0))) {
+		if !p.spend(32 + len(t.text(fieldName))) {
 			break
 		}
-		f := &Field{Name: string(t.text(0)), Metadata: p.metadata(t, 6)}
-		if t.table(4).at != 0 { // a batch holds only the indices
+		f := &Field{Name: string(t.text(fieldName)), Metadata: p.metadata(t, fieldMetadata)}
+		if t.table(fieldDictionary).at != 0 { // a batch holds only the indices
 			f.TypeName, f.buffers = "dictionary", 2
 		} else {
-			f.Children = p.fields(t, 5, depth+1)
+			f.Children = p.fields(t, fieldChildren, depth+1)
 			if p.err != nil {
 				break
 			}
-			p.describe(f, t.scalar(2, 1, 0), t.table(3))
+			p.describe(f, t.scalar(fieldTypeCode, 1, 0), t.table(fieldType))
 		}
 		fields = append(fields, f)
 	}

@@ -79,7 +79,8 @@ func readNumbers(lines *text.Lines) (*numbers, error) {
 		case err != nil:
 			return nil, err
 		}
-		blanks, previous = blanks+line.Number-previous-1, line.Number
+		blanks += line.Number - previous - 1
+		previous = line.Number
 		content := uncommented(line.Text)
 		if len(t.ends) < 2 { // a header may be spaced where the edges are not
 			splitter.Delimiter = delimiterOf(content)
@@ -125,7 +126,8 @@ func (t *numbers) addRow(fields [][]byte, line text.Line) error {
 				t.thousands[len(t.values)] = other
 			}
 		}
-		t.values, t.comma = append(t.values, x), t.comma || x != math.Trunc(x) && bytes.IndexByte(field, '.') < 0 && bytes.IndexByte(field, ',') >= 0
+		t.values = append(t.values, x)
+		t.comma = t.comma || x != math.Trunc(x) && bytes.IndexByte(field, '.') < 0 && bytes.IndexByte(field, ',') >= 0
 	}
 	if len(t.values) > math.MaxInt32/2 {
 		return line.Errorf("the graph has too many edges")

@@ -71,7 +71,9 @@ func NewReader(lines *text.Lines) (*Reader, error) {
 		return nil, banner.Errorf("the MatrixMarket banner needs an object, a format, a field and a symmetry")
 	}
 	parts, known := fieldParts[words[3]]
-	r.Dense, r.Complex, r.Symmetry, r.parts = words[2] == "array", parts == 2, Symmetry(slices.Index(symmetries, words[4])), parts
+	r.Dense = words[2] == "array"
+	r.parts, r.Complex = parts, parts == 2
+	r.Symmetry = Symmetry(slices.Index(symmetries, words[4]))
 	r.indices = map[string]int{"matrix": 2, "vector": 1}[words[1]]
 	if r.indices == 0 || !r.Dense && words[2] != "coordinate" || !known || r.Symmetry < 0 || r.Dense && parts == 0 {
 		return nil, banner.Errorf("%.80q is no kind of MatrixMarket file", strings.Join(words[1:5], " "))

@@ -7,7 +7,7 @@ import (
 // findDelimiter returns the delimiter under which the largest share of the fields
 // are numbers. Of equals it takes the one least likely to be there for another reason.
 func findDelimiter(sample []Line, mark Mark) byte {
-	const lines, prefix = 20, 1 << 12
+	const lines, prefix = 20, 1 << 12 // more lines, and more bytes of each, judge better but are split five times
 	tail := slices.Clone(sample[max(len(sample)/2, len(sample)-lines):])
 	for i, line := range tail {
 		tail[i].Text = trim(line.Text[:min(len(line.Text), prefix)])
@@ -16,7 +16,8 @@ func findDelimiter(sample []Line, mark Mark) byte {
 	for _, delimiter := range []byte{'\t', ';', '|', ',', Blanks} {
 		numbers, fields, split := 0, 0, 0
 		for _, r := range splitAll(tail, delimiter) {
-			numbers, split = numbers+r.numbers, split+min(1, len(r.fields)-1)
+			numbers += r.numbers
+			split += min(1, len(r.fields)-1)
 			fields += len(slices.DeleteFunc(r.fields, IsMissing))
 		}
 		present := 2*split >= len(tail) && Mark(delimiter) != mark || delimiter == Blanks

@@ -32,9 +32,9 @@ func findData(rows []row, header Answer, labels int) (int, error) {
 			}
 		}
 		switch {
-		case header == Yes && i == 0:
-		case r.numbers == 0 && !IsMissing(r.fields[0]) && isPadded(r):
-		case words > 0 && (numbers == 0 || len(r.fields) != width && (i == 0 || words >= numbers) && !isRaggedData(r, numeric)):
+		case header == Yes && i == 0: // the header, by the caller's word
+		case r.numbers == 0 && !IsMissing(r.fields[0]) && isPadded(r): // a title
+		case words > 0 && (numbers == 0 || len(r.fields) != width && (i == 0 || words >= numbers) && !isRaggedData(r, numeric)): // a title, names or units
 		case header == Yes || i > 0 && len(rows[i-1].fields) == width && !isPadded(rows[i-1]):
 			return i, nil
 		case words > 0 && i < len(rows)-1:

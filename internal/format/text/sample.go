@@ -25,7 +25,7 @@ type row struct {
 // takeSample returns the first lines that are not filler. Once it has seen two
 // with numbers, it does not wait for a producer.
 func takeSample(lines *Lines) (sample []Line, err error) {
-	const mostFiller = 100_000
+	const mostFiller = 100_000 // lines of comment that are held in memory while looking for data
 	for i, size, numeric := 0, 0, 0; len(sample) < sampleLines && (size < sampleBytes || len(sample) < leastSample) && i < mostFiller; i++ {
 		if numeric >= 2 && !lines.Ready(i) {
 			break
@@ -39,7 +39,8 @@ func takeSample(lines *Lines) (sample []Line, err error) {
 		if isFiller(line.Text) {
 			continue
 		}
-		sample, size = append(sample, line), size+len(line.Text)
+		sample = append(sample, line)
+		size += len(line.Text)
 		if numeric < 2 && hasNumber(line.Text) {
 			numeric++
 		}

@@ -103,7 +103,7 @@ func (t *Table) atEnd(fields [][]byte) bool {
 
 // fields splits a line, and the following ones if a quotation runs into them.
 func (t *Table) fields(line *Line) ([][]byte, error) {
-	const mostLines = 100
+	const mostLines = 100 // more allow longer quoted text, and find an unclosed quotation later
 	fields, err := t.splitter.split(line.Text)
 	if err != nil {
 		t.record = append(t.record[:0], line.Text...)

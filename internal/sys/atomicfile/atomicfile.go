@@ -15,6 +15,17 @@ import (
 	"github.com/gofrs/flock"
 )
 
+const (
+	maxNameBytes = 200 // a longer name leaves no room for the suffixes, and is hashed
+	maxLinks     = 40  // as many as Linux follows
+	maxLockTries = 10  // each is lost only to a writer that is just leaving
+
+	// removeFirstBytes is the size above which a derived file is absent for a moment, rather than waited for.
+	removeFirstBytes = 64 << 20
+	// writebackBytes trades system calls against what is left for Sync to wait for.
+	writebackBytes = 4 << 20
+)
+
 // ErrBusy is wrapped by the error for a path that another writer has claimed.
 var ErrBusy = errors.New("another process is writing it")
 
@@ -38,11 +49,11 @@ func Claim(path string) (*Target, error) {
 	case err == nil && !info.Mode().IsRegular():
 		return &Target{path: path, device: true}, nil
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return nil, bare(err)
+		return nil, withoutPath(err)
 	}
 	t := &Target{path: followLinks(path)}
 	dir, name := filepath.Split(t.path)
-	if len(name) > 200 { // leave room for the suffixes
+	if len(name) > maxNameBytes {
 		name = fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(name)))
 	}
 	// Under the lock the temporary file can have a fixed name, so that killed
@@ -61,7 +72,7 @@ func Claim(path string) (*Target, error) {
 	}
 	if err != nil {
 		t.Release()
-		return nil, bare(err)
+		return nil, withoutPath(err)
 	}
 	return t, nil
 }
@@ -77,7 +88,7 @@ func Write(path string, write func(io.Writer) error) error {
 }
 
 func followLinks(path string) string {
-	for range 40 {
+	for range maxLinks {
 		link, err := os.Readlink(path)
 		if err != nil {
 			break
@@ -91,7 +102,7 @@ func followLinks(path string) string {
 }
 
 func (t *Target) acquire(path string) error {
-	for range 10 {
+	for range maxLockTries {
 		lock := flock.New(path, flock.SetPermissions(0o666))
 		locked, err := lock.TryLock()
 		if err != nil {
@@ -128,7 +139,8 @@ func (t *Target) Release() {
 	}
 	// A lock file that stays behind does no harm. Windows removes only a closed one.
 	removed := os.Remove(t.lock.Path()) == nil
-	if _ = t.lock.Unlock(); !removed {
+	_ = t.lock.Unlock()
+	if !removed {
 		_ = os.Remove(t.lock.Path())
 	}
 	t.lock = nil
@@ -145,31 +157,31 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 	if t.device {
 		f, err := os.OpenFile(t.path, os.O_WRONLY, 0)
 		if err != nil {
-			return bare(err)
+			return withoutPath(err)
 		}
-		return bare(cmp.Or(write(f), f.Close()))
+		return withoutPath(cmp.Or(write(f), f.Close()))
 	}
 	f, err := t.create()
 	if err != nil {
-		return bare(err)
+		return withoutPath(err)
 	}
 	if old, err := os.Stat(t.path); err == nil {
 		_ = f.Chmod(old.Mode().Perm()) // not every file system has permissions
 	}
 	if t.Derived {
 		err = write(f)
-	} else if err = write(&eagerFile{file: f}); err == nil {
+	} else if err = write(&writebackFile{file: f}); err == nil {
 		err = f.Sync()
 	}
 	if err = cmp.Or(err, f.Close()); err == nil {
-		if info, err := os.Stat(t.temporary); err == nil && t.Derived && info.Size() > 64<<20 {
+		if info, err := os.Stat(t.temporary); err == nil && t.Derived && info.Size() > removeFirstBytes {
 			_ = os.Remove(t.path) // ext4 waits for the disk when a rename replaces a file
 		}
 		err = os.Rename(t.temporary, t.path)
 	}
 	if err != nil {
 		_ = os.Remove(t.temporary)
-		return bare(err)
+		return withoutPath(err)
 	}
 	if dir, err := os.Open(filepath.Dir(t.path)); err == nil {
 		if !t.Derived {
@@ -180,23 +192,24 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 	return nil
 }
 
-// An eagerFile starts the disk on what it has written, so that Sync waits less.
-type eagerFile struct {
-	file            *os.File
-	written, handed int64
+// A writebackFile starts the disk on what it has written, so that Sync waits less.
+type writebackFile struct {
+	file               *os.File
+	written, submitted int64
 }
 
-func (e *eagerFile) Write(p []byte) (int, error) {
+func (e *writebackFile) Write(p []byte) (int, error) {
 	n, err := e.file.Write(p)
-	if e.written += int64(n); e.written-e.handed >= 4<<20 {
-		startWriteback(e.file, e.handed, e.written-e.handed)
-		e.handed = e.written
+	e.written += int64(n)
+	if e.written-e.submitted >= writebackBytes {
+		startWriteback(e.file, e.submitted, e.written-e.submitted)
+		e.submitted = e.written
 	}
 	return n, err
 }
 
-// bare strips the name of a temporary file from an error.
-func bare(err error) error {
+// withoutPath strips the name of a temporary file from an error.
+func withoutPath(err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return pathError.Err
 	}

@@ -8,8 +8,12 @@ import (
 // MostBrief is the most tasks that [Brief] takes.
 const MostBrief = 64
 
-// patience is how long a thread watches for work, or for the end of it, before it sleeps.
-const patience = 300 * time.Microsecond
+// spinLimit is how long a thread spins for work, or for the end of it, before it sleeps.
+// Longer saves more wake-ups, and wastes more of an idle core.
+const spinLimit = 300 * time.Microsecond
+
+// spinsPerClockRead trades the cost of reading the clock against overshooting spinLimit.
+const spinsPerClockRead = 1024
 
 // A briefJob is one call of Brief.
 type briefJob struct {
@@ -44,7 +48,7 @@ func Brief(tasks int, do func(task int)) {
 		}
 	}
 	job.work(0)
-	for !watch(func() bool { return int(job.done.Load()) == tasks }) {
+	for !spinUntil(func() bool { return int(job.done.Load()) == tasks }) {
 		time.Sleep(time.Microsecond) // a helper may be waiting for this core
 	}
 	posted.CompareAndSwap(job, nil)
@@ -53,15 +57,15 @@ func Brief(tasks int, do func(task int)) {
 	}
 }
 
-// watch spins until a condition holds, and reports whether that was within its patience.
-func watch(holds func() bool) bool {
+// spinUntil spins until a condition holds, and reports whether that was within spinLimit.
+func spinUntil(holds func() bool) bool {
 	var since time.Time
 	for spins := 1; !holds(); spins++ {
 		switch {
-		case spins%1024 != 0:
+		case spins%spinsPerClockRead != 0:
 		case since.IsZero():
 			since = time.Now()
-		case time.Since(since) > patience:
+		case time.Since(since) > spinLimit:
 			return false
 		}
 	}
@@ -71,8 +75,9 @@ func watch(holds func() bool) bool {
 func help(worker int) {
 	defer helpers[worker].Store(false)
 	var job, last *briefJob
-	for watch(func() bool { job = posted.Load(); return job != nil && job != last }) {
-		if last = job; worker < min(Threads(), job.tasks) {
+	for spinUntil(func() bool { job = posted.Load(); return job != nil && job != last }) {
+		last = job
+		if worker < min(Threads(), job.tasks) {
 			job.work(worker)
 		}
 	}

@@ -20,8 +20,8 @@ const (
 	minMapped = 1 << 19
 	// pipeSize is the most that a pipe is asked to hold.
 	pipeSize = 1 << 20
-	// firstTrust is the most that is allocated on the word of a length field.
-	firstTrust = 1 << 20
+	// maxUnverified is the most that is allocated on the word of a length field.
+	maxUnverified = 1 << 20
 )
 
 // ErrStopped is returned instead of reading further once a Control has stopped.
@@ -37,9 +37,9 @@ type Control struct {
 // A Reader is a buffered reader that can also hand out large pieces.
 type Reader struct {
 	*bufio.Reader
-	raw     *counter
-	file    *os.File // nil unless it can be mapped
-	trusted int      // the largest piece that has really come
+	raw      *counter
+	file     *os.File // nil unless it can be mapped
+	verified int      // the largest piece that has really come
 }
 
 type counter struct {
@@ -79,7 +79,7 @@ func New(r io.Reader, control *Control) *Reader {
 	if control == nil {
 		control = new(Control)
 	}
-	s := &Reader{raw: &counter{Reader: r, control: control}, trusted: firstTrust}
+	s := &Reader{raw: &counter{Reader: r, control: control}, verified: maxUnverified}
 	s.Reader = bufio.NewReaderSize(s.raw, MaxPeek)
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
@@ -125,8 +125,8 @@ func (s *Reader) Take(b *Buffer, n int) ([]byte, error) {
 	data := b.heap[:0]
 	for len(data) < n {
 		have := len(data)
-		if have == cap(data) || have == 0 && cap(data) < min(n, s.trusted) {
-			b.heap = memory.Resize(b.heap, min(n, max(s.trusted, 4*have)))
+		if have == cap(data) || have == 0 && cap(data) < min(n, s.verified) {
+			b.heap = memory.Resize(b.heap, min(n, max(s.verified, 4*have)))
 			copy(b.heap, data)
 			data = b.heap
 		}
@@ -136,7 +136,7 @@ func (s *Reader) Take(b *Buffer, n int) ([]byte, error) {
 			return data, Unexpected(err)
 		}
 	}
-	s.trusted = max(s.trusted, n)
+	s.verified = max(s.verified, n)
 	return data, nil
 }
 

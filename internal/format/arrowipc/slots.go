@@ -1,0 +1,30 @@
+package arrowipc
+
+// The slots of the fields of the tables in Arrow's Message.fbs and Schema.fbs, as table and field.
+const (
+	messageVersion    = 0
+	messageHeaderType = 1
+	messageHeader     = 2
+	messageBodyLength = 3
+	messageMetadata   = 4
+
+	batchLength         = 0
+	batchNodes          = 1
+	batchBuffers        = 2
+	batchCompression    = 3
+	batchVariadicCounts = 4
+
+	schemaEndianness = 0
+	schemaFields     = 1
+	schemaMetadata   = 2
+
+	fieldName       = 0
+	fieldTypeCode   = 2
+	fieldType       = 3
+	fieldDictionary = 4
+	fieldChildren   = 5
+	fieldMetadata   = 6
+
+	pairKey   = 0
+	pairValue = 1
+)
