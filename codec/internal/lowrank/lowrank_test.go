@@ -58,8 +58,9 @@ func measured(f *segment.Field, center bool, x, got []float64) (distance, norm f
 		}
 		for at := j; at < len(x); at += f.RowFloats() {
 			if !math.IsNaN(x[at]) || !math.IsNaN(got[at]) {
-				distance += weight * math.Pow(x[at]-got[at], 2)
-				norm += weight * math.Pow(x[at]-mean, 2)
+				residual, deviation := x[at]-got[at], x[at]-mean
+				distance += weight * residual * residual
+				norm += weight * deviation * deviation
 			}
 		}
 	}
