@@ -87,8 +87,11 @@ func (a *Archive) readStart() error {
 	}
 	a.version = version
 	f, err := a.frameAt(r.src.Offset(), headerTag)
-	if err == nil && json.Unmarshal(f.payload, &a.index.Header) != nil {
-		err = r.damaged("the header is not JSON")
+	if err == nil {
+		err = json.Unmarshal(f.payload, &a.index.Header)
+		if err != nil {
+			err = r.damaged("the header is not JSON")
+		}
 	}
 	a.index.Start = r.src.Offset() + frameOverhead + int64(len(f.payload))
 	return err
@@ -125,7 +128,7 @@ func (a *Archive) rebuildIndex() {
 		}
 		entry := indexEntry{Size: frameOverhead + int64(len(f.payload))}
 		parts := entropy.Parts{Data: f.payload}
-		if json.Unmarshal(parts.Next(), &entry.Segment) != nil {
+		if err := json.Unmarshal(parts.Next(), &entry.Segment); err != nil {
 			break
 		}
 		a.index.Segments = append(a.index.Segments, entry)

@@ -92,7 +92,8 @@ func NewSketchReader(r io.Reader) (*SketchReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = json.Unmarshal(f.payload, &s.header); err == nil {
+	err = json.Unmarshal(f.payload, &s.header)
+	if err == nil {
 		err = s.header.validate()
 	}
 	if err != nil {

@@ -34,7 +34,8 @@ func (s *spool) add(frame []byte) {
 
 func (s *spool) open() (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.dir, ".matsketch-*"); err == nil {
+		s.file, err = os.CreateTemp(s.dir, ".matsketch-*")
+		if err == nil {
 			_ = os.Remove(s.file.Name()) // where an open file cannot go, close removes it
 		}
 	}
@@ -43,7 +44,8 @@ func (s *spool) open() (err error) {
 
 // adopt starts the spool with segments that were written before.
 func (s *spool) adopt(segments io.Reader) (err error) {
-	if err = s.open(); err == nil {
+	err = s.open()
+	if err == nil {
 		s.size, err = io.Copy(s.file, segments)
 	}
 	return err

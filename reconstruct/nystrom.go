@@ -48,7 +48,8 @@ func shiftedNystrom[T sketch.Scalar](ctx context.Context, y dense.Matrix[T], ome
 	b.Conjugate()
 	values, vectors := dense.Eigen(b)
 	floor, err := noiseFloor(b, values)
-	if err = errors.Join(err, ctx.Err()); err != nil {
+	err = errors.Join(err, ctx.Err())
+	if err != nil {
 		return spectral[T]{}, err
 	}
 	roots := make([]T, len(values))

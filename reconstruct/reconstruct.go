@@ -79,7 +79,8 @@ func FromSketch[T sketch.Scalar](ctx context.Context, s *sketch.Sketch[T], optio
 		return nil, err
 	}
 	x, err := approximate(ctx, v, s.Options().Kind, options.Structure)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	f := &Factors[T]{Mean: v.mean()}

@@ -25,7 +25,8 @@ type view[T sketch.Scalar] struct {
 }
 
 func newView[T sketch.Scalar](s *sketch.Sketch[T]) (v view[T], err error) {
-	if v.State, err = state.Of[T](s); err != nil {
+	v.State, err = state.Of[T](s)
+	if err != nil {
 		return v, err
 	}
 	largest, numbers := 0.0, 0.0

@@ -22,7 +22,8 @@ func (s *Sketch[T]) check(t *state.Metadata, b *batch[T]) (record int, err error
 	if b.len == 0 {
 		return 0, nil
 	}
-	if record, err = s.place(t, b); err != nil {
+	record, err = s.place(t, b)
+	if err != nil {
 		return record, err
 	}
 	if err := s.fits(t.Extents, b); err != nil {
@@ -40,7 +41,8 @@ func (s *Sketch[T]) check(t *state.Metadata, b *batch[T]) (record int, err error
 	}
 	c.a, c.b = memory.Resize(c.a, b.a.Rows), memory.Resize(c.b, b.b.Rows)
 	for which, sums := range [][]float64{c.a, c.b} {
-		if record, err = s.sumMasked(t, b, which, sums); err != nil {
+		record, err = s.sumMasked(t, b, which, sums)
+		if err != nil {
 			return record, err
 		}
 	}

@@ -27,7 +27,8 @@ func (s *Sketch[T]) place(t *state.Metadata, b *batch[T]) (record int, err error
 		if s.options.Rows == 0 || s.options.Cols == 0 {
 			return 0, fmt.Errorf("%w for single entries", ErrShape)
 		}
-		if record, err = s.placeEach(t, state.Rows, b.index, 1); err != nil {
+		record, err = s.placeEach(t, state.Rows, b.index, 1)
+		if err != nil {
 			return record, err
 		}
 		return s.placeEach(t, state.Cols, b.offset, 1)

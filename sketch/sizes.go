@@ -22,7 +22,8 @@ func defaultS(k int) int    { return corePerWidth * k }
 // the data, so that sketches made apart can be added.
 func (o Options) sized(parts int) (_ Options, err error) {
 	if o.Budget != 0 {
-		if o, err = o.budgeted(parts); err != nil {
+		o, err = o.budgeted(parts)
+		if err != nil {
 			return o, err
 		}
 	}

@@ -86,7 +86,9 @@ func (d *arrayDecoder) batchRows() int {
 }
 
 func (d *arrayDecoder) next(b *batch) error {
-	b.form, b.layout, b.divisible = d.form, d.layout, true
+	b.form = d.form
+	b.layout = d.layout
+	b.divisible = true
 	if d.left == 0 {
 		return io.EOF
 	}
@@ -107,6 +109,8 @@ func (d *arrayDecoder) next(b *batch) error {
 
 func (d *arrayDecoder) deliver(b *batch, data []byte) {
 	b.len = len(data) / d.rowBytes()
-	b.a.values, b.a.complex, b.a.width = d.header.Type.Floats(&b.a.scratch, data), d.header.Complex, d.width
+	b.a.values = d.header.Type.Floats(&b.a.scratch, data)
+	b.a.complex = d.header.Complex
+	b.a.width = d.width
 	d.left -= b.len
 }

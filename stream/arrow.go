@@ -65,7 +65,9 @@ func (d *arrowDecoder) next(b *batch) error {
 			return err
 		}
 	}
-	b.form, b.layout, b.len = d.plan.form, d.plan.layout, b.arrow.Length
+	b.form = d.plan.form
+	b.layout = d.plan.layout
+	b.len = b.arrow.Length
 	if b.len == 0 {
 		return nil
 	}

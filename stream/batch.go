@@ -103,9 +103,15 @@ type batch struct {
 }
 
 func (b *batch) reset() {
-	b.len, b.hasV, b.bad, b.divisible, b.lostIndex = 0, false, nil, false, false
+	b.len = 0
+	b.hasV = false
+	b.bad = nil
+	b.divisible = false
+	b.lostIndex = false
 	b.index.present, b.offset.present, b.eta.present, b.nu.present = false, false, false, false
-	b.a.bounds, b.b.bounds, b.lines = b.a.bounds[:0], b.b.bounds[:0], b.lines[:0]
+	b.a.bounds = b.a.bounds[:0]
+	b.b.bounds = b.b.bounds[:0]
+	b.lines = b.lines[:0]
 }
 
 // fingerprint returns a checksum of the first record, which is never 0.

@@ -20,7 +20,9 @@ type column struct {
 }
 
 func newColumn(at int, field *arrowipc.Field) *column {
-	c, leaf, fixed := &column{at: at, field: field}, field, true
+	c := &column{at: at, field: field}
+	leaf := field
+	fixed := true
 	for ; leaf.Layout == arrowipc.List || leaf.Layout == arrowipc.FixedList; leaf = leaf.Children[0] {
 		c.vector = true
 		c.shape = append(c.shape, leaf.Length)
@@ -65,7 +67,8 @@ func (c *column) readTensorShape() error {
 		return nil
 	}
 	var tensor struct{ Shape, Permutation []int }
-	if json.Unmarshal([]byte(c.field.Metadata[extensionMetadata]), &tensor) != nil || product(tensor.Shape) != product(c.shape) {
+	err := json.Unmarshal([]byte(c.field.Metadata[extensionMetadata]), &tensor)
+	if err != nil || product(tensor.Shape) != product(c.shape) {
 		return fmt.Errorf("column %q is a tensor whose shape does not fit its values", c.field.Name)
 	}
 	if !slices.IsSorted(tensor.Permutation) {

@@ -66,7 +66,9 @@ func (r *Reader) newDelimited() (decoder, error) {
 			field.Name = "the unnamed first column"
 		}
 		if c.Numeric && !c.Index {
-			field.Layout, field.Type, field.Format = arrowipc.Number, numeric.Float64, "g"
+			field.Layout = arrowipc.Number
+			field.Type = numeric.Float64
+			field.Format = "g"
 		}
 		if !c.Empty {
 			schema.Fields = append(schema.Fields, field)
@@ -86,7 +88,10 @@ func (d *delimitedDecoder) describe() Description {
 }
 
 func (d *delimitedDecoder) next(b *batch) error {
-	b.form, b.layout, b.a.complex, b.a.width = d.plan.form, d.plan.layout, false, len(d.plan.data)
+	b.form = d.plan.form
+	b.layout = d.plan.layout
+	b.a.complex = false
+	b.a.width = len(d.plan.data)
 	err := d.gather(b)
 	if errors.Is(err, io.EOF) {
 		return errUncounted
@@ -98,7 +103,8 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 	fields, line, err := d.table.Next()
 	number := func(c *column) (x float64) {
 		if err == nil {
-			if x, err = d.table.Mark.Parse(fields[c.at]); err != nil {
+			x, err = d.table.Mark.Parse(fields[c.at])
+			if err != nil {
 				err = line.Errorf("%s: %w", d.table.Describe(c.at), err)
 			} else if math.IsNaN(x) && !c.nullAsNaN {
 				err = line.Errorf("%s: %w: %q is missing, or NaN", d.table.Describe(c.at), sketch.ErrNotFinite, fields[c.at])

@@ -157,7 +157,8 @@ func (f *feeder) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
 	if f.skip == nil || bad.Record < 0 || errors.Is(cause, sketch.ErrShape) || errors.Is(cause, ErrDecimal) {
 		return cause // what follows would be no better
 	}
-	if !f.dst.skip(b, from, to, cause) {
+	skipped := f.dst.skip(b, from, to, cause)
+	if !skipped {
 		return cause
 	}
 	f.skip(to-from, cause)

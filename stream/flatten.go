@@ -29,7 +29,9 @@ type cursor struct {
 // descend returns a cursor on the numbers of a column, having set the widths in v.
 func (c *column) descend(v *vectors, batch *arrowipc.Batch) (k cursor, err error) {
 	k = cursor{c, v, &batch.Columns[c.at], batch.Length, 0, batch.Length}
-	v.width, v.bounds, v.complex = 1, v.bounds[:0], c.complex
+	v.width = 1
+	v.bounds = v.bounds[:0]
+	v.complex = c.complex
 	for err = k.refuseNulls(k.array); err == nil; err = k.refuseNulls(k.array) {
 		switch k.array.Field.Layout {
 		case arrowipc.FixedList:
@@ -72,7 +74,9 @@ func (k *cursor) enterFixedList() error {
 	if n > 0 && k.to > math.MaxInt/n {
 		return fmt.Errorf("%w: column %q claims more values than can exist", ErrTooLarge, k.column.field.Name)
 	}
-	k.from, k.to, k.v.width = k.from*n, k.to*n, k.v.width*n
+	k.from *= n
+	k.to *= n
+	k.v.width *= n
 	for r := range k.v.bounds {
 		k.v.bounds[r] *= n
 	}

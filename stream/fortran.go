@@ -32,14 +32,20 @@ func (r *Reader) newFortran(d *arrayDecoder) (decoder, error) {
 }
 
 func (d *fortranDecoder) next(b *batch) error {
-	b.form, b.layout, b.divisible = d.form, d.layout, true
+	b.form = d.form
+	b.layout = d.layout
+	b.divisible = true
 	if d.left == 0 {
 		return io.EOF
 	}
-	total, rows, parts := d.header.Shape[0], d.batchRows(), partsOf(d.header.Complex)
+	total := d.header.Shape[0]
+	rows := d.batchRows()
+	parts := partsOf(d.header.Complex)
 	first, a := total-d.left, &b.a
 	a.scratch = memory.Resize(a.scratch, rows*d.width*parts)
-	a.values, a.complex, a.width = a.scratch, d.header.Complex, d.width
+	a.values = a.scratch
+	a.complex = d.header.Complex
+	a.width = d.width
 	b.len = rows
 	d.left -= rows
 	parallel.Ranges(d.width, columnsPerTask, func(from, to int) {

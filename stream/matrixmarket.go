@@ -45,9 +45,13 @@ func (d *marketDecoder) describe() Description {
 }
 
 func (d *marketDecoder) next(b *batch) error {
-	b.form, b.a.complex, b.a.width = entriesForm, d.reader.Complex, 1
+	b.form = entriesForm
+	b.a.complex = d.reader.Complex
+	b.a.width = 1
 	if d.byColumns() {
-		b.form, b.layout, b.a.width = columnsForm, d.layout, d.reader.Rows
+		b.form = columnsForm
+		b.layout = d.layout
+		b.a.width = d.reader.Rows
 	}
 	return d.gather(b)
 }
@@ -63,10 +67,13 @@ func (d *marketDecoder) addEntry(b *batch) (line int, err error) {
 	e := d.mirror
 	if d.mirrorPending {
 		d.mirrorPending = false
-	} else if e, err = d.reader.Next(); err == nil {
-		d.mirror, d.mirrorPending = d.reader.Mirror(e)
-		if d.reader.Symmetry == mtx.Skew && e.Row == e.Col && e.Value != 0 {
-			d.owner.warn("the matrix is called skew-symmetric but has a diagonal, which is kept as it is")
+	} else {
+		e, err = d.reader.Next()
+		if err == nil {
+			d.mirror, d.mirrorPending = d.reader.Mirror(e)
+			if d.reader.Symmetry == mtx.Skew && e.Row == e.Col && e.Value != 0 {
+				d.owner.warn("the matrix is called skew-symmetric but has a diagonal, which is kept as it is")
+			}
 		}
 	}
 	d.push(b, e)

@@ -42,8 +42,11 @@ func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
 	var result *plan
 	if options.Snapshots {
 		result = p.snapshots(schema, options)
-	} else if result = p.update(options.Columns); result == nil {
-		result = &plan{form: options.snapshotForm(), data: p.table(options.Columns)}
+	} else {
+		result = p.update(options.Columns)
+		if result == nil {
+			result = &plan{form: options.snapshotForm(), data: p.table(options.Columns)}
+		}
 	}
 	for _, c := range slices.Concat(result.data, result.more, result.kept, []*column{result.v}) {
 		if c != nil && p.err == nil {
@@ -98,11 +101,15 @@ func (p *planner) update(chosen []string) *plan {
 	for f, name := range []string{rowsForm: "row", columnsForm: "col", rankOneForm: "u"} {
 		selected := chosen == nil || len(chosen) == 1 && chosen[0] == name && form(f) != rankOneForm
 		if c := p.find(name); c != nil && c.vector && selected {
-			found, result.form, result.data = append(found, name), form(f), []*column{p.numbers(p.take(name))}
+			found = append(found, name)
+			result.form = form(f)
+			result.data = []*column{p.numbers(p.take(name))}
 		}
 	}
 	if c := p.find("value"); found == nil && chosen == nil && c != nil && !c.vector && p.find("i") != nil && p.find("j") != nil {
-		found, result.form, result.data = []string{"value"}, entriesForm, []*column{p.numbers(p.take("value"))}
+		found = []string{"value"}
+		result.form = entriesForm
+		result.data = []*column{p.numbers(p.take("value"))}
 	}
 	if len(found) == 0 {
 		return nil

@@ -154,12 +154,14 @@ func (r *Reader) advance() (err error) {
 	r.name = in.Name
 	r.position = position{input: in.Name}
 	if in.Reader == nil {
-		if r.file, err = os.Open(in.Name); err != nil {
+		r.file, err = os.Open(in.Name)
+		if err != nil {
 			return err
 		}
 		in.Reader = r.file
 	}
-	if r.src, err = source.New(in.Reader, &r.control).Decompressed(); err != nil {
+	r.src, err = source.New(in.Reader, &r.control).Decompressed()
+	if err != nil {
 		return source.Unexpected(err)
 	}
 	_, err = r.src.Peek(1)

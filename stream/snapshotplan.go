@@ -119,7 +119,8 @@ func (p *plan) decodeRest(b *batch) error {
 	}
 	for i, c := range p.kept {
 		var err error
-		if b.cells[i], err = b.arrow.Columns[c.at].Cells(b.cells[i][:0], b.len); err != nil {
+		b.cells[i], err = b.arrow.Columns[c.at].Cells(b.cells[i][:0], b.len)
+		if err != nil {
 			return fmt.Errorf("column %q: %w", c.field.Name, err)
 		}
 	}

@@ -182,7 +182,8 @@ func evenOffsets[E int32 | int64](count, width int) []byte {
 func (t *table) addAttribute(a sketch.Attribute, cells [][]byte) {
 	size, nulls := arrowipc.CellSize(a.Format), 0
 	valid, truths := make([]byte, (len(cells)+7)/8), make([]byte, (len(cells)+7)/8)
-	data, short, long := []byte(nil), []int32{0}, []int64{0}
+	var data []byte
+	short, long := []int32{0}, []int64{0}
 	for i, cell := range cells {
 		bitutil.SetBitTo(valid, i, cell != nil)
 		if cell == nil {

@@ -70,7 +70,9 @@ func (u *updater[T]) of(b *batch, from, to int) []sketch.Update[T] {
 		if b.hasV {
 			end = b.b.runEnd(from, end)
 		}
-		a, eta, nu := matrixOf[T](&b.a, from, end), b.eta.slice(from, end), b.nu.slice(from, end)
+		a := matrixOf[T](&b.a, from, end)
+		eta := b.eta.slice(from, end)
+		nu := b.nu.slice(from, end)
 		if b.form != rankOneForm {
 			u.blocks = append(u.blocks, sketch.Rows[T]{
 				Vectors: a, Index: b.index.slice(from, end), Offset: b.offset.slice(from, end), Eta: eta, Nu: nu,

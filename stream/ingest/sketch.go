@@ -83,8 +83,11 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 		h := earlier.Header()
 		o.Sketch, o.Field = h.Options, fieldOf(h.Complex)
 		r.resumeFrom(h.Records, h.Notes)
-	} else if o.Sketch, err = o.forNewSketch(); err != nil {
-		return SketchResult{}, err
+	} else {
+		o.Sketch, err = o.forNewSketch()
+		if err != nil {
+			return SketchResult{}, err
+		}
 	}
 
 	r.options.Read.Snapshots = false

@@ -67,7 +67,8 @@ func (s *service) DoPut(call flight.FlightService_DoPutServer) error {
 		return err
 	}
 	request, err := decodePut(first.FlightDescriptor)
-	if err = cmp.Or(err, checkBody(first)); err != nil {
+	err = cmp.Or(err, checkBody(first))
+	if err != nil {
 		return err
 	}
 	e, err := s.find(request.Name)

@@ -71,7 +71,9 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 	}
 	for i, f := range fields {
 		a := &dst[i]
-		a.Field, a.batch, a.buffer = f, b, l.buffer
+		a.Field = f
+		a.batch = b
+		a.buffer = l.buffer
 		a.Length, a.Nulls = l.integer(l.nodes, 8), l.integer(l.nodes+8, 8)
 		l.nodes += 16
 		l.nodesLeft--

@@ -13,20 +13,20 @@ import (
 // formatOf returns the format string, as in Arrow's C data interface, of a type
 // whose values can be kept as cells, or else "".
 func formatOf(f *Field, t table) string {
-	unit := func(otherwise int) string { return string("smun"[t.scalar(0, 2, otherwise)&3]) }
+	unit := func(otherwise int) string { return string("smun"[t.scalar(timeUnit, 2, otherwise)&3]) }
 	switch f.TypeName {
 	case "int", "float":
 		return NumberFormat(f.Type)
 	case "decimal":
 		if f.Type.Size == 16 {
-			return fmt.Sprintf("d:%d,%d", t.scalar(0, 4, 0), f.Type.Scale)
+			return fmt.Sprintf("d:%d,%d", t.scalar(decimalPrecision, 4, 0), f.Type.Scale)
 		}
 	case "date":
-		return "td" + string("Dm"[t.scalar(0, 2, 1)&1])
+		return "td" + string("Dm"[t.scalar(dateUnit, 2, 1)&1])
 	case "time":
 		return "tt" + unit(1)
 	case "timestamp":
-		return "ts" + unit(0) + ":" + string(t.text(1))
+		return "ts" + unit(0) + ":" + string(t.text(timestampTimezone))
 	case "duration":
 		return "tD" + unit(1)
 	}

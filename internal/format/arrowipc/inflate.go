@@ -40,7 +40,7 @@ type codecs struct {
 // codecOf returns how the batch of a message is compressed.
 func codecOf(message table) int {
 	if compression := message.table(messageHeader).table(batchCompression); compression.at != 0 {
-		return int(uint8(compression.scalar(0, 1, lz4Frame)))
+		return int(uint8(compression.scalar(compressionCodec, 1, lz4Frame)))
 	}
 	for pair := range message.tables(messageMetadata) { // as Arrow 0.17 said it
 		if string(pair.text(pairKey)) == "ARROW:experimental_compression" {
@@ -54,7 +54,9 @@ func codecOf(message table) int {
 }
 
 func (z *inflater) reset(codec, limit int) error {
-	z.codec, z.limit, z.budget = codec, limit, limit
+	z.codec = codec
+	z.limit = limit
+	z.budget = limit
 	if codec == uncompressed {
 		return nil
 	} else if codec > zstandard {

@@ -71,6 +71,10 @@ var types = [...]struct {
 	{"list_view", 3}, {"large_list_view", 3},
 }
 
+// tableCost is what a field or a pair takes from the budget, beside its text.
+// More refuses a schema of shared tables sooner, and risks refusing a sound one.
+const tableCost = 32
+
 // schemaParser spends a budget in proportion to the metadata's size, since
 // tables may be shared and a small buffer could describe an enormous tree.
 type schemaParser struct {
@@ -89,18 +93,19 @@ func parseSchema(t table, version, maxDepth int) (*Schema, error) {
 	return s, p.err
 }
 
-func (p *schemaParser) spend(n int) bool {
+// spend takes n bytes from the budget, and sets p.err if that overdraws it.
+func (p *schemaParser) spend(n int) {
 	p.budget -= n
 	if p.budget < 0 && p.err == nil {
 		p.err = damaged("a schema repeats itself without end")
 	}
-	return p.err == nil
 }
 
 func (p *schemaParser) metadata(t table, slot int) (pairs map[string]string) {
 	for pair := range t.tables(slot) {
 		key, value := pair.text(pairKey), pair.text(pairValue)
-		if !p.spend(32 + len(key) + len(value)) {
+		p.spend(tableCost + len(key) + len(value))
+		if p.err != nil {
 			break
 		}
 		if pairs == nil {
@@ -116,7 +121,8 @@ func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 		if depth == p.maxDepth {
 			p.err = fmt.Errorf("%w: more than %d levels", ErrTooDeep, p.maxDepth)
 		}
-		if !p.spend(32 + len(t.text(fieldName))) {
+		p.spend(tableCost + len(t.text(fieldName)))
+		if p.err != nil {
 			break
 		}
 		f := &Field{Name: string(t.text(fieldName)), Metadata: p.metadata(t, fieldMetadata)}
@@ -139,27 +145,40 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 		p.err = fmt.Errorf("column %q has a type (%d) that Arrow 1.5 does not define; leave it out", f.Name, code)
 		return
 	}
-	f.TypeName, f.buffers, f.Type.BigEndian = types[code].name, types[code].buffers, p.bigEndian
+	f.TypeName = types[code].name
+	f.buffers = types[code].buffers
+	f.Type.BigEndian = p.bigEndian
 	switch code {
 	case typeInt:
-		f.Layout, f.Type.Class, f.Type.Size = Number, numeric.Uint, t.scalar(0, 4, 0)/8
-		if t.scalar(1, 1, 0) != 0 {
+		f.Layout = Number
+		f.Type.Class = numeric.Uint
+		f.Type.Size = t.scalar(intBitWidth, 4, 0) / 8
+		if t.scalar(intIsSigned, 1, 0) != 0 {
 			f.Type.Class = numeric.Int
 		}
 	case typeFloat:
-		f.Layout, f.Type.Class, f.Type.Size = Number, numeric.Float, 2<<uint16(t.scalar(0, 2, 0))
+		f.Layout = Number
+		f.Type.Class = numeric.Float
+		f.Type.Size = 2 << uint16(t.scalar(floatPrecision, 2, 0))
 	case typeDecimal:
-		f.Layout, f.Type.Class, f.Type.Size, f.Type.Scale = Number, numeric.Decimal, t.scalar(2, 4, 128)/8, t.scalar(1, 4, 0)
+		f.Layout = Number
+		f.Type.Class = numeric.Decimal
+		f.Type.Size = t.scalar(decimalBitWidth, 4, 128) / 8
+		f.Type.Scale = t.scalar(decimalScale, 4, 0)
 	case typeList:
-		f.Layout, f.Type.Class, f.Type.Size = List, numeric.Int, 4
+		f.Layout = List
+		f.Type.Class = numeric.Int
+		f.Type.Size = 4
 	case typeLargeList:
-		f.Layout, f.Type.Class, f.Type.Size = List, numeric.Int, 8
+		f.Layout = List
+		f.Type.Class = numeric.Int
+		f.Type.Size = 8
 	case typeFixedSizeList:
-		f.Layout, f.Length = FixedList, t.scalar(0, 4, 0)
+		f.Layout, f.Length = FixedList, t.scalar(fixedSizeListSize, 4, 0)
 	case typeStruct:
 		f.Layout = Struct
 	case typeUnion:
-		f.buffers += t.scalar(0, 2, 0) & 1 // a dense union has offsets
+		f.buffers += t.scalar(unionMode, 2, 0) & 1 // a dense union has offsets
 		if p.oldUnions {
 			f.buffers++ // and before version 5, validity
 		}
@@ -169,7 +188,11 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 	isList := f.Layout == List || f.Layout == FixedList
 	if f.Layout == Number && !f.Type.Valid() || isList && len(f.Children) != 1 || f.Length < 0 {
 		p.err = damaged("column %q has an impossible %s type", f.Name, f.TypeName)
-	} else if format := formatOf(f, t); p.spend(len(format)) && CellSize(format) != 0 {
+		return
+	}
+	format := formatOf(f, t)
+	p.spend(len(format))
+	if p.err == nil && CellSize(format) != 0 {
 		f.Format, f.cellSize = format, CellSize(format)
 	}
 }

@@ -27,4 +27,23 @@ const (
 
 	pairKey   = 0
 	pairValue = 1
+
+	compressionCodec = 0
+
+	intBitWidth = 0
+	intIsSigned = 1
+
+	floatPrecision = 0
+
+	decimalPrecision = 0
+	decimalScale     = 1
+	decimalBitWidth  = 2
+
+	dateUnit          = 0
+	timeUnit          = 0 // of Time, Timestamp and Duration alike
+	timestampTimezone = 1
+
+	fixedSizeListSize = 0
+
+	unionMode = 0
 )

@@ -8,18 +8,28 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
+// maxEdgeWidthChanges is how often the rows of a damaged list of edges may change in length:
+// one bad row makes two changes. With more allowed, damaged METIS files get an edge list's errors.
+const maxEdgeWidthChanges = 2
+
 // recognise reads the format whose header, if it has one, agrees with all that follows.
 func (t *numbers) recognise() (*Graph, error) {
 	if t.named != nil {
 		return t.edgeList()
 	}
 	head, rows := t.row(0), len(t.ends)
-	edgeLike, width, highest := true, 0, 0.0 // of the rows after the first
+	// These describe the rows after the first.
+	edgeLike := true
+	width := 0
+	highest := 0.0
 	for i := 1; i < rows; i++ {
 		row := t.row(i)
 		if len(row) != 2 && len(row) != 3 {
 			edgeLike = false
-		} else if highest = max(highest, row[0], row[1]); i == 1 {
+			continue
+		}
+		highest = max(highest, row[0], row[1])
+		if i == 1 {
 			width = len(row)
 		}
 	}
@@ -31,15 +41,29 @@ func (t *numbers) recognise() (*Graph, error) {
 			return g, nil
 		}
 	}
-	switch fits := len(head) == 2 && head[0] >= highest; {
-	case len(head) == 2 && head[1] == float64(rows-1) && (fits || width == 3):
+
+	// A Gset header is a pair: the numbers of nodes and of edges.
+	pair := len(head) == 2
+	weighted := width == 3
+	coversNodes := pair && head[0] >= highest
+	countsEdges := pair && head[1] == float64(rows-1)
+	// A pair that miscounts the edges is still a header if it would be an odd edge.
+	unlikeEdge := coversNodes && rows > 1 && head[1] > highest+1 && head[0] < 2*highest
+
+	// A METIS file has a row for each node, as long as its list of neighbours.
+	failedMETIS := notMETIS != nil
+	ragged := failedMETIS && t.widthChanges() > maxEdgeWidthChanges
+	rowsForMostNodes := failedMETIS && float64(rows-1) > head[0]/2
+	startsWide := rows > 1 && len(t.row(1)) > 3
+	damagedMETIS := failedMETIS && !edgeLike && (ragged && rowsForMostNodes || startsWide)
+
+	switch {
+	case countsEdges && (coversNodes || weighted):
 		return t.gset()
-	case !edgeLike && notMETIS != nil && float64(rows-1) > head[0]/2 && t.widthChanges() > 2:
+	case damagedMETIS:
 		return nil, notMETIS
-	case !edgeLike && notMETIS != nil && rows > 1 && len(t.row(1)) > 3:
-		return nil, notMETIS
-	case len(head) == 2 && (width == 3 || fits && rows > 1 && head[1] > highest+1 && head[0] < 2*highest):
-		if notMETIS != nil && t.widthChanges() > 2 {
+	case pair && (weighted || unlikeEdge):
+		if ragged {
 			return nil, notMETIS
 		}
 		return t.gset()

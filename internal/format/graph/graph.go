@@ -33,7 +33,9 @@ type Graph struct {
 }
 
 func (g *Graph) add(from, to int, weight float64) {
-	g.From, g.To, g.Weights = append(g.From, int32(from)), append(g.To, int32(to)), append(g.Weights, weight)
+	g.From = append(g.From, int32(from))
+	g.To = append(g.To, int32(to))
+	g.Weights = append(g.Weights, weight)
 }
 
 func (g *Graph) note(format string, args ...any) {
@@ -130,7 +132,9 @@ func (g *Graph) keepOneDirection() {
 			kept.add(int(from), int(g.To[e]), g.Weights[e])
 		}
 	}
-	g.From, g.To, g.Weights = kept.From, kept.To, kept.Weights
+	g.From = kept.From
+	g.To = kept.To
+	g.Weights = kept.Weights
 }
 
 // resolveDuplicates notes edges that are listed more than once, whose weights add. But where the

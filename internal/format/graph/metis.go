@@ -16,7 +16,9 @@ func (t *numbers) metis() (*Graph, error) {
 		return nil, t.line(0).Errorf("%w", err)
 	}
 	g := &Graph{Nodes: int(head[0]), Format: METIS}
-	skip, per, rows := flags/100+flags/10%10*max(1, int(head[3])), 1+flags%10, len(t.ends)-1
+	skip := flags/100 + flags/10%10*max(1, int(head[3])) // the size and weights of a node
+	per := 1 + flags%10                                  // the numbers for each neighbour
+	rows := len(t.ends) - 1
 	lineOf := make([]int32, g.Nodes)
 	for i, node := 1, -1; i <= rows; i++ {
 		node++

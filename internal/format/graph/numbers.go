@@ -63,7 +63,8 @@ func uncommented(line []byte) []byte {
 
 func readNumbers(lines *text.Lines) (*numbers, error) {
 	var splitter text.Splitter
-	t, blanks, previous := &numbers{thousands: map[int]float64{}}, 0, 0
+	t := &numbers{thousands: map[int]float64{}}
+	blanks, previous := 0, 0
 	for {
 		line, err := lines.Next()
 		switch {

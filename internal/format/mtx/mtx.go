@@ -99,7 +99,8 @@ func (r *Reader) readSizes() error {
 	if len(sizes) != want || len(fields) != want {
 		return line.Errorf("want %d whole numbers for the sizes, not %.60q", want, line.Text)
 	}
-	r.Rows, r.Cols, r.left = sizes[0], 1, sizes[want-1]
+	r.Rows, r.Cols = sizes[0], 1
+	r.left = sizes[want-1]
 	if r.indices == 2 {
 		r.Cols = sizes[1]
 	}
@@ -174,7 +175,8 @@ func (r *Reader) Next() (Entry, error) {
 	}
 	value := [2]float64{1, 0}
 	for p, field := range fields[r.indices:] {
-		if value[p], err = text.Unknown.Parse(field); err != nil {
+		value[p], err = text.Unknown.Parse(field)
+		if err != nil {
 			return e, line.Errorf("%s", err)
 		}
 	}

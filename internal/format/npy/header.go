@@ -75,12 +75,15 @@ func ReadHeader(r io.Reader) (Header, error) {
 }
 
 func parseHeader(text string) (h Header, err error) {
-	descr, order, shape := descrKey.FindStringSubmatch(text), orderKey.FindStringSubmatch(text), shapeKey.FindStringSubmatch(text)
+	descr := descrKey.FindStringSubmatch(text)
+	order := orderKey.FindStringSubmatch(text)
+	shape := shapeKey.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return h, errors.New("the .npy header is damaged: it lacks descr, fortran_order or shape")
 	}
 	h.Fortran = order[1] == "True"
-	if h.Type, h.Complex, err = parseType(descr[1]); err != nil {
+	h.Type, h.Complex, err = parseType(descr[1])
+	if err != nil {
 		return h, err
 	}
 	values := 1
@@ -117,7 +120,9 @@ func parseType(descr string) (t numeric.Type, isComplex bool, err error) {
 
 // Bytes returns the header as it stands in a file.
 func (h Header) Bytes() []byte {
-	order, class, shape := '<', h.Type.Class, ""
+	order := '<'
+	class := h.Type.Class
+	shape := ""
 	if h.Type.BigEndian {
 		order = '>'
 	}

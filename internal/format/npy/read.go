@@ -160,7 +160,8 @@ func (a *Archive) Read(name string) (Values, error) {
 func (a *Archive) ReadFinite(name string) (Values, error) {
 	v, err := a.Read(name)
 	if err == nil {
-		if err = v.CheckFinite(); err != nil {
+		err = v.CheckFinite()
+		if err != nil {
 			err = fmt.Errorf("array %q: %w", name, err)
 		}
 	}

@@ -133,7 +133,9 @@ func (t Type) value(bits uint64) float64 {
 
 // half converts an IEEE binary16. Arrow's own conversion loses the subnormals.
 func half(bits uint64) float64 {
-	sign, exponent, fraction := bits>>15<<63, bits>>10&0x1f, bits&0x3ff
+	sign := bits >> 15 << 63
+	exponent := bits >> 10 & 0x1f
+	fraction := bits & 0x3ff
 	switch exponent {
 	case 0:
 		return math.Float64frombits(sign | math.Float64bits(float64(fraction)*0x1p-24))

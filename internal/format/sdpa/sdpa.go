@@ -42,7 +42,8 @@ var separators = [256]bool{' ': true, '\t': true, '\v': true, '\f': true, ',': t
 // next moves to the next line that has a field before any comment.
 func (r *reader) next() (err error) {
 	for r.fields = nil; len(r.fields) == 0; r.fields = r.room {
-		if r.line, err = r.lines.Next(); err != nil {
+		r.line, err = r.lines.Next()
+		if err != nil {
 			return err
 		}
 		rest := r.line.Text
@@ -191,10 +192,14 @@ func (f *File) parseEntry(fields [][]byte, offsets []int) (e Entry, err error) {
 			return e, fmt.Errorf("%s: %w", names[k], err)
 		}
 	}
-	block, row, col := index[1]-1, min(index[2], index[3]), max(index[2], index[3])
+	block := index[1] - 1
+	row := min(index[2], index[3])
+	col := max(index[2], index[3])
 	if f.Blocks[block] < 0 && row != col {
 		return e, fmt.Errorf("block %d is diagonal, so it has no entry (%d, %d)", block+1, index[2], index[3])
 	}
-	e.Matrix, e.Row, e.Col = int32(index[0]), int32(offsets[block]+row-1), int32(offsets[block]+col-1)
+	e.Matrix = int32(index[0])
+	e.Row = int32(offsets[block] + row - 1)
+	e.Col = int32(offsets[block] + col - 1)
 	return e, nil
 }

@@ -19,6 +19,9 @@ func findData(rows []row, header Answer, labels int) (int, error) {
 	width := usualWidth(rows)
 	numeric := numericColumns(rows[min(first+1, len(rows)-1):], width, labels)
 	for i, r := range rows {
+		if header == Yes && i == 0 {
+			continue // the header, by the caller's word
+		}
 		var word []byte
 		words, numbers := 0, 0
 		for j, field := range r.fields {
@@ -28,18 +31,22 @@ func findData(rows []row, header Answer, labels int) (int, error) {
 			if isNumber(field) {
 				numbers++
 			} else if !IsMissing(field) {
-				word, words = field, words+1
+				word = field
+				words++
 			}
 		}
+		paddedTitle := r.numbers == 0 && !IsMissing(r.fields[0]) && isPadded(r)
+		onlyWords := words > 0 && numbers == 0
+		wordy := words > 0 && (i == 0 || words >= numbers)
+		raggedTitle := wordy && len(r.fields) != width && !isRaggedData(r, numeric)
+		belowNames := i > 0 && len(rows[i-1].fields) == width && !isPadded(rows[i-1])
 		switch {
-		case header == Yes && i == 0: // the header, by the caller's word
-		case r.numbers == 0 && !IsMissing(r.fields[0]) && isPadded(r): // a title
-		case words > 0 && (numbers == 0 || len(r.fields) != width && (i == 0 || words >= numbers) && !isRaggedData(r, numeric)): // a title, names or units
-		case header == Yes || i > 0 && len(rows[i-1].fields) == width && !isPadded(rows[i-1]):
+		case paddedTitle || onlyWords || raggedTitle: // a title, names or units
+		case header == Yes || belowNames:
 			return i, nil
 		case words > 0 && i < len(rows)-1:
 			return 0, r.Errorf("%w, since it has numbers but %.40q is none", ErrHeader, word)
-		case isColumnNumbering(r.fields[1:]) && len(r.fields[0]) == 0 && !isMissingBelow(rows[i+1:]):
+		case isIndexedNumbering(r) && !isMissingBelow(rows[i+1:]):
 			return i + 1, nil // as pandas writes a frame that has no names
 		case isColumnNumbering(r.fields) && i == 0 && hasFractions(rows[1:]):
 			return 0, r.Errorf("%w, since it counts 0, 1, … as pandas names columns", ErrHeader)
@@ -70,6 +77,9 @@ func isColumnNumbering(fields [][]byte) bool {
 	}
 	return len(fields) > 1
 }
+
+// isIndexedNumbering reports whether a row is an empty field and then 0, 1, 2, ….
+func isIndexedNumbering(r row) bool { return isColumnNumbering(r.fields[1:]) && len(r.fields[0]) == 0 }
 
 // isMissingBelow reports whether there are no rows, or the first lacks its first field.
 func isMissingBelow(rows []row) bool { return len(rows) == 0 || len(rows[0].fields[0]) == 0 }

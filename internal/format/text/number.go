@@ -66,7 +66,7 @@ func (m Mark) Parse(field []byte) (float64, error) {
 		x, ok = m.parseLocalised(field)
 	} else if y, comma := Comma.parseLocalised(field); !comma {
 		x, ok = Point.parseLocalised(field)
-	} else if x, ok = Point.parseLocalised(field); ok && x != y {
+	} else if z, point := Point.parseLocalised(field); point && z != y {
 		return 0, fmt.Errorf("%.40q %w", field, ErrAmbiguous)
 	} else {
 		x, ok = y, true

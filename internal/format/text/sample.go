@@ -67,7 +67,9 @@ func splitAll(sample []Line, delimiter byte) (rows []row) {
 				joined = slices.Concat(joined, []byte(" "), sample[n].Text)
 			}
 			if fields, err := s.split(joined); err == nil {
-				r.fields, r.Number, i = slices.Clone(fields), sample[n].Number, n
+				r.fields = slices.Clone(fields)
+				r.Number = sample[n].Number
+				i = n
 				break
 			}
 		}

@@ -44,7 +44,9 @@ func (s *Splitter) split(line []byte) ([][]byte, error) {
 	// A delimiter is put after the line. If it ends no field, a quotation took it.
 	s.quoted.Reset(io.MultiReader(bytes.NewReader(line), bytes.NewReader([]byte{s.Delimiter, '$'})))
 	r := csv.NewReader(s.quoted)
-	r.Comma, r.LazyQuotes, r.TrimLeadingSpace = rune(s.Delimiter), true, s.Delimiter != '\t'
+	r.Comma = rune(s.Delimiter)
+	r.LazyQuotes = true
+	r.TrimLeadingSpace = s.Delimiter != '\t'
 	record, err := r.Read()
 	if err != nil || record[len(record)-1] != "$" {
 		return nil, errOpenQuote

@@ -22,7 +22,8 @@ func readArrow(src *source.Reader, columns []string, take Take) error {
 		schema := r.Schema
 		err = r.Next(&batch)
 		if err == nil && r.Schema == schema {
-			if err = takeBatch(&batch, columns, take); err != nil {
+			err = takeBatch(&batch, columns, take)
+			if err != nil {
 				return fmt.Errorf("batch %d: %w", number, err)
 			}
 		}
@@ -52,7 +53,8 @@ func takeBatch(batch *arrowipc.Batch, columns []string, take Take) error {
 		if !types[k].Valid() && (k == 2 || !strings.EqualFold(f.Format, "u")) {
 			return fmt.Errorf("column %q has the type %s; cast ids to integers or strings, and values to floats", f.Name, f.TypeName)
 		}
-		if cells[k], err = batch.Columns[j].Cells(nil, batch.Length); err != nil {
+		cells[k], err = batch.Columns[j].Cells(nil, batch.Length)
+		if err != nil {
 			return err
 		}
 	}

@@ -170,10 +170,14 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 	}
 	if t.Derived {
 		err = write(f)
-	} else if err = write(&writebackFile{file: f}); err == nil {
-		err = f.Sync()
+	} else {
+		err = write(&writebackFile{file: f})
+		if err == nil {
+			err = f.Sync()
+		}
 	}
-	if err = cmp.Or(err, f.Close()); err == nil {
+	err = cmp.Or(err, f.Close())
+	if err == nil {
 		if info, err := os.Stat(t.temporary); err == nil && t.Derived && info.Size() > removeFirstBytes {
 			_ = os.Remove(t.path) // ext4 waits for the disk when a rename replaces a file
 		}

@@ -43,7 +43,11 @@ func Brief(tasks int, do func(task int)) {
 	job := &briefJob{do: do, tasks: tasks}
 	posted.Store(job)
 	for worker := 1; worker < workers; worker++ {
-		if !helpers[worker].Load() && !helpers[worker].Swap(true) {
+		if helpers[worker].Load() {
+			continue
+		}
+		running := helpers[worker].Swap(true)
+		if !running {
 			go help(worker)
 		}
 	}

@@ -152,7 +152,8 @@ func (s *Reader) Map(b *Buffer, n int) []byte {
 		return nil
 	}
 	skip := int(start % int64(os.Getpagesize()))
-	if b.mapping = mapFile(s.file, start-int64(skip), skip+n); b.mapping == nil {
+	b.mapping = mapFile(s.file, start-int64(skip), skip+n)
+	if b.mapping == nil {
 		return nil
 	}
 	if _, err := s.file.Seek(start+int64(n), io.SeekStart); err != nil {

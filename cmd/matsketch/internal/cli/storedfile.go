@@ -31,7 +31,8 @@ func OpenStored(args []string) (*StoredFile, error) {
 		return nil, Usagef("name a sketch or an archive")
 	}
 	if err == nil {
-		if err = f.readHeader(); err != nil {
+		err = f.readHeader()
+		if err != nil {
 			f.Close()
 		}
 	}
@@ -49,20 +50,24 @@ func (f *StoredFile) readHeader() error {
 	start, _ := src.Peek(8) // an error shows when it is read
 	whole, size := src.File()
 	if !codec.IsArchive(start) {
-		if f.Sketch, err = codec.NewSketchReader(src); whole == nil || !errors.Is(err, codec.ErrNotSketch) {
+		f.Sketch, err = codec.NewSketchReader(src)
+		if whole == nil || !errors.Is(err, codec.ErrNotSketch) {
 			return err
 		}
 	}
 	if whole == nil { // an archive is read from its end
-		if f.spooled, err = os.CreateTemp("", "matsketch-*"); err != nil {
+		f.spooled, err = os.CreateTemp("", "matsketch-*")
+		if err != nil {
 			return err
 		}
-		if size, err = io.Copy(f.spooled, src); err != nil {
+		size, err = io.Copy(f.spooled, src)
+		if err != nil {
 			return err
 		}
 		whole = f.spooled
 	}
-	if f.Archive, err = codec.OpenArchive(whole, size); errors.Is(err, codec.ErrNotArchive) {
+	f.Archive, err = codec.OpenArchive(whole, size)
+	if errors.Is(err, codec.ErrNotArchive) {
 		return errNotStored
 	}
 	f.Size = size
@@ -73,7 +78,8 @@ var errNotStored = errors.New("not a sketch file or an archive, or one whose fir
 
 // Close closes the file, and removes the copy of one that came on a pipe.
 func (f *StoredFile) Close() {
-	if _ = f.file.Close(); f.spooled != nil { // they were only read
+	_ = f.file.Close() // it and the copy were only read
+	if f.spooled != nil {
 		_, _ = f.spooled.Close(), os.Remove(f.spooled.Name())
 	}
 }

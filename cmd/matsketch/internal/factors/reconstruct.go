@@ -76,11 +76,13 @@ func (j *reconstructJob) run(command *cobra.Command, args []string) (err error) 
 		return cli.Usagef("--tol must be above 0, such as 1e-3")
 	}
 	j.options.Structure = map[string]reconstruct.Structure{"symmetric": reconstruct.Symmetric, "psd": reconstruct.PSD}[j.structure.Value]
-	if j.out, err = j.ClaimDerived(j.path); err != nil {
+	j.out, err = j.ClaimDerived(j.path)
+	if err != nil {
 		return err
 	}
 	defer j.out.Release()
-	if j.format, err = cli.FormatOf(j.out, ".npz"); err != nil {
+	j.format, err = cli.FormatOf(j.out, ".npz")
+	if err != nil {
 		return err
 	}
 	m, err := openMatrix(args, j.variable)

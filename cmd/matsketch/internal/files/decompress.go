@@ -69,7 +69,8 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	defer f.Close()
 	h := f.Archive.Header()
 	layout, err := f.Archive.Select(j.options.Names)
-	if err = cmp.Or(err, j.readRange(h.Rows())); err != nil {
+	err = cmp.Or(err, j.readRange(h.Rows()))
+	if err != nil {
 		return cli.Placed(f.Name, err)
 	}
 	if format == cli.NumPyFormat && len(layout.Variables) > 1 {
@@ -139,7 +140,8 @@ type snapshotWriter interface {
 func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format cli.OutputFormat, a *codec.Archive, layout *sketch.Layout) (readErr, writeErr error) {
 	var dst snapshotWriter = stream.NewSnapshotWriter(w, format == cli.ArrowFile)
 	if format == cli.NumPyFormat {
-		if dst, readErr = newNPYWriter(w, layout, j.options.To-j.options.From); readErr != nil {
+		dst, readErr = newNPYWriter(w, layout, j.options.To-j.options.From)
+		if readErr != nil {
 			return readErr, nil
 		}
 	}

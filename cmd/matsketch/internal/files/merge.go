@@ -49,7 +49,8 @@ seed.`,
 }
 
 func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
-	if j.out, err = j.ClaimOutput(j.path); err != nil {
+	j.out, err = j.ClaimOutput(j.path)
+	if err != nil {
 		return err
 	}
 	defer j.out.Release()
