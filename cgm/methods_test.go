@@ -14,10 +14,37 @@ import (
 
 var papersMethods = []Method{HCGM, UPD, AUPD, SpiderFW, SpiderCGS}
 
-func mustBracket(t *testing.T, what any, r Report, optimum, tol float64) {
+// brackets reports whether a solve converged, with an objective within a share of the optimum, and a
+// bound as near that is on the right side of it. Each comparison fails on NaN.
+func brackets(r Report, maximize bool, optimum, tol float64) bool {
+	const rounding = 1e-12
+	margin := (optimum - r.Bound) / optimum
+	if maximize {
+		margin = -margin
+	}
+	return r.Status.Converged() && math.Abs(r.Objective/optimum-1) <= tol && margin >= -rounding && margin <= 2*tol
+}
+
+func mustBracket[T sketch.Scalar](t *testing.T, p *Problem[T], r *Result[T], optimum, tol float64) {
 	t.Helper()
-	if !r.Status.Converged() || math.Abs(r.Objective-optimum) > tol*optimum || (r.Bound-optimum)*(r.Bound-r.Objective) < 0 && math.Abs(r.Bound-optimum) > tol*optimum {
-		t.Errorf("%v: %s with %+v, want %g", what, r.Status, r.Figures, optimum)
+	if !brackets(r.Report, p.Maximize, optimum, tol) {
+		t.Errorf("%s: %s with %+v, want %g", r.Method, r.Status, r.Figures, optimum)
+	}
+}
+
+func TestBracketsCanFail(t *testing.T) {
+	for _, c := range []struct {
+		objective, bound float64
+		maximize, want   bool
+	}{
+		{10.05, 9.95, false, true}, {9.95, 10.05, true, true},
+		{10.05, 10.01, false, false}, {9.95, 9.99, true, false}, {10, 5, false, false}, {11, 9.95, false, false},
+		{math.NaN(), 9.95, false, false}, {10, math.NaN(), false, false}, {10, math.Inf(-1), false, false},
+	} {
+		r := Report{Status: Solved, Figures: Figures{Objective: c.objective, Bound: c.bound}}
+		if brackets(r, c.maximize, 10, 0.01) != c.want {
+			t.Errorf("%+v", c)
+		}
 	}
 }
 
@@ -29,9 +56,10 @@ func testEveryMethod[T sketch.Scalar](t *testing.T) {
 	for _, domain := range []Domain{NuclearBall, FixedTrace} {
 		p, want, optimum := nearest[T](domain, 7, 7)
 		for _, m := range papersMethods {
-			for _, store := range []Store{Thin, Dense} {
+			for _, store := range []Store{Sketch, Thin, Dense} {
 				r := mustSolve(t, p, Options[T]{Method: m, Store: store, Tol: 5e-3})
-				if mustBracket(t, m, r.Report, optimum, 1e-2); r.Bound > optimum || reference.Distance(r.matrix(), want) > 0.35 {
+				mustBracket(t, p, r, optimum, 1e-2)
+				if (r.Sketch != nil) != (store == Sketch) || reference.Distance(r.matrix(), want) > 0.35 {
 					t.Errorf("%s, %s: the bound is %g, and X is %g away", m, store, r.Bound, reference.Distance(r.matrix(), want))
 				}
 			}
@@ -44,7 +72,7 @@ func TestNormLoss(t *testing.T) {
 	p, _, optimum := nearest[float64](NuclearBall, 7, 6)
 	p.Radius, p.NormLoss = 20, func(norm float64) (float64, float64) { return norm * norm / 5, 2 * norm / 5 }
 	for _, m := range p.Methods() {
-		mustBracket(t, m, mustSolve(t, p, Options[float64]{Method: m, Tol: 2e-3}).Report, optimum+5, 5e-3)
+		mustBracket(t, p, mustSolve(t, p, Options[float64]{Method: m, Tol: 2e-3}), optimum+5, 5e-3)
 	}
 }
 
@@ -62,7 +90,7 @@ func TestPenaltiesAndConstraints(t *testing.T) {
 	for p, want := range map[*Problem[float64]]float64{free: optimum, boxed: 3, cut: most} {
 		for _, m := range p.Methods() {
 			for _, greedy := range []bool{false, true} {
-				mustBracket(t, m, mustSolve(t, p, Options[float64]{Method: m, Tol: 1e-2, LineSearch: greedy}).Report, want, 0.06)
+				mustBracket(t, p, mustSolve(t, p, Options[float64]{Method: m, Tol: 1e-2, LineSearch: greedy}), want, 0.06)
 			}
 		}
 	}
@@ -77,10 +105,7 @@ func TestSplitting(t *testing.T) {
 			w[i] = 0.75 + math.Copysign(0.25, y[i])
 		}
 	}}}
-	r := mustSolve(t, p, Options[float64]{Tol: 1e-2})
-	if mustBracket(t, r.Method, r.Report, optimum, 0.06); r.Bound < optimum {
-		t.Errorf("the bound %g is below %g", r.Bound, optimum)
-	}
+	mustBracket(t, p, mustSolve(t, p, Options[float64]{Tol: 1e-2}), optimum, 0.06)
 }
 
 // worstErrors returns the largest error, in objective or feasibility, in the second halves of some counts of iterations.
