@@ -1,103 +1,121 @@
 package cgm
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"time"
 
-	"github.com/matsketch/matsketch/internal/linalg/lanczos"
+	"github.com/matsketch/matsketch/cgm/internal/certificate"
+	"github.com/matsketch/matsketch/cgm/internal/driver"
+	"github.com/matsketch/matsketch/cgm/internal/model"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/sketch"
 )
 
 // An answer is what a method has ended with.
 type answer[T sketch.Scalar] struct {
-	method Method
-	factors[T]
-	returned, iterate measure
+	method            Method
+	factors           model.Factors[T]
+	returned, iterate model.Residuals // of the factors, and of the iterate that they may only approximate
+	gradients         int
+}
+
+// finish saves the state, and returns the best answer.
+func (s *solver[T]) finish(status driver.Status) (*Result[T], error) {
+	if err := s.driver.Checkpoint(); err != nil {
+		return nil, err
+	}
+	a, err := s.takeAnswer(status)
+	if err != nil {
+		return nil, err
+	}
+	a = s.fallBack.choose(a, status, s.setup.Rule, s.certificate.Bound)
+	if a.method == Factored || !s.setup.Sink.Started {
+		err = s.setup.Sink.Replace(s.problem, a.factors)
+	}
+	switch {
+	case s.problem.Radius == 0 && status != driver.Solved: // the radius may still hold the answer back
+	case s.certificate.Certifies(a.returned):
+		status = driver.Solved
+	case s.certificate.Certifies(a.iterate):
+		status = driver.IterateSolved
+	}
+	return s.result(a, status), err
 }
 
 // takeAnswer settles the bound, ends the method and describes its factors.
-func (r *run[T]) takeAnswer(status Status) (*answer[T], error) {
-	switch status {
-	case Solved:
-	case Interrupted, TimeLimit:
-		ctx, cancel := context.WithTimeout(context.Background(), min(3*time.Second, 200*time.Millisecond+time.Since(r.clock)/10))
-		r.conclude(ctx, mostSteps)
-		cancel()
-	default:
-		r.conclude(context.Background(), 30+20*r.iteration)
+func (s *solver[T]) takeAnswer(status driver.Status) (*answer[T], error) {
+	s.tightenBound(status)
+	m, p := s.current.Method, s.setup.Problem
+	last := m.Iterate()
+	s.current = nil
+	s.setup.Oracle.Release()
+	factors, err := m.Factors()
+	if err != nil {
+		return nil, err
 	}
-	r.oracle.process = lanczos.Process{}
-	f := r.method.answer()
-	if r.method = nil; r.err != nil {
-		return nil, r.err
-	}
-	a := &answer[T]{r.name, f, r.measured, r.measured}
-	if a.truncate(r.answerRank()); !a.exact {
-		a.returned = r.measureFactors(a.factors)
+	factors.Truncate(p.LimitRank(math.MaxInt, s.setup.Options))
+	a := &answer[T]{method: s.name, factors: factors, returned: last.Residuals, iterate: last.Residuals, gradients: last.Gradients}
+	if !factors.Exact {
+		image, loss := p.ImageOf(factors)
+		a.returned = s.setup.Rule.Residuals(image, loss, s.multipliers())
 	}
 	return a, nil
 }
 
-// answerRank returns the most terms to return.
-func (r *run[T]) answerRank() int {
-	return min(cmp.Or(r.options.Rank, math.MaxInt), cmp.Or(r.AnswerRank, math.MaxInt), r.rows, r.cols)
+// The last proof of a solve that is short of the tolerance trades the wait against the width of the bound.
+// Where the clock or the user ended the solve it is limited by time, and otherwise by Lanczos steps, so that it can be repeated.
+const (
+	leastWait = 200 * time.Millisecond
+	mostWait  = 3 * time.Second
+	waitPart  = 10 // of the time so far
+
+	leastLastSteps    = 30
+	stepsPerIteration = 20
+)
+
+func (s *solver[T]) tightenBound(status driver.Status) {
+	switch status {
+	case driver.Solved:
+	case driver.Interrupted, driver.TimeLimit:
+		ctx, cancel := context.WithTimeout(context.Background(), min(mostWait, leastWait+s.driver.Elapsed()/waitPart))
+		defer cancel()
+		s.current.Tighten(ctx, certificate.MostSteps)
+	default:
+		s.current.Tighten(context.Background(), leastLastSteps+stepsPerIteration*s.driver.Iteration)
+	}
 }
 
-// shortfall is the larger of the gap and the infeasibility, in tolerances.
-func (r *run[T]) shortfall(m measure, bound float64) float64 {
-	gap := 1 / r.options.Tol
-	if !math.IsInf(bound, 0) {
-		gap = math.Abs(m.objective-bound) / r.allowance(m.objective, bound)
+// multipliers returns the dual point of the bound: 0 if that is the floor, and nil if there is no constraint.
+func (s *solver[T]) multipliers() []float64 {
+	if s.problem.Constraint != nil && len(s.certificate.Y) == 0 {
+		return make([]float64, s.problem.Measurements)
 	}
-	return max(gap, r.figures(m, bound).Infeasibility/r.options.Tol)
+	return s.certificate.Y
 }
 
-// better reports whether one matrix is a better answer than another. Without a constraint
-// the objective decides, since a loose bound gives both a gap near 1.
-func (r *run[T]) better(a, b measure) bool {
-	if r.Constraint == nil {
-		return a.objective < b.objective
+func (s *solver[T]) result(a *answer[T], status driver.Status) *Result[T] {
+	figures := func(m model.Residuals) Figures { return Figures(s.setup.Rule.Figures(m, s.certificate.Bound)) }
+	r := &Result[T]{S: a.factors.S, Y: s.multipliers(), Radius: s.setup.Problem.Radius}
+	r.U, r.V = publicVectors(a.factors, s.problem.Hermitian())
+	r.Report = Report{
+		Status: Status(status), Method: a.method, Tol: s.options.Tol, Figures: figures(a.returned), Rank: len(r.S), Sketch: a.factors.Sketch,
+		Iterations: s.driver.Iteration, OracleCalls: s.setup.Oracle.Calls, Gradients: a.gradients, Elapsed: s.driver.Elapsed(),
 	}
-	return r.shortfall(a, r.best.bound) < r.shortfall(b, r.best.bound)
+	if !a.factors.Exact {
+		r.Iterate = new(figures(a.iterate))
+	}
+	return r
 }
 
-// finish saves the state, and returns the best answer.
-func (r *run[T]) finish(status Status) (*Result[T], error) {
-	if r.options.Checkpoint != nil {
-		if err := r.checkpoint(); err != nil {
-			return nil, err
-		}
+// publicVectors returns U and V without gaps between their rows, and with the phases that reconstruct gives.
+func publicVectors[T sketch.Scalar](f model.Factors[T], hermitian bool) (sketch.Matrix[T], sketch.Matrix[T]) {
+	u := f.U.Compact()
+	if hermitian {
+		dense.FixPhases(u)
+		return sketch.Matrix[T](u), sketch.Matrix[T](u)
 	}
-	a, err := r.takeAnswer(status)
-	if err != nil {
-		return nil, err
-	}
-	if r.kept != nil && (r.meets(r.kept.returned, r.best.bound) || status != Solved && r.better(r.kept.returned, a.returned)) {
-		a = r.kept
-	}
-	if a.method == Factored || !r.emitted {
-		r.emitFactors(a.factors)
-	}
-	switch {
-	case r.Radius == 0 && status != Solved: // the radius may still hold the answer back
-	case r.meets(a.returned, r.best.bound):
-		status = Solved
-	case r.meets(a.iterate, r.best.bound):
-		status = IterateSolved
-	}
-	result := &Result[T]{Y: r.best.y, Radius: r.radius, Report: Report{
-		Status: status, Method: a.method, Tol: r.options.Tol, Figures: r.figures(a.returned, r.best.bound), Rank: len(a.s),
-		Sketch: a.sketch, Iterations: r.iteration, OracleCalls: r.oracle.calls, Gradients: r.gradients,
-	}}
-	if !a.exact {
-		result.Iterate = new(r.figures(a.iterate, r.best.bound))
-	}
-	if r.Constraint != nil && len(result.Y) == 0 {
-		result.Y = make([]float64, len(r.x.z)) // the bound is the floor
-	}
-	result.U, result.S, result.V = a.public(r.hermitian())
-	result.Elapsed = time.Since(r.clock)
-	return result, r.err
+	v := f.V.Compact()
+	u.ScaleColumns(dense.FixPhases(v))
+	return sketch.Matrix[T](u), sketch.Matrix[T](v)
 }

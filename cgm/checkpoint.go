@@ -2,145 +2,150 @@ package cgm
 
 import (
 	"cmp"
+	"context"
 	"errors"
-	"fmt"
-	"io"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/cgm/internal/checkpoint"
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/linalg/vector"
-	"github.com/matsketch/matsketch/internal/sys/memory"
-	"github.com/matsketch/matsketch/internal/sys/source"
+	"github.com/matsketch/matsketch/sketch"
 )
 
-// A checkpoint is an .npz of float64 arrays, which docs/formats.md lists.
-const checkpointVersion = 1
-
-// The numbers of the methods and stores in a checkpoint are their places here.
-var (
-	numberedMethods = []Method{Auto, CGM, CGAL, Factored, HCGM, UPD, AUPD, SpiderFW, SpiderCGS}
-	numberedStores  = []Store{"", Sketch, Thin, Dense}
+// A checkpoint holds the options, the state of the solver, and that of its method. docs/formats.md lists the arrays.
+const (
+	checkpointKind    = "matsketch_checkpoint"
+	checkpointVersion = 1
 )
 
-func (r *run[T]) checkpoint() error {
-	var l ledger
-	r.options.persist(&l)
-	r.persist(&l)
-	r.method.persist(&l)
-	if l.err != nil {
-		return l.err
+func (s *solver[T]) save(a *checkpoint.Archive) {
+	persistOptions(a, &s.options)
+	a.Fingerprint(s.fingerprint)
+	state := solverState{
+		method: s.name.number(), iteration: s.driver.Iteration, firstIteration: s.setup.FirstIteration,
+		oracleCalls: s.setup.Oracle.Calls, proofs: s.certificate.Proofs, search: s.search,
+		sinkStale: checkpoint.Flag(s.setup.Sink.Stale), sinkStarted: checkpoint.Flag(s.setup.Sink.Started),
+		radius: s.setup.Problem.Radius, bound: s.certificate.Bound, y: s.certificate.Y,
 	}
-	err := r.options.Checkpoint(func(w io.Writer) error { return npy.WriteArchive(w, l.saved...) })
-	r.saved = time.Now()
-	return err
+	state.persist(a)
+	s.fallBack.persist(a, s.problem)
+	s.current.Method.Persist(a)
 }
 
-// adopt opens the checkpoint, and takes from it the options that are zero.
-func (o *Options[T]) adopt() (*ledger, error) {
-	l := new(ledger)
-	if l.source, l.err = npy.OpenArchive(source.New(o.Resume, nil)); l.err != nil || !l.source.Has("matsketch_checkpoint") {
-		return nil, fmt.Errorf("%w: it is damaged, or another kind of file", ErrCheckpoint)
+// openCheckpoint opens the one that the options resume, and takes from it those of them that are zero.
+func openCheckpoint[T sketch.Scalar](o *Options[T]) (*checkpoint.Archive, error) {
+	a, err := checkpoint.Open(o.Resume, checkpointKind)
+	if err != nil {
+		return nil, err
 	}
 	var saved Options[T]
-	saved.persist(l)
-	o.Method, o.Store, o.Rank, o.Seed = cmp.Or(o.Method, saved.Method), cmp.Or(o.Store, saved.Store), cmp.Or(o.Rank, saved.Rank), cmp.Or(o.Seed, saved.Seed)
-	if o.Method != saved.Method || cmp.Or(o.Store, Sketch) != cmp.Or(saved.Store, Sketch) || o.Rank != saved.Rank || o.Seed != saved.Seed {
-		l.fail(errors.New("it was made with another method, store, rank or seed; leave those out to take its own"))
-	}
+	persistOptions(a, &saved)
+	o.Method = cmp.Or(o.Method, saved.Method)
+	o.Store = cmp.Or(o.Store, saved.Store)
+	o.Rank = cmp.Or(o.Rank, saved.Rank)
+	o.Seed = cmp.Or(o.Seed, saved.Seed)
 	o.LineSearch = o.LineSearch || saved.LineSearch
-	return l, l.verdict()
-}
-
-func (l *ledger) verdict() error {
-	if l.err != nil {
-		return fmt.Errorf("%w: %w", ErrCheckpoint, l.err)
+	if o.Method != saved.Method || cmp.Or(o.Store, Sketch) != cmp.Or(saved.Store, Sketch) || o.Rank != saved.Rank || o.Seed != saved.Seed {
+		a.Fail(errors.New("it was made with another method, store, rank or seed; leave those out to take its own"))
 	}
-	return nil
+	return a, a.Err()
 }
 
-func (r *run[T]) resume(l *ledger) error {
-	if r.persist(l); l.err == nil {
-		started, stale := r.started, r.stale
-		if err := r.begin(r.name); err != nil {
-			return err
-		}
-		r.started, r.stale = started, stale
-		r.method.persist(l)
+// resume restores the rest of what save wrote.
+func (s *solver[T]) resume(ctx context.Context, a *checkpoint.Archive) error {
+	a.Fingerprint(s.fingerprint)
+	var state solverState
+	state.persist(a)
+	s.fallBack.persist(a, s.problem)
+	if !state.isConsistent(s.problem.Terms, s.problem.Measurements) {
+		a.Fail(errors.New("its contents contradict each other"))
 	}
-	return l.verdict()
+	if err := a.Err(); err != nil {
+		return err
+	}
+	s.setRadius(state.radius)
+	s.certificate.Bound, s.certificate.Y, s.certificate.Proofs = state.bound, state.y, state.proofs
+	s.driver.Iteration, s.setup.FirstIteration = state.iteration, state.firstIteration
+	s.setup.Oracle.Calls = state.oracleCalls
+	s.setup.Sink.Stale, s.setup.Sink.Started = state.sinkStale == 1, state.sinkStarted == 1
+	s.search = state.search
+	if err := s.setMethod(ctx, realMethods[state.method].name); err != nil {
+		return err
+	}
+	s.current.Method.Persist(a)
+	return a.Err()
 }
 
-func (o *Options[T]) persist(l *ledger) {
+func persistOptions[T sketch.Scalar](a *checkpoint.Archive, o *Options[T]) {
 	version := checkpointVersion
-	if l.counts("matsketch_checkpoint", &version); version != checkpointVersion {
-		l.fail(fmt.Errorf("it has format version %d, and this matsketch reads up to %d; upgrade it", version, checkpointVersion))
-	}
-	method, store, search := slices.Index(numberedMethods, o.Method), slices.Index(numberedStores, o.Store), count[int](o.LineSearch)
-	seed := [3]int{int(o.Seed & 0xffffff), int(o.Seed >> 24 & 0xffffff), int(o.Seed >> 48)}
-	if l.counts("options", &method, &store, &o.Rank, &search, &seed[0], &seed[1], &seed[2]); l.err != nil || method >= len(numberedMethods) || store >= len(numberedStores) {
-		l.fail(errors.New("it is of a method that this matsketch has not; upgrade it"))
+	a.Counts(checkpointKind, &version)
+	a.CheckVersion(version, checkpointVersion)
+
+	const part = 1<<24 - 1 // of a seed, which a float64 cannot hold whole
+	method, store, lineSearch := o.Method.number(), slices.Index(stores, o.Store), checkpoint.Flag(o.LineSearch)
+	low, middle, high := int(o.Seed&part), int(o.Seed>>24&part), int(o.Seed>>48)
+	a.Counts("options", &method, &store, &o.Rank, &lineSearch, &low, &middle, &high)
+	if a.Err() != nil || method >= len(realMethods) || store >= len(stores) {
+		a.Fail(errors.New("it is of a method that this matsketch has not; upgrade it"))
 		return
 	}
-	o.Method, o.Store, o.LineSearch = numberedMethods[method], numberedStores[store], search == 1
-	o.Seed = uint64(seed[0]) | uint64(seed[1])<<24 | uint64(seed[2])<<48
+	o.Method, o.Store = realMethods[method].name, stores[store]
+	o.LineSearch = lineSearch == 1
+	o.Seed = uint64(low) | uint64(middle)<<24 | uint64(high)<<48
 }
 
-func (r *run[T]) persist(l *ledger) {
-	saved := slices.Clone(r.fingerprint)
-	l.floats("problem", saved)
-	if !slices.EqualFunc(saved, r.fingerprint, func(a, b float64) bool { return !(math.Abs(a-b) > 1e-10*math.Abs(b)) }) {
-		l.fail(errors.New("it was made for another problem"))
-	}
-	name, radius, best := slices.Index(numberedMethods, r.name), r.radius, r.best
-	stale, emitted := count[int](r.stale), count[int](r.emitted)
-	l.counts("counts", &name, &r.iteration, &r.started, &r.oracle.calls, &best.attempts, &r.search.raises, &r.search.gains, &stale, &emitted)
-	l.numbers("numbers", &radius, &best.bound, &r.search.objective, &r.search.gain)
-	l.sized("y", &best.y)
-	r.persistKept(l)
-	if !l.restoring() || l.err != nil {
-		return
-	}
-	if name == 0 || name >= len(numberedMethods) || r.admits(numberedMethods[name]) != nil || r.started > r.iteration ||
-		!(radius > 0) || len(best.y) != 0 && len(best.y) != len(r.x.z) {
-		l.fail(errors.New("its contents contradict each other"))
-		return
-	}
-	r.resize(radius)
-	r.name, r.best, r.stale, r.emitted = numberedMethods[name], best, stale == 1, emitted == 1
+// solverState is what a checkpoint holds of the pieces around the method.
+type solverState struct {
+	method, iteration, firstIteration int
+	oracleCalls, proofs               int
+	sinkStale, sinkStarted            int
+	search                            traceSearch
+	radius, bound                     float64
+	y                                 []float64
 }
 
-func count[N int | float64](b bool) N {
-	if b {
-		return 1
-	}
-	return 0
+func (s *solverState) persist(a *checkpoint.Archive) {
+	a.Counts("counts", &s.method, &s.iteration, &s.firstIteration, &s.oracleCalls, &s.proofs, &s.search.raises, &s.search.solved, &s.sinkStale, &s.sinkStarted)
+	a.Numbers("numbers", &s.radius, &s.bound, &s.search.objective, &s.search.gain)
+	a.Slice("y", &s.y)
 }
 
-// takeFingerprint returns some numbers that any change to the problem would move. They are
-// compared to a tolerance, so a checkpoint can go to a machine that rounds differently.
-func (r *run[T]) takeFingerprint() []float64 {
-	u, v, z, y := r.oracle.u, r.oracle.v, r.x.z, r.dual.y
-	draw(u, 0, roleProbe, 100)
-	draw(v, 0, roleProbe, 101)
-	vector.Scale(dense.Floats(u), math.Sqrt(cmp.Or(r.Radius, 1))/vector.Norm(dense.Floats(u)), dense.Floats(u))
-	r.Operator.Measure(z, u, v)
-	weighted := func(x []float64) (sum float64) {
-		for i, value := range x {
-			sum += (1 + float64(uint16(i*40503))/65536) * value
-		}
-		return sum
+func (s *solverState) isConsistent(terms model.Terms, measurements int) bool {
+	return s.method > Auto.number() && s.method < len(realMethods) && realMethods[s.method].kind.Applies(terms) &&
+		s.firstIteration <= s.iteration && s.radius > 0 && (len(s.y) == 0 || len(s.y) == measurements)
+}
+
+// fingerprint returns some numbers that any change to the problem would move: its sizes, and its terms at one random matrix.
+func fingerprint[T sketch.Scalar](p *model.Problem[T]) []float64 {
+	u, v := p.NewRankOne()
+	model.FillNormal(u, model.Random(0, model.RoleProbe, 100))
+	model.FillNormal(v, model.Random(0, model.RoleProbe, 101))
+	left := dense.Floats(u)
+	vector.Scale(left, math.Sqrt(cmp.Or(p.Radius, 1))/vector.Norm(left), left)
+	z, gradient := make([]float64, p.Measurements), make([]float64, p.Measurements)
+	p.Operator.Measure(z, u, v)
+
+	cost := p.RankOneCost(u, v, make([]T, p.Rows))
+	measurements := checksum(z)
+	losses, _ := p.EvalNormLoss(p.Radius)
+	losses += p.EvalLosses(gradient, z)
+	projection := 0.0
+	if p.Constraint != nil {
+		p.Constraint.Project(z)
+		projection = checksum(z)
 	}
-	numbers := []float64{float64(r.rows), float64(r.cols), float64(len(z)), float64(r.Domain), r.Radius, r.cost(u, v, memory.Make[T](r.rows)), weighted(z), 0, 0, 0}
-	normLoss, _ := r.normLoss(r.Radius)
-	if numbers[7] = normLoss + r.price(y, z); r.Loss != nil {
-		numbers[8] = weighted(y)
+	return []float64{
+		float64(p.Rows), float64(p.Cols), float64(p.Measurements), float64(p.Domain), p.Radius,
+		cost, measurements, losses, checksum(gradient), projection,
 	}
-	if r.Constraint != nil {
-		r.Constraint.Project(z)
-		numbers[9] = weighted(z)
+}
+
+// checksum adds values with weights from 1 to 2 that follow the golden ratio, so that their order counts.
+func checksum(x []float64) (sum float64) {
+	for i, value := range x {
+		sum += (1 + float64(uint16(i*40503))/65536) * value
 	}
-	return numbers
+	return sum
 }

@@ -6,30 +6,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/cgm/internal/methodtest"
 	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
-type plainDiagonal struct{ diagonal[float64] }
-
-func (plainDiagonal) Entry(i int) (int, float64) { return i, 1 }
-
-// sparseCut poses max-cut on the edges from each node i to next(i), so that it takes the direct path.
 func sparseCut(n, degree int, next func(i int) int) *Problem[float64] {
-	var i, j []int32
-	cost := &sparse.Symmetric{Diagonal: make([]float64, n)}
-	for e := range n * degree {
-		if a, b := e%n, next(e%n); a != b {
-			i, j = append(i, int32(a), int32(b)), append(j, int32(b), int32(a))
-			cost.Diagonal[a], cost.Diagonal[b] = cost.Diagonal[a]+0.25, cost.Diagonal[b]+0.25
-		}
-	}
-	cost.Off = sparse.Assemble(n, n, i, j, slices.Repeat([]float64{-0.25}, len(i)))
-	return &Problem[float64]{
-		Operator: plainDiagonal{make(diagonal[float64], n)}, Cost: cost, Maximize: true,
-		Constraint: Equal(slices.Repeat([]float64{1}, n)), Domain: FixedTrace, Radius: float64(n),
-	}
+	return public(methodtest.SparseCut(n, degree, next))
 }
 
 func onSpheres(n int) *Problem[float64] {
@@ -48,7 +31,7 @@ func TestBothPathsAgree(t *testing.T) {
 		p.Constraint.(Equal)[i] = 0.5 + float64(i%2)
 	}
 	direct := mustSolve(t, p, Options[float64]{Tol: 1e-5})
-	p.Operator = make(diagonal[float64], 400)
+	p.Operator = make(methodtest.Diagonal[float64], 400)
 	general := mustSolve(t, p, Options[float64]{Tol: 1e-5})
 	if direct.Status != Solved || general.Status != Solved || general.Rank <= 8 || math.Abs(direct.Objective/general.Objective-1) > 1e-4 {
 		t.Errorf("direct %+v, general %+v", direct.Report, general.Report)
@@ -110,7 +93,7 @@ func TestAutoFallsBack(t *testing.T) {
 }
 
 func TestAutoTakesWhatFits(t *testing.T) {
-	p := &Problem[float64]{Operator: make(diagonal[float64], 260_000), Loss: make(Squared, 260_000), Domain: FixedTrace, Radius: 1}
+	p := &Problem[float64]{Operator: make(methodtest.Diagonal[float64], 260_000), Loss: make(Squared, 260_000), Domain: FixedTrace, Radius: 1}
 	for limit, want := range map[int64]Method{1e9: Factored, 220e6: CGM} {
 		if r := mustSolve(t, p, Options[float64]{Memory: limit, Rank: 8, MaxIter: 1}); r.Method != want {
 			t.Errorf("in %d bytes: %s", limit, r.Method)

@@ -5,6 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/matsketch/matsketch/cgm/internal/factored"
+	"github.com/matsketch/matsketch/cgm/internal/frankwolfe"
+	"github.com/matsketch/matsketch/cgm/internal/method"
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -35,81 +39,71 @@ const (
 	SpiderCGS Method = "spider-cgs"
 )
 
-// A method is driven by [run.iterate].
-type method[T sketch.Scalar] interface {
-	// look describes the iterate in run.x and run.measured, and sets run.dual. It reports whether
-	// that dual point is worth a proof. Called again, it gives the same.
-	look() (promising bool)
-	// settle completes run.dual, if look has put that off. It returns the share of the
-	// tolerance that the dual point may use up for a proof to be worth finishing.
-	settle() float64
-	// unproved says that the proof fell short. The oracle holds its Lanczos process.
-	unproved()
-	// move takes one iteration, and returns false if it has stalled.
-	move() bool
-	// answer returns factors of the iterate, and may spend the method's memory on them.
-	answer() factors[T]
-	// persist saves or restores what moves change.
-	persist(*ledger)
+// A methodEntry is a row of the table of methods.
+type methodEntry[T sketch.Scalar] struct {
+	name Method
+	kind method.Kind[T]
 }
 
-// Methods lists the methods that apply to the problem.
-func (p *Problem[T]) Methods() []Method {
-	if len(p.Hulls) > 0 {
-		return []Method{Auto, HCGM}
+// methodTable lists every method. Its place is its number in a checkpoint, so a new one goes at the end.
+func methodTable[T sketch.Scalar]() []methodEntry[T] {
+	return []methodEntry[T]{
+		{name: Auto},
+		{CGM, frankwolfe.CGM[T]()},
+		{CGAL, frankwolfe.CGAL[T]()},
+		{Factored, factored.Kind[T]()},
+		{HCGM, frankwolfe.HCGM[T]()},
+		{UPD, frankwolfe.UPD[T]()},
+		{AUPD, frankwolfe.AUPD[T]()},
+		{SpiderFW, frankwolfe.SpiderFW[T]()},
+		{SpiderCGS, frankwolfe.SpiderCGS[T]()},
 	}
-	methods := []Method{Auto, p.sketchedMethod(), Factored, HCGM}
-	_, proximal := p.Loss.(Penalty)
-	if proximal && p.Penalty == nil && isSeparable(p.Constraint) || p.Loss == nil && p.sketchedMethod() == CGAL {
-		methods = append(methods, UPD, AUPD)
-	}
-	if _, sampled := p.Loss.(Sum); sampled && p.sketchedMethod() == CGM && p.NormLoss == nil {
-		methods = append(methods, SpiderFW, SpiderCGS)
+}
+
+// realMethods serves what does not depend on the field: names, numbers, and where a method applies.
+var realMethods = methodTable[float64]()
+
+func (m Method) number() int {
+	return slices.IndexFunc(realMethods, func(entry methodEntry[float64]) bool { return entry.name == m })
+}
+
+// kindOf returns a method that is in the table, and is not Auto.
+func kindOf[T sketch.Scalar](m Method) method.Kind[T] { return methodTable[T]()[m.number()].kind }
+
+func methodsFor(terms model.Terms) (methods []Method) {
+	for _, entry := range realMethods {
+		if entry.name == Auto || entry.kind.Applies(terms) {
+			methods = append(methods, entry.name)
+		}
 	}
 	return methods
 }
 
-// sketchedMethod is the conditional gradient method that suits the problem best.
-func (p *Problem[T]) sketchedMethod() Method {
-	switch {
-	case len(p.Hulls) > 0:
-		return HCGM
-	case p.Constraint != nil || p.Penalty != nil:
-		return CGAL
-	}
-	return CGM
-}
-
-func (p *Problem[T]) admits(m Method) error {
-	if !slices.Contains(p.Methods(), m) {
-		return invalid("the method %q does not apply to this problem; those that do are %s", m, strings.Trim(fmt.Sprint(p.Methods()), "[]"))
+func checkApplies(m Method, terms model.Terms) error {
+	if methods := methodsFor(terms); !slices.Contains(methods, m) {
+		return model.Invalid("the method %q does not apply to this problem; those that do are %s", m, strings.Trim(fmt.Sprint(methods), "[]"))
 	}
 	return nil
 }
 
-// begin makes a method the one that runs, from X = 0.
-func (r *run[T]) begin(m Method) (err error) {
-	r.name, r.started, r.method, r.stale = m, r.iteration, nil, r.emitted
-	if m == Factored {
-		r.method = r.newFactored()
-		return nil
+// firstMethod returns the method to start with, or refuses a solve that would not fit the memory.
+func firstMethod[T sketch.Scalar](m Method, p *model.Problem[T], o model.Options) (Method, error) {
+	if m == Auto {
+		m = conditionalGradientFor(p.Terms)
+		if o.Store == "" && len(p.Hulls) == 0 && factored.Fits(p, o) {
+			m = Factored
+		}
 	}
-	w, err := newWalk(r)
-	switch m {
-	case CGM:
-		r.method = plain[T]{w}
-	case CGAL:
-		r.method = augmented[T]{w}
-	case HCGM:
-		r.method = newHomotopy(w)
-	case UPD:
-		r.method = newUniversal(w)
-	case AUPD:
-		r.method = &accelerated[T]{newUniversal(w), 1, make([]float64, len(r.x.z))}
-	case SpiderFW:
-		r.method = spider[T]{newEstimator(w)}
-	case SpiderCGS:
-		r.method = newSliding(w)
+	return m, kindOf[T](m).Plan(string(m), p, o)
+}
+
+// conditionalGradientFor returns the conditional gradient method that suits a problem best.
+func conditionalGradientFor(terms model.Terms) Method {
+	switch {
+	case len(terms.Hulls) > 0:
+		return HCGM
+	case terms.TakesMultipliers():
+		return CGAL
 	}
-	return err
+	return CGM
 }

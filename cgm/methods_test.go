@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/matsketch/matsketch/cgm/internal/methodtest"
 	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -78,14 +79,14 @@ func TestNormLoss(t *testing.T) {
 
 // outliers poses min ‖X − B‖₁ for a diagonal B of 3, 2 and 1, within the radius 4. That leaves 2.
 func outliers() (*Problem[float64], float64) {
-	b := reference.Build(3, 3, func(i, j int) float64 { return count[float64](i == j) * float64(3-i) })
-	return &Problem[float64]{Operator: everything[float64]{3, 3, false}, Penalty: Absolute(parts(b)), Radius: 4}, 2
+	b := reference.Build(3, 3, func(i, j int) float64 { return map[bool]float64{true: float64(3 - i)}[i == j] })
+	return &Problem[float64]{Operator: methodtest.Entries[float64]{Rows: 3, Cols: 3}, Penalty: Absolute(methodtest.Parts(b)), Radius: 4}, 2
 }
 
 func TestPenaltiesAndConstraints(t *testing.T) {
 	free, optimum := outliers()
 	boxed, _ := outliers()
-	boxed.Constraint = Box{make([]float64, 18), slices.Repeat([]float64{1}, 18)}
+	boxed.Constraint = Box{Lower: make([]float64, 18), Upper: slices.Repeat([]float64{1}, 18)}
 	cut, most := cycle[float64](9, 1)
 	for p, want := range map[*Problem[float64]]float64{free: optimum, boxed: 3, cut: most} {
 		for _, m := range p.Methods() {
@@ -100,7 +101,7 @@ func TestPenaltiesAndConstraints(t *testing.T) {
 func TestSplitting(t *testing.T) {
 	p, optimum := cycle[float64](9, 1)
 	p.Constraint, p.Domain, p.Radius = nil, BoundedTrace, 12
-	p.Hulls = []Hull{{0, 9, func(w, y []float64) {
+	p.Hulls = []Hull{{From: 0, To: 9, Extreme: func(w, y []float64) {
 		for i := range w {
 			w[i] = 0.75 + math.Copysign(0.25, y[i])
 		}

@@ -2,25 +2,27 @@ package cgm
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/matsketch/matsketch/cgm/internal/checkpoint"
+	"github.com/matsketch/matsketch/cgm/internal/frankwolfe"
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 
 // The causes for which [Solve] fails.
 var (
-	ErrOptions = errors.New("invalid options")
+	ErrOptions = model.ErrOptions
 	ErrMemory  = memory.ErrLimit
 	// ErrWhole is ErrMemory for a problem whose measurements are as many as its entries, which no store makes small.
 	ErrWhole      = fmt.Errorf("%w", ErrMemory)
-	ErrNotFinite  = errors.New("the numbers of the problem overflow")
-	ErrCheckpoint = errors.New("the checkpoint cannot be resumed")
+	ErrNotFinite  = model.ErrNotFinite
+	ErrCheckpoint = checkpoint.ErrCheckpoint
 )
 
 // A Store is the way a conditional gradient method holds X. It has no effect on the iterates.
@@ -31,6 +33,19 @@ const (
 	Sketch Store = "sketch" // O(rank·(m+n)) numbers: SketchyCGM
 	Thin   Store = "thin"   // an SVD that grows: ThinCGM
 	Dense  Store = "dense"  // every entry
+)
+
+// A Schedule sets the epochs, batches and steps of a SPIDER method (thesis 7.3 and 7.4).
+type Schedule string
+
+// The schedules. Those for finite sums start each epoch with the exact gradient, and the others
+// with a sample. Those for losses that are not convex take a constant step, which is set by
+// MaxIter. Their Bound is only that of the tangent at the answer, so Solved means stationary.
+const (
+	FiniteSum            Schedule = "finite-sum"
+	Expectation          Schedule = "expectation"
+	NonConvexFiniteSum   Schedule = "nonconvex-finite-sum"
+	NonConvexExpectation Schedule = "nonconvex-expectation"
 )
 
 // Options choose how a problem is solved. The zero value works.
@@ -72,24 +87,54 @@ type Options[T sketch.Scalar] struct {
 	Resume io.Reader
 }
 
-const defaultRank = 10
+// stores lists them by their numbers in a checkpoint.
+var stores = []Store{"", Sketch, Thin, Dense}
 
-func (o Options[T]) withDefaults() (Options[T], error) {
+func (o Options[T]) validate() error {
+	scheduled := o.Method == SpiderFW || o.Method == SpiderCGS
 	switch {
-	case !slices.Contains([]Store{"", Sketch, Thin, Dense}, o.Store):
-		return o, invalid("there is no store %q", o.Store)
-	case o.Schedule != "" && (!slices.Contains(schedules, o.Schedule) || o.Method != SpiderFW && o.Method != SpiderCGS):
-		return o, invalid("the method %q has no schedule %q", cmp.Or(o.Method, Auto), o.Schedule)
+	case !slices.Contains(stores, o.Store):
+		return model.Invalid("there is no store %q", o.Store)
+	case o.Schedule != "" && !(scheduled && slices.Contains(frankwolfe.Schedules, string(o.Schedule))):
+		return model.Invalid("the method %q has no schedule %q", cmp.Or(o.Method, Auto), o.Schedule)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
-		return o, invalid("the tolerance must be positive, not %g", o.Tol)
+		return model.Invalid("the tolerance must be positive, not %g", o.Tol)
 	case o.Rank < 0 || o.MaxIter < 0 || o.TimeLimit < 0 || o.Memory < 0 || o.CheckpointEvery < 0:
-		return o, invalid("a rank or a limit is negative")
+		return model.Invalid("a rank or a limit is negative")
 	}
+	return nil
+}
+
+// The default tolerances are what each family reaches in a like time: the error of a conditional gradient method falls only as 1/t.
+const (
+	factoredTol = 1e-4
+	usualTol    = 1e-3
+)
+
+// The default limits on the iterations. A method with multipliers takes about ten times as many.
+const (
+	smoothMaxIter      = 10_000
+	constrainedMaxIter = 100_000
+)
+
+func (o Options[T]) withDefaults(terms model.Terms) Options[T] {
 	o.Method = cmp.Or(o.Method, Auto)
 	if o.Method == Auto || o.Method == Factored {
-		o.Tol = cmp.Or(o.Tol, 1e-4)
+		o.Tol = cmp.Or(o.Tol, factoredTol)
 	}
-	o.Tol = cmp.Or(o.Tol, 1e-3)
-	o.Memory, o.CheckpointEvery = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62))), cmp.Or(o.CheckpointEvery, time.Minute)
-	return o, nil
+	o.Tol = cmp.Or(o.Tol, usualTol)
+	if terms.TakesMultipliers() {
+		o.MaxIter = cmp.Or(o.MaxIter, constrainedMaxIter)
+	}
+	o.MaxIter = cmp.Or(o.MaxIter, smoothMaxIter)
+	o.Memory = cmp.Or(o.Memory, int64(min(memory.Limit(), 1<<62)))
+	return o
+}
+
+// forMethods returns the options that a method reads.
+func (o Options[T]) forMethods() model.Options {
+	return model.Options{
+		Store: string(o.Store), Schedule: string(o.Schedule), Rank: o.Rank, Tol: o.Tol,
+		MaxIter: o.MaxIter, Memory: o.Memory, Seed: o.Seed, LineSearch: o.LineSearch,
+	}
 }

@@ -3,22 +3,28 @@ package cgm
 import (
 	"time"
 
+	"github.com/matsketch/matsketch/cgm/internal/certificate"
+	"github.com/matsketch/matsketch/cgm/internal/driver"
 	"github.com/matsketch/matsketch/sketch"
 )
+
+// Failure is the most probability, over the seed, that a Result's Bound or a status of
+// Infeasible is wrong.
+const Failure = certificate.Failure
 
 // A Status tells how a solve ended.
 type Status string
 
 // The statuses. After all but the first two, the result is the best there was.
 const (
-	Solved         Status = "solved"         // the factors returned meet the tolerance
-	IterateSolved  Status = "iterate_solved" // the iterate does, but not its approximation of low rank
-	IterationLimit Status = "iteration_limit"
-	TimeLimit      Status = "time_limit"
-	Stalled        Status = "stalled"
-	Infeasible     Status = "infeasible"  // no X in the domain meets the constraint
-	Unbounded      Status = "unbounded"   // the objective kept pace with a searched radius
-	Interrupted    Status = "interrupted" // the context ended
+	Solved         = Status(driver.Solved)         // "solved": the factors returned meet the tolerance
+	IterateSolved  = Status(driver.IterateSolved)  // "iterate_solved": the iterate does, but not its approximation of low rank
+	IterationLimit = Status(driver.IterationLimit) // "iteration_limit"
+	TimeLimit      = Status(driver.TimeLimit)      // "time_limit"
+	Stalled        = Status(driver.Stalled)        // "stalled"
+	Infeasible     = Status(driver.Infeasible)     // "infeasible": no X in the domain meets the constraint
+	Unbounded      = Status(driver.Unbounded)      // "unbounded": the objective kept pace with a searched radius
+	Interrupted    = Status(driver.Interrupted)    // "interrupted": the context ended
 )
 
 // Converged reports whether the status is Solved or IterateSolved.

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/matsketch/matsketch/cgm/internal/methodtest"
 	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -120,7 +121,7 @@ func testConstraints[T sketch.Scalar](t *testing.T) {
 	const n = 7
 	for _, weight := range []float64{1, 1e-8, 1e8} {
 		p, optimum := cycle[T](n, weight)
-		for _, set := range []Set{p.Constraint, Box{make([]float64, n), slices.Repeat([]float64{1}, n)}, ball(math.Sqrt(n))} {
+		for _, set := range []Set{p.Constraint, Box{Lower: make([]float64, n), Upper: slices.Repeat([]float64{1}, n)}, ball(math.Sqrt(n))} {
 			for _, method := range []Method{Auto, CGAL} {
 				p.Constraint = set
 				r := mustSolve(t, p, Options[T]{Method: method, Tol: 1e-3})
@@ -150,7 +151,7 @@ func TestStatuses(t *testing.T) {
 		expect(Solved, Options[float64]{Tol: 1e-2})
 		p.Radius = 10
 		expect(Infeasible, Options[float64]{})
-		p.Radius, p.Constraint = 0, Box{slices.Repeat([]float64{1}, 15), slices.Repeat([]float64{math.Inf(1)}, 15)}
+		p.Radius, p.Constraint = 0, Box{Lower: slices.Repeat([]float64{1}, 15), Upper: slices.Repeat([]float64{math.Inf(1)}, 15)}
 		expect(Unbounded, Options[float64]{Tol: 1e-2})
 		p.Constraint = Equal(slices.Repeat([]float64{-1}, 15))
 		expect(Infeasible, Options[float64]{})
@@ -173,7 +174,7 @@ func TestInterruptKeepsTheAnswer(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	p, _ := cycle[float64](5, 1)
-	huge := &Problem[float64]{Operator: everything[float64]{1e5, 1e5, false}, Radius: 1}
+	huge := &Problem[float64]{Operator: methodtest.Entries[float64]{Rows: 1e5, Cols: 1e5}, Radius: 1}
 	overflowing, _ := cycle[float64](5, 1e306)
 	for _, c := range []struct {
 		p     *Problem[float64]

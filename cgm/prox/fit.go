@@ -11,22 +11,22 @@ import (
 // A fit is the part h of λ·‖x‖ + h(A·x − b). It is ‖r‖₂² for the lasso, and otherwise holds ‖r‖_p ≤ δ.
 type fit struct {
 	lambda, delta float64
-	p             float64 // 0 for the lasso
+	exponent      float64 // p, or 0 for the lasso
 }
 
-func (f fit) isLasso() bool { return f.p == 0 }
+func (f fit) isLasso() bool { return f.exponent == 0 }
 
 // measure returns what a residual adds to the objective, and its excess over δ.
-func (f fit) measure(r []float64) (price, excess float64) {
+func (f fit) measure(r []float64) (loss, excess float64) {
 	if f.isLasso() {
 		return vector.Dot(r, r), 0
 	}
-	return 0, max(0, f.size(r)-f.delta)
+	return 0, max(0, f.norm(r)-f.delta)
 }
 
-func (f fit) size(r []float64) float64 {
-	if math.IsInf(f.p, 1) {
-		return floats.Norm(r, f.p)
+func (f fit) norm(r []float64) float64 {
+	if math.IsInf(f.exponent, 1) {
+		return floats.Norm(r, f.exponent)
 	}
 	return vector.Norm(r)
 }
@@ -39,7 +39,7 @@ func (f fit) bound(y, b []float64, dualNorm float64) (bound, factor float64) {
 	case f.isLasso():
 		factor = min(2*gain/square, f.lambda/dualNorm)
 		return factor*gain - factor*factor*square/4, max(0, factor)
-	case math.IsInf(f.p, 1):
+	case math.IsInf(f.exponent, 1):
 		gain -= f.delta * floats.Norm(y, 1)
 	default:
 		gain -= f.delta * math.Sqrt(square)
@@ -53,7 +53,7 @@ func (f fit) ascend(dst, y []float64, sigma float64, r []float64) {
 	switch {
 	case f.isLasso():
 		vector.Scale(dst, 2/(2+sigma), dst)
-	case math.IsInf(f.p, 1):
+	case math.IsInf(f.exponent, 1):
 		for i, x := range dst {
 			dst[i] -= max(-limit, min(limit, x))
 		}

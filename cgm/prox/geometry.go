@@ -18,10 +18,11 @@ type geometry struct {
 }
 
 func newGeometry(norm Norm, n int, l1 bool) geometry {
-	if sizes, _ := norm.split(make([]float64, n)); l1 {
-		return geometry{norm, max(2, int(math.Ceil(1+math.Log(float64(len(sizes))))))}
+	if !l1 {
+		return geometry{norm, 2}
 	}
-	return geometry{norm, 2}
+	sizes, _ := norm.split(make([]float64, n))
+	return geometry{norm, max(2, int(math.Ceil(1+math.Log(float64(len(sizes))))))}
 }
 
 // A point is x with ∇ω(x). One that a method steps from also has its residual A·x − b.
@@ -39,7 +40,8 @@ func power(dst, t []float64, e float64, raise func(float64) float64) {
 		return
 	}
 	for i, size := range t {
-		if dst[i] = 0; size > 0 {
+		dst[i] = 0
+		if size > 0 {
 			dst[i] = raise(size / top)
 			sum += dst[i] * size / top
 		}
@@ -47,10 +49,11 @@ func power(dst, t []float64, e float64, raise func(float64) float64) {
 	floats.Scale(top*math.Pow(sum, 2/e-1), dst)
 }
 
-// lower sets the sizes of ∇ω and of x, after β is taken off some sizes.
-func (g geometry) lower(ofTheta, ofX, sizes []float64, beta float64) {
+// softThreshold sets the sizes of ∇ω and of x, after β is taken off some sizes.
+func (g geometry) softThreshold(ofTheta, ofX, sizes []float64, beta float64) {
 	for i, size := range sizes {
-		if ofTheta[i] = size - beta; ofTheta[i] < 0 {
+		ofTheta[i] = size - beta
+		if ofTheta[i] < 0 {
 			ofTheta[i] = 0
 		}
 	}
@@ -76,22 +79,28 @@ func (g geometry) place(at *point, x []float64) {
 
 // step is the composite prox-mapping (2.29): to minimises a·slope·w + β·‖w‖ + V(from, w).
 func (g geometry) step(to, from *point, a float64, slope []float64, beta float64) {
-	g.move(to, from, a, slope, func([]float64) float64 { return beta })
+	g.proxMap(to, from, a, slope, func([]float64) float64 { return beta })
 }
 
 // stepInBall minimises a·slope·w + V(from, w) over ‖w‖ ≤ 1.
 func (g geometry) stepInBall(to, from *point, a float64, slope []float64) {
-	g.move(to, from, a, slope, g.threshold)
+	g.proxMap(to, from, a, slope, g.threshold)
 }
 
-func (g geometry) move(to, from *point, a float64, slope []float64, beta func(sizes []float64) float64) {
+func (g geometry) proxMap(to, from *point, a float64, slope []float64, beta func(sizes []float64) float64) {
 	vector.Combine(to.theta, 1, from.theta, -a, slope)
 	sizes, rebuild := g.split(to.theta)
 	ofX := make([]float64, len(sizes))
-	g.lower(sizes, ofX, sizes, beta(sizes))
+	g.softThreshold(sizes, ofX, sizes, beta(sizes))
 	rebuild(to.x, ofX)
 	rebuild(to.theta, sizes)
 }
+
+// The Illinois rule converges faster than linearly, so these end it only at rounding.
+const (
+	mostIllinoisRounds = 60
+	illinoisTolerance  = 1e-13
+)
 
 // threshold returns the β at which x has the norm 1, by the Illinois rule, or 0 if it is inside.
 func (g geometry) threshold(sizes []float64) float64 {
@@ -100,15 +109,19 @@ func (g geometry) threshold(sizes []float64) float64 {
 	}
 	scratch := make([]float64, len(sizes))
 	excess := func(beta float64) float64 {
-		g.lower(scratch, scratch, sizes, beta)
+		g.softThreshold(scratch, scratch, sizes, beta)
 		return floats.Sum(scratch) - 1
 	}
 	a, b := slices.Max(sizes), 0.0
 	atA, atB := -1.0, excess(b)
-	for rounds := 0; rounds < 60 && (rounds > 0 || atB > 0) && math.Abs(atB) > 1e-13; rounds++ {
+	if !(atB > 0) {
+		return 0
+	}
+	for rounds := 0; rounds < mostIllinoisRounds && math.Abs(atB) > illinoisTolerance; rounds++ {
 		c := b - atB*(b-a)/(atB-atA)
 		atC := excess(c)
-		if atA /= 2; atC*atB < 0 {
+		atA /= 2
+		if atC*atB < 0 {
 			a, atA = b, atB
 		}
 		b, atB = c, atC
@@ -119,7 +132,8 @@ func (g geometry) threshold(sizes []float64) float64 {
 // distance returns the Bregman distance V(from, to). Near from, rounding would take it below what strong convexity gives.
 func (g geometry) distance(from, to *point) float64 {
 	least := floats.Distance(from.x, to.x, 2)
-	if least *= least / 2 / float64(g.q-1); g.q == 2 {
+	least *= least / 2 / float64(g.q-1)
+	if g.q == 2 {
 		return least
 	}
 	return max(least, (vector.Dot(to.theta, to.x)+vector.Dot(from.theta, from.x))/2-vector.Dot(from.theta, to.x))

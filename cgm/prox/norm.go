@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 )
 
@@ -26,12 +27,12 @@ func dualValue(n Norm, x []float64) float64 {
 	return slices.Max(sizes)
 }
 
-// entries is the ℓ₁ norm.
-type entries struct{}
+// l1Norm is the ℓ₁ norm.
+type l1Norm struct{}
 
-func (entries) check(int) error { return nil }
+func (l1Norm) check(int) error { return nil }
 
-func (entries) split(x []float64) ([]float64, func(dst, sizes []float64)) {
+func (l1Norm) split(x []float64) ([]float64, func(dst, sizes []float64)) {
 	sizes := make([]float64, len(x))
 	for i, value := range x {
 		sizes[i] = math.Abs(value)
@@ -48,7 +49,7 @@ type Groups []int
 
 func (g Groups) check(n int) error {
 	if len(g) != n || slices.Min(g) < 0 || slices.Max(g) > n {
-		return invalid("the groups need a number from 0 to %d for each of the %[1]d columns, and there are %d", n, len(g))
+		return model.Invalid("the groups need a number from 0 to %d for each of the %[1]d columns, and there are %d", n, len(g))
 	}
 	return nil
 }
@@ -77,7 +78,7 @@ type Nuclear struct{ Rows, Cols int }
 
 func (m Nuclear) check(n int) error {
 	if m.Rows < 1 || n%m.Rows != 0 || m.Cols != n/m.Rows {
-		return invalid("a matrix of %d × %d does not have an entry for each of the %d columns", m.Rows, m.Cols, n)
+		return model.Invalid("a matrix of %d × %d does not have an entry for each of the %d columns", m.Rows, m.Cols, n)
 	}
 	return nil
 }

@@ -7,18 +7,10 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/operand"
+	"github.com/matsketch/matsketch/cgm/internal/linop"
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/linalg/vector"
-)
-
-// The methods. The first three are for the lasso, MirrorProx is for the Dantzig selector, and GapReduction is for both.
-const (
-	Gradient     cgm.Method = "gradient"
-	DualGradient cgm.Method = "dual-gradient"
-	FastGradient cgm.Method = "fast-gradient"
-	MirrorProx   cgm.Method = "mirror-prox"
-	GapReduction cgm.Method = "gap-reduction"
 )
 
 // A Problem is a system A·x ≈ B, and the way that x is measured.
@@ -42,7 +34,7 @@ func Read(r io.Reader) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, rows, cols, err := operand.Read(archive, "A")
+	a, rows, cols, err := linop.Read(archive, "A")
 	if err != nil {
 		return nil, err
 	}
@@ -70,15 +62,11 @@ func Read(r io.Reader) (*Problem, error) {
 func (p *Problem) validate() error {
 	switch {
 	case p.A == nil || p.Cols < 1 || len(p.B) == 0:
-		return invalid("the problem needs a matrix, its columns and a right-hand side")
+		return model.Invalid("the problem needs a matrix, its columns and a right-hand side")
 	case math.IsNaN(0 * vector.Dot(p.B, p.B)):
 		return cgm.ErrNotFinite
 	case p.Norm != nil:
 		return p.Norm.check(p.Cols)
 	}
 	return nil
-}
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", cgm.ErrOptions, fmt.Sprintf(format, args...))
 }

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/cgm/internal/operand"
+	"github.com/matsketch/matsketch/cgm/internal/linop"
 	"github.com/matsketch/matsketch/internal/format/npy"
 	"github.com/matsketch/matsketch/internal/reference"
 )
@@ -30,7 +30,7 @@ func must[V any](v V, err error) V {
 // norm. Both problems then take the same amount off each size.
 func rotated(norm Norm) *Problem {
 	const n = 16
-	a, c := operand.Dense(reference.Orthonormal[float64](reference.Rand(1), n, n)), make([]float64, n)
+	a, c := linop.Dense(reference.Orthonormal[float64](reference.Rand(1), n, n)), make([]float64, n)
 	if c[0], c[5], c[10] = 5, -3, 1; norm != nil {
 		c[0], c[1] = 3, 4
 		c[5], c[4] = -3*0.6, 3*0.8
@@ -71,7 +71,7 @@ func hard() (*Problem, float64) {
 	a := reference.Combine(0.1, reference.Normal[float64](r, 20, 40), 1, reference.Build(20, 40, func(i, j int) float64 { return math.Cos(float64(i*j) / 100) }))
 	var svd mat.SVD
 	svd.Factorize(mat.NewDense(20, 40, a.Data), mat.SVDNone)
-	return &Problem{A: operand.Dense(a), Cols: 40, B: reference.Normal[float64](r, 20, 1).Data}, svd.Values(nil)[0]
+	return &Problem{A: linop.Dense(a), Cols: 40, B: reference.Normal[float64](r, 20, 1).Data}, svd.Values(nil)[0]
 }
 
 // Without restarts the methods keep to theorems 2.9, 2.11 and 2.14, with twice the constant for the backtracking.
@@ -80,17 +80,17 @@ func TestGradientBounds(t *testing.T) {
 	best := must(Lasso(context.Background(), p, 0.1, cgm.Options[float64]{Tol: 1e-9}))
 	for _, p.L1Geometry = range []bool{false, true} {
 		for _, m := range []cgm.Method{Gradient, DualGradient, FastGradient} {
-			r := must(newRun(p, fit{lambda: 0.1}, cgm.Options[float64]{}, []cgm.Method{m}))
+			r := newInstance(p, fit{lambda: 0.1}, 0)
 			exponent := float64(r.geometry.q) / float64(r.geometry.q-1)
 			constant := 2 * (2 * norm * norm * float64(r.geometry.q-1)) * math.Pow(floats.Norm(best.X, exponent), 2) / 2
-			method := r.newMethod()
+			method := startMethod(m, r)
 			for k := 1.0; k <= 2000; k++ {
 				bound := constant / k
 				if method.step(); m == FastGradient {
 					bound = 4 * constant / (k * k)
 				}
-				if r.objective-best.Bound > bound {
-					t.Fatalf("%s, step %g: the error is %g, above %g", m, k, r.objective-best.Bound, bound)
+				if r.best.objective-best.Bound > bound {
+					t.Fatalf("%s, step %g: the error is %g, above %g", m, k, r.best.objective-best.Bound, bound)
 				}
 			}
 		}
@@ -100,10 +100,10 @@ func TestGradientBounds(t *testing.T) {
 // Theorem 3.3, for two Euclidean balls, of which the start is no further than 2 from any point.
 func TestMirrorProxBound(t *testing.T) {
 	p, norm := hard()
-	m := newMirror(must(newRun(p, fit{1, 1, 2}, cgm.Options[float64]{}, []cgm.Method{MirrorProx})))
+	m := newMirrorProx(newInstance(p, fit{1, 1, 2}, 0)).(*mirrorProx)
 	for k := 1.0; k <= 2000; k++ {
-		if m.extrapolate(); m.upper-m.under > 4/m.total || m.total < k/(2.1*norm) || m.upper < m.under-1e-12 {
-			t.Fatalf("step %g: Φ lies between %g and %g, after steps of %g", k, m.under, m.upper, m.total)
+		if m.extrapolate(); m.upper-m.lower > 4/m.total || m.total < k/(2.1*norm) || m.upper < m.lower-1e-12 {
+			t.Fatalf("step %g: Φ lies between %g and %g, after steps of %g", k, m.lower, m.upper, m.total)
 		}
 	}
 }
@@ -113,14 +113,14 @@ func TestGapReductionRates(t *testing.T) {
 	p := rotated(nil)
 	for smoothed, power := range map[bool]float64{true: 1, false: 2} {
 		p.Smoothed = smoothed
-		r := must(newRun(p, fit{1, 0, 2}, cgm.Options[float64]{}, []cgm.Method{GapReduction}))
-		m, scaled := r.newMethod(), []float64(nil)
+		r := newInstance(p, fit{1, 0, 2}, 0)
+		m, scaled := newGapReduction(r), []float64(nil)
 		for k := 1.0; k <= 1000; k++ {
 			m.step()
-			scaled = append(scaled, r.excess*math.Pow(k+1, power))
+			scaled = append(scaled, r.best.excess*math.Pow(k+1, power))
 		}
-		if early, late := slices.Max(scaled[:50]), slices.Max(scaled[50:]); late > 1.5*early || math.Abs(r.objective-9) > 0.1 {
-			t.Errorf("k^%g times the infeasibility went from %g to %g, at the objective %g", power, early, late, r.objective)
+		if early, late := slices.Max(scaled[:50]), slices.Max(scaled[50:]); late > 1.5*early || math.Abs(r.best.objective-9) > 0.1 {
+			t.Errorf("k^%g times the infeasibility went from %g to %g, at the objective %g", power, early, late, r.best.objective)
 		}
 	}
 }

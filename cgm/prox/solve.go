@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/cgm/internal/checkpoint"
+	"github.com/matsketch/matsketch/cgm/internal/driver"
+	"github.com/matsketch/matsketch/cgm/internal/model"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
@@ -28,148 +30,107 @@ type Solution struct {
 // schedule. The default tolerance is 1e-4, and Auto is FastGradient.
 func Lasso(ctx context.Context, p *Problem, lambda float64, options cgm.Options[float64]) (*Solution, error) {
 	if !(lambda > 0) || math.IsInf(lambda, 0) {
-		return nil, invalid("λ must be positive and finite, not %g", lambda)
+		return nil, model.Invalid("λ must be positive and finite, not %g", lambda)
 	}
-	return solve(ctx, p, fit{lambda: lambda}, options, LassoMethods()...)
+	return solve(ctx, p, fit{lambda: lambda}, options)
 }
 
 // Dantzig minimises ‖x‖ subject to ‖A·x − b‖ ≤ δ, in the norm of an exponent that is 2 or infinite.
 // The options are as for [Lasso]. Auto is GapReduction, or MirrorProx in the ℓ₁ geometry.
 func Dantzig(ctx context.Context, p *Problem, delta, exponent float64, options cgm.Options[float64]) (*Solution, error) {
 	if !(delta >= 0) || math.IsInf(delta, 0) || exponent != 2 && !math.IsInf(exponent, 1) {
-		return nil, invalid("δ must be finite and not negative, and the exponent 2 or infinite; they are %g and %g", delta, exponent)
+		return nil, model.Invalid("δ must be finite and not negative, and the exponent 2 or infinite; they are %g and %g", delta, exponent)
 	}
-	if p.L1Geometry {
-		return solve(ctx, p, fit{1, delta, exponent}, options, MirrorProx)
-	}
-	return solve(ctx, p, fit{1, delta, exponent}, options, DantzigMethods()...)
+	return solve(ctx, p, fit{1, delta, exponent}, options)
 }
 
-func solve(ctx context.Context, p *Problem, f fit, o cgm.Options[float64], methods ...cgm.Method) (*Solution, error) {
-	r, err := newRun(p, f, o, methods)
+func solve(ctx context.Context, p *Problem, f fit, o cgm.Options[float64]) (*Solution, error) {
+	o, err := checkOptions(p, f, o)
 	if err != nil {
 		return nil, err
 	}
-	status, err := r.iterate(ctx)
-	if err == nil && o.Checkpoint != nil {
-		err = r.checkpoint()
+	var in *instance
+	var d *driver.Driver
+	d = driver.New(driver.Options{
+		MaxIter: o.MaxIter, TimeLimit: o.TimeLimit, Observe: observer(o),
+		Checkpoint: o.Checkpoint, CheckpointEvery: o.CheckpointEvery,
+		Persist: func(a *checkpoint.Archive) { in.persist(a, &d.Iteration, in.best.x, in.best.y) },
+	})
+	ctx, cancel := d.WithTimeLimit(ctx)
+	defer cancel()
+	in = newInstance(p, f, o.Seed)
+	if o.Resume != nil {
+		if d.Iteration, err = in.resume(o.Resume); err != nil {
+			return nil, err
+		}
 	}
+	status, err := d.Run(ctx, newRestarted(startMethod(o.Method, in), in, o.Tol, d.Iteration))
 	if err != nil {
 		return nil, err
 	}
-	if f.isLasso() { // an average has no zeros, and one step from it gives them back
-		r.geometry.q = 2
-		newPrimal(r).step()
+	if err := d.Checkpoint(); err != nil {
+		return nil, err
 	}
-	sizes, _ := r.geometry.split(r.x)
-	least := 1e-14 * slices.Max(sizes)
-	rank := len(slices.DeleteFunc(sizes, func(size float64) bool { return size <= least }))
-	return &Solution{cgm.Report{
-		Status: status, Method: r.options.Method, Tol: r.options.Tol, Figures: r.figures(), Rank: rank,
-		Iterations: r.iteration, OracleCalls: r.products, Elapsed: time.Since(r.clock),
-	}, r.x, r.y}, nil
+	if f.isLasso() { // an average has no zeros, and one Euclidean step from it gives them back
+		in.geometry.q = 2
+		newPrimalGradient(in).step()
+	}
+	report := cgm.Report{
+		Status: cgm.Status(status), Method: o.Method, Tol: o.Tol, Figures: cgm.Figures(in.figures()),
+		Rank: countNonzero(in.geometry, in.best.x), Iterations: d.Iteration, OracleCalls: in.products, Elapsed: d.Elapsed(),
+	}
+	return &Solution{report, in.best.x, in.best.y}, nil
 }
 
-// newRun takes the first of the methods for Auto.
-func newRun(p *Problem, f fit, o cgm.Options[float64], methods []cgm.Method) (*run, error) {
-	if p.L1Geometry {
-		methods = slices.DeleteFunc(methods, func(m cgm.Method) bool { return m == GapReduction })
+func observer(o cgm.Options[float64]) func(int, time.Duration, driver.Iterate) {
+	if o.Observe == nil {
+		return nil
 	}
+	return func(iteration int, elapsed time.Duration, at driver.Iterate) {
+		o.Observe(cgm.Progress{Method: o.Method, Iteration: iteration, Elapsed: elapsed, Figures: cgm.Figures(at.Figures)})
+	}
+}
+
+// countNonzero counts the sizes of x that are more than rounding error.
+func countNonzero(norm Norm, x []float64) int {
+	sizes, _ := norm.split(x)
+	least := rounding * slices.Max(sizes)
+	return len(slices.DeleteFunc(sizes, func(size float64) bool { return size <= least }))
+}
+
+const (
+	defaultTol     = 1e-4
+	defaultMaxIter = 100_000
+	// methodVectors is the most vectors of each side of A that a method keeps.
+	methodVectors = 16
+)
+
+// checkOptions checks a problem and its options, and returns those with their defaults.
+func checkOptions(p *Problem, f fit, o cgm.Options[float64]) (cgm.Options[float64], error) {
 	if err := p.validate(); err != nil {
-		return nil, err
+		return o, err
 	}
+	methods := methodsFor(f.isLasso(), p.L1Geometry)
 	if o.Method == "" || o.Method == cgm.Auto {
 		o.Method = methods[0]
 	}
-	const vectors = 16
-	need := 8 * vectors * float64(p.Cols+len(p.B))
+	bytes := 8 * methodVectors * float64(p.Cols+len(p.B))
 	if sized, ok := p.A.(interface{ Bytes() float64 }); ok {
-		need += sized.Bytes()
+		bytes += sized.Bytes()
 	}
 	switch {
 	case !slices.Contains(methods, o.Method):
-		return nil, invalid("the method %q does not apply to this problem; those that do are auto %s", o.Method, strings.Trim(fmt.Sprint(methods), "[]"))
+		return o, model.Invalid("the method %q does not apply to this problem; those that do are auto %s", o.Method, strings.Trim(fmt.Sprint(methods), "[]"))
 	case o.Store != "" || o.Rank != 0 || o.Updates != nil || o.LineSearch || o.Schedule != "":
-		return nil, invalid("a proximal method holds x whole, and takes no store, rank, updates, line search or schedule")
+		return o, model.Invalid("a proximal method holds x whole, and takes no store, rank, updates, line search or schedule")
 	case p.Smoothed && o.Method != GapReduction:
-		return nil, invalid("only %s has a smoother", GapReduction)
+		return o, model.Invalid("only %s has a smoother", GapReduction)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0) || o.MaxIter < 0 || o.TimeLimit < 0:
-		return nil, invalid("the tolerance or a limit is negative")
-	case o.Memory > 0 && need > float64(o.Memory):
-		return nil, fmt.Errorf("%w: the matrix and the method take %v, and the limit is %v", cgm.ErrWhole, memory.Size(need), memory.Size(o.Memory))
+		return o, model.Invalid("the tolerance or a limit is negative")
+	case o.Memory > 0 && bytes > float64(o.Memory):
+		return o, fmt.Errorf("%w: the matrix and the method take %v, and the limit is %v", cgm.ErrWhole, memory.Size(bytes), memory.Size(o.Memory))
 	}
-	o.Tol, o.MaxIter, o.CheckpointEvery = cmp.Or(o.Tol, 1e-4), cmp.Or(o.MaxIter, 100_000), cmp.Or(o.CheckpointEvery, time.Minute)
-	norm := p.Norm
-	if norm == nil {
-		norm = entries{}
-	}
-	r := &run{
-		Problem: p, fit: f, options: o, geometry: newGeometry(norm, p.Cols, p.L1Geometry), clock: time.Now(), objective: math.Inf(1),
-		x: make([]float64, p.Cols), slope: make([]float64, p.Cols), y: make([]float64, len(p.B)), residual: make([]float64, len(p.B)),
-	}
-	r.stretch = r.measureStretch()
-	r.offer(r.x, r.apply(r.residual, r.x))
-	if r.tryResidual(); o.Resume != nil {
-		return r, r.resume()
-	}
-	return r, nil
-}
-
-// A method starts from the run's best point. Each step offers the run what it finds.
-type method interface {
-	step()
-	// restart begins again from that point.
-	restart()
-}
-
-func (r *run) newMethod() method {
-	switch r.options.Method {
-	case Gradient:
-		return newPrimal(r)
-	case DualGradient:
-		return newDual(r)
-	case FastGradient:
-		return newFast(r)
-	case MirrorProx:
-		return newMirror(r)
-	}
-	return newReduction(r)
-}
-
-// iterate is the loop of every method. It restarts one whenever the error has fallen fivefold, or for
-// too long has not. The guarantees hold from each restart, and in practice the error then falls geometrically.
-func (r *run) iterate(ctx context.Context) (cgm.Status, error) {
-	o, m, saved := r.options, r.newMethod(), r.clock
-	for since, before := r.iteration, r.error(); ; r.iteration++ {
-		if o.Observe != nil {
-			o.Observe(cgm.Progress{Method: o.Method, Iteration: r.iteration, Elapsed: time.Since(r.clock), Figures: r.figures()})
-		}
-		if bits.OnesCount(uint(r.iteration)) == 1 {
-			r.tryResidual()
-		}
-		switch {
-		case math.IsNaN(0 * (r.objective + r.excess + r.stretch)):
-			return "", cgm.ErrNotFinite
-		case r.error() <= o.Tol:
-			return cgm.Solved, nil
-		case r.refuted():
-			return cgm.Infeasible, nil
-		case r.iteration >= o.MaxIter:
-			return cgm.IterationLimit, nil
-		case o.TimeLimit > 0 && time.Since(r.clock) >= o.TimeLimit:
-			return cgm.TimeLimit, nil
-		case ctx.Err() != nil:
-			return cgm.Interrupted, nil //nolint:nilerr // an answer is still due
-		case r.error() < before/5 || r.iteration-since > 8+r.iteration/3:
-			m.restart()
-			since, before = r.iteration, r.error()
-		}
-		if o.Checkpoint != nil && time.Since(saved) >= o.CheckpointEvery {
-			if err := r.checkpoint(); err != nil {
-				return "", err
-			}
-			saved = time.Now()
-		}
-		m.step()
-	}
+	o.Tol = cmp.Or(o.Tol, defaultTol)
+	o.MaxIter = cmp.Or(o.MaxIter, defaultMaxIter)
+	return o, nil
 }
