@@ -150,7 +150,7 @@ func (s *Sketch[T]) panelRows(key panelKey, values int) int {
 		rows = min(maxPanelRows, max(rows, powerOfTwo/minPanelRows*minPanelRows))
 	}
 	if s.noErrorSketch {
-		rows = max(1, min(rows, state.LeanPanel/values))
+		rows = max(1, min(rows, state.SolverPanelValues/values))
 	}
 	return rows
 }

@@ -135,7 +135,7 @@ func (w *worker) permute(flip int) {
 }
 
 func (p *paulis) Measure(z []float64, u, _ []complex128) {
-	parallel.Brief(tasks, func(t int) {
+	parallel.ForSpinning(tasks, func(t int) {
 		w, kernels := &p.workers[t], simd.Active
 		p.eachRun(w, u, func(run []word, first int) {
 			part := run[0].part()
@@ -167,7 +167,7 @@ func (p *paulis) Adjoint(y []float64) cgm.Linear[complex128] {
 
 // MulAdd is the gradient of Σ y·Measure in u, halved.
 func (p *paulis) MulAdd(dst []complex128, alpha float64, x []complex128, _ bool) {
-	parallel.Brief(tasks, func(t int) {
+	parallel.ForSpinning(tasks, func(t int) {
 		w, kernels := &p.workers[t], simd.Active
 		clear(w.sum[0])
 		clear(w.sum[1])

@@ -26,13 +26,13 @@ type Sketch[T dense.Scalar] interface{ hooks() Hooks[T] }
 func Of[T dense.Scalar](s Sketch[T]) (*State[T], error) { return s.hooks().Flush() }
 
 // DropErrorSketch makes a sketch that has taken no update as small as it can be, for a solver that
-// measures its own error. It drops the error sketch, and gathers at most [LeanPanel] values.
+// measures its own error. It drops the error sketch, and gathers at most [SolverPanelValues] values.
 // The other components are the same to rounding, but codec cannot save the sketch.
 func DropErrorSketch[T dense.Scalar](s Sketch[T]) { s.hooks().DropErrorSketch() }
 
-// LeanPanel is the most float64 in a panel of a sketch after [DropErrorSketch], unless one record
+// SolverPanelValues is the most float64 in a panel of a sketch after [DropErrorSketch], unless one record
 // has more. Larger panels take more memory, and pass over the sketch less often.
-const LeanPanel = 1 << 21
+const SolverPanelValues = 1 << 21
 
 // A Reserver is told how many bytes a sketch is about to take in all, and may refuse them.
 type Reserver func(bytes float64) error

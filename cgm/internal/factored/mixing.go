@@ -76,7 +76,7 @@ const (
 
 func (m *mixingMethod) firstRank() int {
 	rank := m.ranks.first()
-	if m.schedule.Tangled {
+	if m.schedule.NoLocality {
 		needed := min(randomGraphGap/math.Sqrt(m.Options.Tol), randomGraphRank*math.Pow(float64(m.Problem.Rows), randomGraphPower))
 		rank = max(rank, sparse.ThinStride[float64](int(needed)))
 	}
@@ -203,10 +203,10 @@ func (m *mixingMethod) Step(context.Context) (bool, error) {
 		return false, nil
 	}
 	c, omega := m.coupling, overRelaxation(m.iteration-m.rankSince)
-	var sums [parallel.MostBrief]struct{ gain, residual float64 }
+	var sums [parallel.MaxSpinningTasks]struct{ gain, residual float64 }
 	gain, residual := 0.0, 0.0
 	for _, phase := range m.schedule.Phases {
-		parallel.Brief(len(phase), func(b int) {
+		parallel.ForSpinning(len(phase), func(b int) {
 			from, to := phase[b][0], phase[b][1]
 			sums[b].gain, sums[b].residual = simd.Active.Relax(m.u.Data, from, m.u.Stride, c.Starts[from:to+1], c.Index, c.Values(), omega)
 		})

@@ -115,7 +115,7 @@ func (s *Search[T]) Upper() float64 { return s.minimum(s.process.Least()) }
 
 // Lower returns a number that is no more than the minimum, but with a probability of failure.
 // The start must have had no Near.
-func (s *Search[T]) Lower(failure float64) float64 { return s.minimum(s.process.Below(failure)) }
+func (s *Search[T]) Lower(failure float64) float64 { return s.minimum(s.process.LowerBound(failure)) }
 
 // Vertex ends the search.
 func (s *Search[T]) Vertex() Vertex[T] {

@@ -39,7 +39,7 @@ func sketchBytes[T dense.Scalar](p *model.Problem[T], o model.Options) float64 {
 		coreCopies   = 5
 	)
 	options := sketchOptions(p, o)
-	bytes := p.FactorBytes(2*options.K+2*options.Rank+4) + min(8*state.LeanPanel, p.FactorBytes(panelRecords))
+	bytes := p.FactorBytes(2*options.K+2*options.Rank+4) + min(8*state.SolverPanelValues, p.FactorBytes(panelRecords))
 	if !p.Hermitian() {
 		side := coreSides * float64(options.K)
 		bytes += coreCopies * p.ScalarBytes() * side * side

@@ -72,7 +72,7 @@ func (g *Grid) Transform(x []simd.Cell) {
 	default:
 		first := g.whole.passes[0]
 		simd.Active.Butterflies(x, first.radix, first.m, first.twiddles)
-		parallel.Brief(first.radix, func(b int) { run(x[b*first.m:][:first.m], g.whole.passes[1:]) })
+		parallel.ForSpinning(first.radix, func(b int) { run(x[b*first.m:][:first.m], g.whole.passes[1:]) })
 	}
 }
 
@@ -85,7 +85,7 @@ func (g *Grid) Transposed(x []simd.Cell) {
 		g.whole.Transposed(x)
 	default:
 		first := g.whole.passes[0]
-		parallel.Brief(first.radix, func(b int) { runTransposed(x[b*first.m:][:first.m], g.whole.passes[1:]) })
+		parallel.ForSpinning(first.radix, func(b int) { runTransposed(x[b*first.m:][:first.m], g.whole.passes[1:]) })
 		simd.Active.TransposedButterflies(x, first.radix, first.m, first.twiddles)
 	}
 }

@@ -26,7 +26,7 @@ func Bytes(n int) float64 { return 32*float64(n) + min(keptBytes, 8*float64(n)*m
 const maxKept = 256
 
 const (
-	// breakdown is the β, relative to ‖T‖, that is taken for zero. Below it the next vector would be rounding error.
+	// breakdown is the β, relative to ‖T‖, that is taken for zero. LowerBound it the next vector would be rounding error.
 	breakdown = 4 * dense.Epsilon
 	// roundingMargin, times ‖T‖·√(n + steps), is taken off the bound. A wider one is safer and certifies less.
 	roundingMargin = 8 * dense.Epsilon
@@ -118,7 +118,7 @@ func (p *Process) Vector(u []float64) float64 {
 	return value
 }
 
-// Below returns a number that is no more than the least eigenvalue, unless an event of
+// LowerBound returns a number that is no more than the least eigenvalue, unless an event of
 // the given probability has happened. The start must have been Gaussian, and drawn
 // after the operator was fixed. The event is the same at every step.
 //
@@ -126,7 +126,7 @@ func (p *Process) Vector(u []float64) float64 {
 // eigenvalue λ whose vector has the part γ in v₀ obeys |γ·p(λ)| ≤ 1, and |γ| < δ has
 // probability at most δ·√(2n/π). |p| rises without end below the least Ritz value, and
 // the bound is where it reaches 1/δ (van Dorsselaer, Hochstenbach and van der Vorst).
-func (p *Process) Below(failure float64) float64 {
+func (p *Process) LowerBound(failure float64) float64 {
 	delta := failure * math.Sqrt(math.Pi/(2*float64(p.n)))
 	return p.shiftForGrowth(-math.Log(delta)) - roundingMargin*p.norm*math.Sqrt(float64(p.n+p.Steps()))
 }

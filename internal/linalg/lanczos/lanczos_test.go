@@ -45,7 +45,7 @@ func TestBreakdown(t *testing.T) {
 		var p Process
 		run(&p, values, 2, 20)
 		want, u := slices.Min(values), make([]float64, len(values))
-		below, got := p.Below(1e-6), p.Vector(u)
+		below, got := p.LowerBound(1e-6), p.Vector(u)
 		if size := math.Abs(want); !(math.Abs(got-want) <= 1e-13*size && below <= want && want-below <= 1e-7*size) {
 			t.Errorf("%v: got %v, and the bound %v", values, got, below)
 		}
@@ -76,14 +76,14 @@ func TestBoundFailsNoMoreThanStated(t *testing.T) {
 	failures, misled := 0, 0
 	for seed := range uint64(400) {
 		run(&p, values, seed, 35)
-		if p.Below(0.1) > values[0] {
+		if p.LowerBound(0.1) > values[0] {
 			failures++
 		}
 		if p.Least() > values[0]/2 {
 			misled++
 		}
-		if p.Below(1e-6) > values[0] || p.Below(1e-6) < -0.2 {
-			t.Fatalf("seed %d: the bound is %v", seed, p.Below(1e-6))
+		if p.LowerBound(1e-6) > values[0] || p.LowerBound(1e-6) < -0.2 {
+			t.Fatalf("seed %d: the bound is %v", seed, p.LowerBound(1e-6))
 		}
 	}
 	if failures > 65 || misled == 0 {
@@ -122,7 +122,7 @@ func TestBoundIsWhereThePolynomialReachesItsLevel(t *testing.T) {
 		for _, failure := range []float64{0.1, 1e-9, 1e-250} {
 			var p Process
 			run(&p, values, 1, steps)
-			bound := p.Below(failure)
+			bound := p.LowerBound(failure)
 			nearer := p.Least() - (p.Least()-bound)/1.011
 			level := math.Log(math.Sqrt(2*n/math.Pi) / failure)
 			at, before := logPolynomial(values, start, steps, bound), logPolynomial(values, start, steps, nearer)

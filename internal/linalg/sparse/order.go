@@ -11,8 +11,8 @@ type Schedule struct {
 	// Phases are lists of ranges of the new rows. No entry joins two ranges of one phase,
 	// so they can be swept at the same time.
 	Phases [][][2]int
-	// Tangled says that the pattern is large, and that no order keeps neighbours near each other.
-	Tangled bool
+	// NoLocality says that the pattern is large, and that no order keeps neighbours near each other.
+	NoLocality bool
 }
 
 const (

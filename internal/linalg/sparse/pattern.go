@@ -128,7 +128,7 @@ const entryWork = 4
 
 // eachRange calls do on runs of rows that have about equal work, on all threads.
 func (p Pattern) eachRange(width int, do func(from, to int)) {
-	tasks := min(parallel.MostBrief, len(p.Index)*(width+entryWork)/taskWork)
+	tasks := min(parallel.MaxSpinningTasks, len(p.Index)*(width+entryWork)/taskWork)
 	if tasks < 2 {
 		do(0, p.Rows())
 		return
@@ -137,7 +137,7 @@ func (p Pattern) eachRange(width int, do func(from, to int)) {
 		row, _ := slices.BinarySearch(p.Starts, int32(task*len(p.Index)/tasks))
 		return row
 	}
-	parallel.Brief(tasks, func(task int) { do(edge(task), edge(task+1)) })
+	parallel.ForSpinning(tasks, func(task int) { do(edge(task), edge(task+1)) })
 }
 
 // Sample sets dst to the entries of A·Bᵀ that lie in the pattern.

@@ -109,8 +109,8 @@ func (s *sliced) mulAdd(dst []float64, alpha float64, x []float64) {
 // eachRun calls do on runs of windows, on all threads.
 func (s *sliced) eachRun(do func(from, to int)) {
 	windows := len(s.windows) - 1
-	tasks := max(1, min(windows, len(s.index)/(2*windowWork), parallel.MostBrief))
-	parallel.Brief(tasks, func(task int) { do(task*windows/tasks, (task+1)*windows/tasks) })
+	tasks := max(1, min(windows, len(s.index)/(2*windowWork), parallel.MaxSpinningTasks))
+	parallel.ForSpinning(tasks, func(task int) { do(task*windows/tasks, (task+1)*windows/tasks) })
 }
 
 func (s *sliced) mulAddRun(dst []float64, alpha float64, x []float64, from, to window, sums *[batch * simd.SliceRows]float64) {

@@ -22,7 +22,7 @@ func Sum[N float64 | complex128](n, cost int, part func(from, to int) N) (sum N)
 		return part(0, n)
 	}
 	sums := make([]N, min(maxSegments, 2*n*cost/long&^1)) // an even count, for two threads to share
-	parallel.Brief(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
+	parallel.ForSpinning(len(sums), func(i int) { sums[i] = part(i*n/len(sums), (i+1)*n/len(sums)) })
 	for _, s := range sums {
 		sum += s
 	}

@@ -38,14 +38,14 @@ func TestPanicReachesTheCaller(t *testing.T) {
 	})
 }
 
-func TestBrief(t *testing.T) {
+func TestForSpinning(t *testing.T) {
 	defer SetThreads(0)
 	for _, threads := range []int{1, 2, 5} {
 		SetThreads(threads)
 		For(3, func(int) { // callers may overlap
-			for tasks := range MostBrief + 1 {
+			for tasks := range MaxSpinningTasks + 1 {
 				counts := make([]int, tasks)
-				Brief(tasks, func(task int) { counts[task]++ })
+				ForSpinning(tasks, func(task int) { counts[task]++ })
 				for task, count := range counts {
 					if count != 1 {
 						t.Errorf("task %d of %d ran %d times", task, tasks, count)
@@ -59,5 +59,5 @@ func TestBrief(t *testing.T) {
 			t.Error("the panic did not reach the caller")
 		}
 	}()
-	Brief(8, func(int) { panic("lost") })
+	ForSpinning(8, func(int) { panic("lost") })
 }

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// MostBrief is the most tasks that [Brief] takes.
-const MostBrief = 64
+// MaxSpinningTasks is the most tasks that [ForSpinning] takes.
+const MaxSpinningTasks = 64
 
 // spinLimit is how long a thread spins for work, or for the end of it, before it sleeps.
 // Longer saves more wake-ups, and wastes more of an idle core.
@@ -15,7 +15,7 @@ const spinLimit = 300 * time.Microsecond
 // spinsPerClockRead trades the cost of reading the clock against overshooting spinLimit.
 const spinsPerClockRead = 1024
 
-// A briefJob is one call of Brief.
+// A briefJob is one call of ForSpinning.
 type briefJob struct {
 	do       func(task int)
 	tasks    int
@@ -26,13 +26,13 @@ type briefJob struct {
 
 var (
 	posted  atomic.Pointer[briefJob]
-	helpers [MostBrief]atomic.Bool // which are awake
+	helpers [MaxSpinningTasks]atomic.Bool // which are awake
 )
 
-// Brief is [For] for work of microseconds that comes again and again, as a solver's does.
+// ForSpinning is [For] for work of microseconds that comes again and again, as a solver's does.
 // Waking a thread takes longer than that, so the helpers stay awake between calls. Each starts
 // at the same task every time, and so finds its data in its own cache.
-func Brief(tasks int, do func(task int)) {
+func ForSpinning(tasks int, do func(task int)) {
 	workers := min(Threads(), tasks)
 	if workers <= 1 {
 		for task := range tasks {
