@@ -26,7 +26,7 @@ func Bytes(n int) float64 { return 32*float64(n) + min(keptBytes, 8*float64(n)*m
 const maxKept = 256
 
 const (
-	// breakdown is the β, relative to ‖T‖, that is taken for zero. LowerBound it the next vector would be rounding error.
+	// breakdown is the β, relative to ‖T‖, that is taken for zero. Below it the next vector would be rounding error.
 	breakdown = 4 * dense.Epsilon
 	// roundingMargin, times ‖T‖·√(n + steps), is taken off the bound. A wider one is safer and certifies less.
 	roundingMargin = 8 * dense.Epsilon

@@ -15,8 +15,8 @@ const spinLimit = 300 * time.Microsecond
 // spinsPerClockRead trades the cost of reading the clock against overshooting spinLimit.
 const spinsPerClockRead = 1024
 
-// A briefJob is one call of ForSpinning.
-type briefJob struct {
+// A spinningJob is one call of ForSpinning.
+type spinningJob struct {
 	do       func(task int)
 	tasks    int
 	claimed  atomic.Uint64 // a bit for each task
@@ -25,7 +25,7 @@ type briefJob struct {
 }
 
 var (
-	posted  atomic.Pointer[briefJob]
+	posted  atomic.Pointer[spinningJob]
 	helpers [MaxSpinningTasks]atomic.Bool // which are awake
 )
 
@@ -40,7 +40,7 @@ func ForSpinning(tasks int, do func(task int)) {
 		}
 		return
 	}
-	job := &briefJob{do: do, tasks: tasks}
+	job := &spinningJob{do: do, tasks: tasks}
 	posted.Store(job)
 	for worker := 1; worker < workers; worker++ {
 		if helpers[worker].Load() {
@@ -78,7 +78,7 @@ func spinUntil(holds func() bool) bool {
 
 func help(worker int) {
 	defer helpers[worker].Store(false)
-	var job, last *briefJob
+	var job, last *spinningJob
 	for spinUntil(func() bool { job = posted.Load(); return job != nil && job != last }) {
 		last = job
 		if worker < min(Threads(), job.tasks) {
@@ -88,7 +88,7 @@ func help(worker int) {
 }
 
 // work does a worker's own share of the tasks, and then those of the others from their far end.
-func (j *briefJob) work(worker int) {
+func (j *spinningJob) work(worker int) {
 	workers := min(Threads(), j.tasks)
 	from, to := worker*j.tasks/workers, (worker+1)*j.tasks/workers
 	for task := from; task < to; task++ {
@@ -99,7 +99,7 @@ func (j *briefJob) work(worker int) {
 	}
 }
 
-func (j *briefJob) try(task int) {
+func (j *spinningJob) try(task int) {
 	if bit := uint64(1) << task; j.claimed.Load()&bit != 0 || j.claimed.Or(bit)&bit != 0 {
 		return
 	}
