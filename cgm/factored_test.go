@@ -31,7 +31,7 @@ func TestBothPathsAgree(t *testing.T) {
 		p.Constraint.(Equal)[i] = 0.5 + float64(i%2)
 	}
 	direct := mustSolve(t, p, Options[float64]{Tol: 1e-5})
-	p.Operator = make(methodtest.Diagonal[float64], 400)
+	p.Operator = diagonal(400)
 	general := mustSolve(t, p, Options[float64]{Tol: 1e-5})
 	if direct.Status != Solved || general.Status != Solved || general.Rank <= 8 || math.Abs(direct.Objective/general.Objective-1) > 1e-4 {
 		t.Errorf("direct %+v, general %+v", direct.Report, general.Report)
@@ -93,7 +93,7 @@ func TestAutoFallsBack(t *testing.T) {
 }
 
 func TestAutoTakesWhatFits(t *testing.T) {
-	p := &Problem[float64]{Operator: make(methodtest.Diagonal[float64], 260_000), Loss: make(Squared, 260_000), Domain: FixedTrace, Radius: 1}
+	p := &Problem[float64]{Operator: diagonal(260_000), Loss: make(Squared, 260_000), Domain: FixedTrace, Radius: 1}
 	for limit, want := range map[int64]Method{1e9: Factored, 220e6: CGM} {
 		if r := mustSolve(t, p, Options[float64]{Memory: limit, Rank: 8, MaxIter: 1}); r.Method != want {
 			t.Errorf("in %d bytes: %s", limit, r.Method)

@@ -80,7 +80,7 @@ func TestNormLoss(t *testing.T) {
 // outliers poses min ‖X − B‖₁ for a diagonal B of 3, 2 and 1, within the radius 4. That leaves 2.
 func outliers() (*Problem[float64], float64) {
 	b := reference.Build(3, 3, func(i, j int) float64 { return map[bool]float64{true: float64(3 - i)}[i == j] })
-	return &Problem[float64]{Operator: methodtest.Entries[float64]{Rows: 3, Cols: 3}, Penalty: Absolute(methodtest.Parts(b)), Radius: 4}, 2
+	return &Problem[float64]{Operator: everyEntry(3, 3), Penalty: Absolute(methodtest.Parts(b)), Radius: 4}, 2
 }
 
 func TestPenaltiesAndConstraints(t *testing.T) {

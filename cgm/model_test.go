@@ -10,8 +10,42 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+// operator is one of package methodtest, as a user would give it.
+type operator[T sketch.Scalar] struct {
+	model.Operator[T]
+	adjoint func([]float64) model.Linear[T]
+}
+
+func (o operator[T]) Adjoint(y []float64) Linear[T] { return o.adjoint(y) }
+
+type diagonalOperator[T sketch.Scalar] struct {
+	operator[T]
+	model.DiagonalOperator
+}
+
+func everyEntry(rows, cols int) Operator[float64] {
+	entries := methodtest.Entries[float64]{Rows: rows, Cols: cols}
+	return operator[float64]{entries, entries.Adjoint}
+}
+
+func diagonal(n int) Operator[float64] {
+	d := make(methodtest.Diagonal[float64], n)
+	return operator[float64]{d, d.Adjoint}
+}
+
 func public[T sketch.Scalar](p *model.Problem[T]) *Problem[T] {
-	return &Problem[T]{Operator: p.Operator, Cost: p.Cost, Loss: p.Loss, Constraint: p.Constraint, Domain: Domain(p.Domain), Radius: p.Radius, Maximize: p.Maximize}
+	o := operator[T]{p.Operator, p.Adjoint}
+	q := &Problem[T]{Operator: o, Cost: p.Cost, Domain: Domain(p.Domain), Radius: p.Radius, Maximize: p.Maximize}
+	if d, ok := p.Operator.(model.DiagonalOperator); ok {
+		q.Operator = diagonalOperator[T]{o, d}
+	}
+	if b, ok := p.Loss.(methodtest.Squared); ok {
+		q.Loss = Squared(b)
+	}
+	if b, ok := p.Constraint.(model.Equal); ok {
+		q.Constraint = Equal(b)
+	}
+	return q
 }
 
 func nearest[T sketch.Scalar](domain Domain, rows, cols int) (*Problem[T], reference.Matrix[T], float64) {

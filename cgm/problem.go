@@ -5,22 +5,25 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
-// A Linear is a matrix M that is known by its products. It has one method:
-//
-//	MulAdd(dst []T, alpha float64, x []T, adjoint bool) // dst += alpha·M·x, or dst += alpha·Mᴴ·x
-type Linear[T sketch.Scalar] = model.Linear[T]
+// A Linear is a matrix M that is known by its products.
+type Linear[T sketch.Scalar] interface {
+	// MulAdd computes dst += alpha·M·x, or dst += alpha·Mᴴ·x.
+	MulAdd(dst []T, alpha float64, x []T, adjoint bool)
+}
 
-// An Operator is the linear map A from matrices to real measurements Re⟨Aᵢ, X⟩. Its methods are
-//
-//	Dims() (rows, cols, measurements int) // the shape of X, and the number of measurements
-//	Measure(z []float64, u, v []T)        // sets z = A(u·vᴴ)
-//	Adjoint(y []float64) Linear[T]        // returns Σ yᵢ·Aᵢ
-//
-// Adjoint may keep y, which does not change while the result is used, and it may reuse the memory of its last result.
+// An Operator is the linear map A from matrices to real measurements Re⟨Aᵢ, X⟩.
 //
 // Over positive semidefinite matrices each Aᵢ must be Hermitian. v is then always u, and
 // no product is asked for with adjoint set.
-type Operator[T sketch.Scalar] = model.Operator[T]
+type Operator[T sketch.Scalar] interface {
+	// Dims returns the shape of X and the number of measurements.
+	Dims() (rows, cols, measurements int)
+	// Measure sets z = A(u·vᴴ).
+	Measure(z []float64, u, v []T)
+	// Adjoint returns Σ yᵢ·Aᵢ. It may keep y, which does not change while the result is
+	// used, and it may reuse the memory of its last result.
+	Adjoint(y []float64) Linear[T]
+}
 
 // A Domain is a kind of set that X lies in. Its size is the problem's Radius.
 type Domain int
@@ -62,14 +65,27 @@ type Problem[T sketch.Scalar] struct {
 func (p *Problem[T]) Methods() []Method { return methodsFor(p.terms()) }
 
 func (p *Problem[T]) terms() model.Terms {
-	return model.Terms{Loss: p.Loss, Penalty: p.Penalty, NormLoss: p.NormLoss, Constraint: p.Constraint, Hulls: p.Hulls}
+	terms := model.Terms{Loss: p.Loss, Penalty: p.Penalty, NormLoss: p.NormLoss, Constraint: modelSet(p.Constraint)}
+	for _, h := range p.Hulls {
+		terms.Hulls = append(terms.Hulls, model.Hull(h))
+	}
+	return terms
 }
 
 // prepare checks a problem, and returns it as the methods take it.
 func prepare[T sketch.Scalar](p *Problem[T]) (*model.Problem[T], error) {
+	if p.Operator == nil {
+		return nil, model.Invalid("the problem has no operator")
+	}
+	_, _, measurements := p.Operator.Dims()
+	for _, term := range []any{p.Loss, p.Penalty, p.Constraint} {
+		if sized, ok := term.(interface{ fits(measurements int) bool }); ok && !sized.fits(measurements) {
+			return nil, model.Invalid("a %T does not fit %d measurements", term, measurements)
+		}
+	}
 	prepared := &model.Problem[T]{
-		Operator: p.Operator, Cost: p.Cost, Terms: p.terms(),
-		Domain: model.Domain(p.Domain), Radius: p.Radius, Maximize: p.Maximize, AnswerRank: p.AnswerRank,
+		Operator: p.Operator, Adjoint: func(y []float64) model.Linear[T] { return p.Operator.Adjoint(y) },
+		Cost: p.Cost, Terms: p.terms(), Domain: model.Domain(p.Domain), Radius: p.Radius, Maximize: p.Maximize, AnswerRank: p.AnswerRank,
 	}
 	return prepared, prepared.Prepare()
 }

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/matsketch/matsketch/cgm/internal/methodtest"
 	"github.com/matsketch/matsketch/internal/reference"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
@@ -174,7 +173,7 @@ func TestInterruptKeepsTheAnswer(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	p, _ := cycle[float64](5, 1)
-	huge := &Problem[float64]{Operator: methodtest.Entries[float64]{Rows: 1e5, Cols: 1e5}, Radius: 1}
+	huge := &Problem[float64]{Operator: everyEntry(1e5, 1e5), Radius: 1}
 	overflowing, _ := cycle[float64](5, 1e306)
 	for _, c := range []struct {
 		p     *Problem[float64]

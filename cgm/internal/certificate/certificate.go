@@ -121,7 +121,7 @@ const (
 // then more than y·w for every X and every w in the set (Farkas). The objective must be linear.
 func (c *Certificate[T]) ProvesInfeasible(ctx context.Context, dual *model.DualPoint) bool {
 	rounding := farkasRounding * math.Abs(dual.Offset)
-	found, _ := c.enclose(ctx, c.problem.Operator.Adjoint(dual.Y), dual.Offset, farkasSteps, func(at interval) bool {
+	found, _ := c.enclose(ctx, c.problem.Adjoint(dual.Y), dual.Offset, farkasSteps, func(at interval) bool {
 		return at.low > rounding || at.high <= rounding
 	})
 	return found.low > rounding

@@ -116,7 +116,7 @@ func (f *burerMonteiro[T]) evaluate(gradient, x []float64) float64 {
 		multiply(p.Sign(), p.Cost)
 		cost = f.scale(n) * vector.Dot(dense.Floats(du.Data), dense.Floats(u.Data))
 	}
-	multiply(1, p.Operator.Adjoint(f.dual.Y))
+	multiply(1, p.Adjoint(f.dual.Y))
 	last := len(x) - 1
 	size := p.Radius * (vector.Dot(x[:last], x) / n)
 	normLoss, slope := p.EvalNormLoss(size)

@@ -67,7 +67,7 @@ func TestFirstStepOfCGM(t *testing.T) {
 func TestEstimatorIsUnbiased(t *testing.T) {
 	const terms, trials = 10, 20_000
 	r := reference.Rand(1)
-	loss := model.Squared(reference.Normal[float64](r, terms, 1).Data)
+	loss := methodtest.Squared(reference.Normal[float64](r, terms, 1).Data)
 	from, to := reference.Normal[float64](r, terms, 1).Data, reference.Normal[float64](r, terms, 1).Data
 	mean := make([]float64, terms)
 	for trial := range trials {

@@ -129,7 +129,7 @@ func squaredOperatorNorm[T dense.Scalar](p *model.Problem[T], weights []float64)
 	o, most := oracle.New(p), 1.0
 	for round := range powerRounds {
 		start := oracle.Start[T]{Random: model.Random(0, model.RoleProbe, 3+round)}
-		vertex := o.Minimize(context.Background(), p.Operator.Adjoint(y), start, powerSteps)
+		vertex := o.Minimize(context.Background(), p.Adjoint(y), start, powerSteps)
 		most = max(most, weightedSquare(vertex.U, vertex.V))
 	}
 	return most

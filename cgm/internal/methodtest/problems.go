@@ -54,13 +54,42 @@ func (o Entries[T]) Measure(z []float64, u, v []T) {
 	}
 }
 
-// Adjoint implements [model.Operator].
+// Adjoint is that of a [model.Problem].
 func (o Entries[T]) Adjoint(y []float64) model.Linear[T] {
 	m := reference.Build(o.Rows, o.Cols, func(i, j int) T { return reference.Number[T](complex(y[2*(i*o.Cols+j)], y[2*(i*o.Cols+j)+1])) })
 	if o.Hermitian {
 		m = reference.Combine(0.5, m, 0.5, reference.Adjoint(m))
 	}
 	return Explicit[T](m)
+}
+
+// Squared is the loss ½‖z − b‖² in plain loops.
+type Squared []float64
+
+// Eval implements [model.Loss].
+func (b Squared) Eval(gradient, z []float64) float64 {
+	for i := range b {
+		gradient[i] = b.Slope(i, z[i], 0)
+	}
+	return b.Value(z)
+}
+
+// Slope implements [model.Sum].
+func (b Squared) Slope(i int, z float64, _ uint64) float64 { return z - b[i] }
+
+// Value implements [model.Penalty].
+func (b Squared) Value(z []float64) (sum float64) {
+	for i, x := range b {
+		sum += (z[i] - x) * (z[i] - x) / 2
+	}
+	return sum
+}
+
+// Prox implements [model.Penalty].
+func (b Squared) Prox(z []float64, step float64) {
+	for i, x := range b {
+		z[i] = (z[i] + step*x) / (1 + step)
+	}
 }
 
 // Nearest poses the projection of a matrix with the spectrum 5, 4, 1.5, … onto a domain of
@@ -71,7 +100,8 @@ func Nearest[T dense.Scalar](domain model.Domain, rows, cols int) (p *model.Prob
 	if domain != model.NuclearBall {
 		v = u
 	}
-	p = &model.Problem[T]{Operator: Entries[T]{rows, cols, domain != model.NuclearBall}, Terms: model.Terms{Loss: model.Squared(Parts(reference.Compose(u, spectrum, v)))}, Domain: domain, Radius: 5}
+	operator := Entries[T]{rows, cols, domain != model.NuclearBall}
+	p = &model.Problem[T]{Operator: operator, Adjoint: operator.Adjoint, Terms: model.Terms{Loss: Squared(Parts(reference.Compose(u, spectrum, v)))}, Domain: domain, Radius: 5}
 	return p, reference.Compose(u, []float64{3, 2, 0, 0, 0}, v), (4 + 4 + 2.25 + 1 + 0.25) / 2
 }
 
@@ -81,7 +111,7 @@ type Diagonal[T dense.Scalar] []float64
 // Dims implements [model.Operator].
 func (d Diagonal[T]) Dims() (int, int, int) { return len(d), len(d), len(d) }
 
-// Adjoint implements [model.Operator].
+// Adjoint is that of a [model.Problem].
 func (d Diagonal[T]) Adjoint(y []float64) model.Linear[T] { return Diagonal[T](y) }
 
 // Measure implements [model.Operator].
@@ -104,7 +134,7 @@ func Cycle[T dense.Scalar](n int, weight float64) (p *model.Problem[T], optimum 
 		return reference.Number[T](complex(weight*map[int]float64{0: 0.5, 1: -0.25, n - 1: -0.25}[(i-j+n)%n], 0))
 	})
 	return &model.Problem[T]{
-		Operator: make(Diagonal[T], n), Cost: Explicit[T](cost), Maximize: true,
+		Operator: make(Diagonal[T], n), Adjoint: Diagonal[T]{}.Adjoint, Cost: Explicit[T](cost), Maximize: true,
 		Terms: model.Terms{Constraint: model.Equal(slices.Repeat([]float64{1}, n))}, Domain: model.FixedTrace, Radius: float64(n),
 	}, weight * float64(n) * math.Pow(math.Cos(math.Pi/float64(2*n)), 2)
 }
@@ -125,7 +155,7 @@ func SparseCut(n, degree int, next func(i int) int) *model.Problem[float64] {
 	}
 	cost.Off = sparse.Assemble(n, n, i, j, slices.Repeat([]float64{-0.25}, len(i)))
 	return &model.Problem[float64]{
-		Operator: knownDiagonal{make(Diagonal[float64], n)}, Cost: cost, Maximize: true,
+		Operator: knownDiagonal{make(Diagonal[float64], n)}, Adjoint: Diagonal[float64]{}.Adjoint, Cost: cost, Maximize: true,
 		Terms: model.Terms{Constraint: model.Equal(slices.Repeat([]float64{1}, n))}, Domain: model.FixedTrace, Radius: float64(n),
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
@@ -42,9 +41,6 @@ type Operator[T dense.Scalar] interface {
 	Dims() (rows, cols, measurements int)
 	// Measure sets z = A(u·vᴴ).
 	Measure(z []float64, u, v []T)
-	// Adjoint returns Σ yᵢ·Aᵢ. It may keep y, which does not change while the result is
-	// used, and it may reuse the memory of its last result.
-	Adjoint(y []float64) Linear[T]
 }
 
 // A Domain is a kind of set D. Its number is part of a checkpoint's fingerprint.
@@ -69,7 +65,9 @@ type Terms struct {
 // A Problem has the fields of cgm.Problem, and those that [Problem.Prepare] derives from them.
 type Problem[T dense.Scalar] struct {
 	Operator Operator[T]
-	Cost     Linear[T]
+	// Adjoint returns Σ yᵢ·Aᵢ. It may keep y, and may reuse the memory of its last result.
+	Adjoint func(y []float64) Linear[T]
+	Cost    Linear[T]
 	Terms
 	Domain     Domain
 	Radius     float64
@@ -87,9 +85,6 @@ type Problem[T dense.Scalar] struct {
 // Prepare checks the problem and fills in the derived fields. After it, the problem has a
 // Constraint exactly if some part of it takes multipliers.
 func (p *Problem[T]) Prepare() error {
-	if p.Operator == nil {
-		return Invalid("the problem has no operator")
-	}
 	p.Rows, p.Cols, p.Measurements = p.Operator.Dims()
 	if err := p.validate(); err != nil {
 		return err
@@ -116,18 +111,12 @@ func (p *Problem[T]) validate() error {
 	case p.AnswerRank < 0:
 		return Invalid("the answer cannot have rank %d", p.AnswerRank)
 	}
-	return p.Terms.validate(p.Measurements)
+	return validateHulls(p.Hulls, p.Measurements)
 }
 
-func (t Terms) validate(measurements int) error {
-	for _, term := range []any{t.Loss, t.Penalty, t.Constraint} {
-		if sized, ok := term.(interface{ fits(measurements int) bool }); ok && !sized.fits(measurements) {
-			publicName := strings.Replace(fmt.Sprintf("%T", term), "model.", "cgm.", 1)
-			return Invalid("a %s does not fit %d measurements", publicName, measurements)
-		}
-	}
+func validateHulls(hulls []Hull, measurements int) error {
 	free := 0 // the first measurement that no hull has taken
-	for i, h := range t.Hulls {
+	for i, h := range hulls {
 		if h.Extreme == nil || h.From < free || h.From >= h.To || h.To > measurements {
 			return Invalid("hull %d needs an oracle, and measurements that follow those of the one before", i)
 		}
@@ -186,7 +175,7 @@ func (p *Problem[T]) RankOneCost(u, v, scratch []T) float64 {
 
 // Gradient returns ±C + Σ yᵢ·Aᵢ, the gradient in X of the Lagrangian at a dual point.
 func (p *Problem[T]) Gradient(y []float64) Linear[T] {
-	return gradient[T]{p.Sign(), p.Cost, p.Operator.Adjoint(y)}
+	return gradient[T]{p.Sign(), p.Cost, p.Adjoint(y)}
 }
 
 // A gradient is the matrix sign·cost + adjoint. Either may be nil.

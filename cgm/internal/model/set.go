@@ -18,8 +18,6 @@ type Equal []float64
 // Project implements [Set].
 func (b Equal) Project(z []float64) { copy(z, b) }
 
-func (b Equal) fits(measurements int) bool { return len(b) == measurements }
-
 // Box is the set Lower ≤ z ≤ Upper. A limit may be infinite.
 type Box struct{ Lower, Upper []float64 }
 
@@ -30,18 +28,6 @@ func (b Box) Project(z []float64) {
 			z[i] = min(b.Upper[i], max(b.Lower[i], z[i]))
 		}
 	})
-}
-
-func (b Box) fits(measurements int) bool {
-	if len(b.Lower) != measurements || len(b.Upper) != measurements {
-		return false
-	}
-	for i, low := range b.Lower {
-		if !(low <= b.Upper[i]) {
-			return false
-		}
-	}
-	return true
 }
 
 // isSeparable reports whether a set is a product of intervals.
