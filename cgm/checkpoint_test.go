@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/matsketch/matsketch/internal/reference"
@@ -110,6 +111,27 @@ func TestFixtures(t *testing.T) {
 			if r := mustSolve(t, c.p, Options[float64]{Resume: bytes.NewReader(saved), Tol: 1e-3}); !r.Status.Converged() || math.Abs(r.Objective/c.optimum-1) > 1e-2 {
 				t.Errorf("%s ends as %+v", path, r.Report)
 			}
+		}
+	}
+}
+
+// The search calls a problem unbounded by what it found at the radii before. So a solve that
+// is resumed after some of them must give up where one that ran through does.
+func TestTraceSearchResumes(t *testing.T) {
+	const n = 7
+	p, _ := cycle[float64](n, 1)
+	p.Domain, p.Radius = BoundedTrace, 0
+	p.Constraint = Box{Lower: slices.Repeat([]float64{1}, n), Upper: slices.Repeat([]float64{math.Inf(1)}, n)}
+	o := Options[float64]{Method: CGAL, Tol: 1e-2}
+	whole := mustSolve(t, p, o)
+	if whole.Status != Unbounded {
+		t.Fatalf("got %+v", whole.Report)
+	}
+	for _, stop := range []int{whole.Iterations / 2, whole.Iterations - 1} {
+		saved := checkpointOf(t, p, o, stop)
+		rest := mustSolve(t, p, Options[float64]{Tol: o.Tol, Resume: bytes.NewReader(saved)})
+		if rest.Status != Unbounded || rest.Iterations != whole.Iterations || rest.Radius != whole.Radius {
+			t.Errorf("from iteration %d: got %+v, want %+v", stop, rest.Report, whole.Report)
 		}
 	}
 }
