@@ -95,7 +95,7 @@ func (o Options[T]) validate() error {
 	switch {
 	case !slices.Contains(stores, o.Store):
 		return model.Invalid("there is no store %q", o.Store)
-	case o.Schedule != "" && !(scheduled && slices.Contains(frankwolfe.Schedules, string(o.Schedule))):
+	case o.Schedule != "" && (!scheduled || !slices.Contains(frankwolfe.Schedules, string(o.Schedule))):
 		return model.Invalid("the method %q has no schedule %q", cmp.Or(o.Method, Auto), o.Schedule)
 	case !(o.Tol >= 0) || math.IsInf(o.Tol, 0):
 		return model.Invalid("the tolerance must be positive, not %g", o.Tol)
