@@ -44,7 +44,7 @@ func (d *arrowDecoder) describe() Description {
 	case len(p.data) == 1 && p.offset == nil:
 		return describeBlock(p.form, u.complex, 0, u.shape)
 	}
-	return Description{Complex: anyComplex(p.data), Entries: p.form == entriesForm}
+	return Description{Complex: anyComplex(p.data), Entries: p.form == entriesForm, Triples: p.triples}
 }
 
 func anyComplex(columns []*column) bool {

@@ -3,9 +3,12 @@ package stream
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/sketch"
 )
 
 // A column is a field of an Arrow schema, seen as numbers.
@@ -17,10 +20,24 @@ type column struct {
 	complex   bool
 	nullAsNaN bool
 	shape     []int // of a vector, if its type fixes it
+
+	label      bool   // it names its record, so it is data only if it is chosen
+	frameIndex bool   // pandas saved its index in it
+	text       bool   // it is a column of a text, whose fields can be read as any type
+	blank      bool   // its type, or the start of its text, shows no value
+	hollow     bool   // it stands where other tables have numbers, and may hold only nulls
+	format     string // in which it is kept beside snapshots, if it can be
+}
+
+func newColumns(schema *arrowipc.Schema) (columns []*column) {
+	for at, field := range schema.Fields {
+		columns = append(columns, newColumn(at, field))
+	}
+	return columns
 }
 
 func newColumn(at int, field *arrowipc.Field) *column {
-	c := &column{at: at, field: field}
+	c := &column{at: at, field: field, format: field.Format, blank: field.TypeName == "null"}
 	leaf := field
 	fixed := true
 	for ; leaf.Layout == arrowipc.List || leaf.Layout == arrowipc.FixedList; leaf = leaf.Children[0] {
@@ -34,6 +51,57 @@ func newColumn(at int, field *arrowipc.Field) *column {
 	_, _, c.complex = complexParts(leaf)
 	c.numeric = c.complex || leaf.Layout == arrowipc.Number
 	return c
+}
+
+func (c *column) rename(name string) {
+	field := *c.field
+	field.Name = name
+	c.field = &field
+}
+
+// expectNumbers reads a column as numbers because other tables have them there. Writers
+// give a column without values any type.
+func (c *column) expectNumbers() {
+	if !c.numeric && !c.vector {
+		c.numeric, c.hollow = true, !c.text
+	}
+}
+
+// takeType gives a blank column the type of another.
+func (c *column) takeType(other *column) {
+	c.format = other.format
+	c.label = c.label || other.label
+	if other.numeric {
+		c.expectNumbers()
+	} else {
+		c.numeric = false
+	}
+}
+
+// decodeHollow fills v with NaN for a column that has only nulls.
+func (c *column) decodeHollow(v *vectors, batch *arrowipc.Batch) error {
+	for r := 0; r < batch.Length && c.field.TypeName != "null"; r++ {
+		null, err := batch.Columns[c.at].FirstNull(r, r+1)
+		if err != nil {
+			return err
+		}
+		if null < 0 {
+			return fmt.Errorf("column %q is of type %s, where the data before it has numbers", c.field.Name, c.field.TypeName)
+		}
+	}
+	if !c.nullAsNaN {
+		return &sketch.RecordError{Err: fmt.Errorf("column %q holds a %w", c.field.Name, ErrNull)}
+	}
+	if err := checkMemory(batch.Length); err != nil {
+		return err
+	}
+	v.width, v.bounds, v.complex = 1, v.bounds[:0], false
+	v.scratch = memory.Resize(v.scratch, batch.Length)
+	v.values = v.scratch
+	for r := range v.values {
+		v.values[r] = math.NaN()
+	}
+	return nil
 }
 
 // length returns the number of values in a vector, or 0 if its type does not fix it.

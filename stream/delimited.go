@@ -2,7 +2,6 @@ package stream
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -63,7 +62,7 @@ func (r *Reader) newDelimited() (decoder, error) {
 			field.Name = lower
 		}
 		if c.Index {
-			field.Name = "the unnamed first column"
+			field.Name = unnamedIndex
 		}
 		if c.Numeric && !c.Index {
 			field.Layout = arrowipc.Number
@@ -76,13 +75,13 @@ func (r *Reader) newDelimited() (decoder, error) {
 	}
 	d := &delimitedDecoder{table: table}
 	d.gatherer = gatherer{ready: table.Ready, add: d.addRecord}
-	d.plan, err = r.plan(&schema)
+	d.plan, err = r.planText(&schema, table)
 	return d, err
 }
 
 func (d *delimitedDecoder) describe() Description {
 	if d.plan.form == entriesForm {
-		return Description{Entries: true}
+		return Description{Entries: true, Triples: d.plan.triples}
 	}
 	return describeBlock(d.plan.form, false, 0, []int{len(d.plan.data)})
 }
@@ -137,10 +136,11 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 			b.cells = append(b.cells, nil)
 		}
 		var cell []byte
-		if c.numeric {
-			cell = binary.LittleEndian.AppendUint64(nil, math.Float64bits(number(c)))
-		} else if err == nil {
-			cell = append([]byte{}, fields[c.at]...)
+		if err == nil && c.at >= 0 {
+			cell, err = c.textCell(fields[c.at], d.table.Mark)
+			if err != nil {
+				err = line.Errorf("%s: %w", d.table.Describe(c.at), err)
+			}
 		}
 		b.cells[i] = append(b.cells[i][:b.len], cell)
 	}

@@ -142,6 +142,9 @@ func (k *cursor) parts() (arrays [2]*arrowipc.Array, data [2][]byte, err error) 
 
 // measure sets v.width for a column whose vectors must all be as long.
 func (c *column) measure(v *vectors, batch *arrowipc.Batch) error {
+	if c.hollow {
+		return c.decodeHollow(v, batch)
+	}
 	k, err := c.descend(v, batch)
 	if err != nil {
 		return err
@@ -155,6 +158,9 @@ func (c *column) measure(v *vectors, batch *arrowipc.Batch) error {
 
 // decode fills v with a column's vectors. Plain float64 is not copied.
 func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
+	if c.hollow {
+		return c.decodeHollow(v, batch)
+	}
 	k, err := c.descend(v, batch)
 	if err != nil {
 		return err

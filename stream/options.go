@@ -6,6 +6,7 @@ import (
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/sketch"
 )
 
 // The defaults of the limits in [Options].
@@ -33,6 +34,9 @@ type Options struct {
 	// first snapshot that is not passed by.
 	Snapshots bool
 	Held      int64
+	// Earlier, if not nil, is the layout of the snapshots that the inputs continue. Its
+	// names give a table's columns their roles, and without names its width does.
+	Earlier *sketch.Layout
 	// NullAsNaN reads a null among the numbers as NaN, for a sketch that masks.
 	NullAsNaN bool
 

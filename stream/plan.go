@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,27 +17,40 @@ type plan struct {
 	data                   []*column // side by side, they make the vector or u
 	v                      *column
 	index, offset, eta, nu *column
+	triples                bool // its entries have other names than i, j and value
 
 	// For snapshots: the variables after the first, and the attributes.
 	more, kept []*column
 	layout     *sketch.Layout
 }
 
+// columns returns all that play a part, and some nils.
+func (p *plan) columns() []*column {
+	return slices.Concat(p.data, p.more, p.kept, []*column{p.v, p.index, p.offset, p.eta, p.nu})
+}
+
 // planner hands out the columns of a schema, and remembers which are left.
 type planner struct {
 	all, left []*column
+	earlier   *precedent
+	notes     []string // decisions that the user should hear of
 	err       error
 }
 
-// plan reads the names of a schema's columns, and warns of those it leaves out.
+// plan gives each column of a schema its role: names decide before places.
 func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
-	var p planner
+	return r.planColumns(schema, newColumns(schema))
+}
+
+func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan, error) {
 	options := r.options
-	for at, field := range schema.Fields {
-		p.all = append(p.all, newColumn(at, field))
+	r.columns = columns
+	r.earlier.nameByPlace(columns)
+	markLabels(columns, schema)
+	if r.earlier.data == nil && r.earlier.layout == nil {
+		r.typeBlankColumns(columns)
 	}
-	isIndex := pandasIndex(schema)
-	p.left = slices.DeleteFunc(slices.Clone(p.all), isIndex)
+	p := planner{all: columns, left: filter(columns, func(c *column) bool { return !c.frameIndex }), earlier: &r.earlier}
 	var result *plan
 	if options.Snapshots {
 		result = p.snapshots(schema, options)
@@ -53,13 +65,19 @@ func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
 			c.nullAsNaN, p.err = options.NullAsNaN, c.readTensorShape()
 		}
 	}
-	if options.Snapshots && p.err == nil {
-		result.describeVariables()
+	if p.err != nil {
+		return result, p.err
 	}
-	if options.Columns == nil && p.err == nil && len(p.left) > 0 {
-		r.warn("columns left out: %s", quoted(names(p.left)))
+	if options.Snapshots {
+		result.describeVariables(&r.earlier)
 	}
-	return result, p.err
+	r.earlier.settle(result, columns)
+	r.noteRoles(&p, result)
+	return result, nil
+}
+
+func (p *planner) note(format string, args ...any) {
+	p.notes = append(p.notes, fmt.Sprintf(format, args...))
 }
 
 func (p *planner) fail(format string, args ...any) {
@@ -111,6 +129,9 @@ func (p *planner) update(chosen []string) *plan {
 		result.form = entriesForm
 		result.data = []*column{p.numbers(p.take("value"))}
 	}
+	if len(found) == 0 && chosen == nil {
+		return p.triples()
+	}
 	if len(found) == 0 {
 		return nil
 	}
@@ -141,44 +162,50 @@ func (p *planner) numbers(c *column) *column {
 }
 
 // table returns the data columns of any other table.
-func (p *planner) table(chosen []string) (data []*column) {
-	for _, name := range chosen {
-		if c := p.take(name); c != nil {
-			data = append(data, p.numbers(c))
-		} else {
-			p.fail("there is no column %q among %s", name, quoted(names(p.all)))
-		}
-	}
+func (p *planner) table(chosen []string) []*column {
 	if chosen != nil {
-		return data
+		return p.chosenData(chosen)
 	}
-	isData := func(c *column) bool { return c.numeric && c.vector }
-	if !slices.ContainsFunc(p.left, isData) {
-		isData = func(c *column) bool { return c.numeric }
+	data := filter(p.left, func(c *column) bool { return c.numeric && c.vector })
+	if len(data) > 1 {
+		p.fail("%w: the table has the vector columns %s", ErrWhichColumn, quoted(names(data)))
 	}
-	data = slices.DeleteFunc(slices.Clone(p.left), func(c *column) bool { return !isData(c) })
-	p.left = slices.DeleteFunc(p.left, isData)
+	if len(data) == 0 {
+		data = p.joinedData(p.all, false)
+	}
+	if data == nil {
+		data = p.plainData()
+	}
 	if len(data) == 0 {
 		p.fail("the table has no numbers in its columns (%s)", quoted(names(p.all)))
-	} else if len(data) > 1 && data[0].vector {
-		p.fail("%w: the table has the vector columns %s", ErrWhichColumn, quoted(names(data)))
+	}
+	return data
+}
+
+// chosenData returns the columns of some names.
+func (p *planner) chosenData(chosen []string) (data []*column) {
+	for _, name := range chosen {
+		c := p.take(name)
+		if c == nil {
+			p.fail("there is no column %q among %s", name, quoted(names(p.all)))
+			continue
+		}
+		if c.blank || p.earlier.data != nil {
+			c.expectNumbers()
+		}
+		data = append(data, p.numbers(c))
+	}
+	if slices.ContainsFunc(data, func(c *column) bool { return c.vector }) {
+		return data
+	}
+	if joined := p.joinedData(data, true); joined != nil {
+		return joined
 	}
 	return data
 }
 
 // ErrWhichColumn is wrapped by the error for an input that needs [Options.Columns].
 var ErrWhichColumn = errors.New("it is not clear which data is meant")
-
-// pandasIndex returns a test for the columns in which pandas saved its index.
-func pandasIndex(schema *arrowipc.Schema) func(*column) bool {
-	var pandas struct {
-		Index []any `json:"index_columns"` // names, or objects that describe a range
-	}
-	_ = json.Unmarshal([]byte(schema.Metadata["pandas"]), &pandas) // most tables have none
-	return func(c *column) bool {
-		return strings.HasPrefix(c.field.Name, "__index_level_") || slices.Contains(pandas.Index, any(c.field.Name))
-	}
-}
 
 func names(columns []*column) (all []string) {
 	for _, c := range columns {

@@ -33,6 +33,9 @@ type Description struct {
 	// Entries says that it holds single entries, which a sketch takes only if
 	// its shape is declared.
 	Entries bool
+	// Triples says that the entries are those of a table with names of its own, such as
+	// row, col and value. It is meant to be as large as its indices reach.
+	Triples bool
 }
 
 // describeBlock describes a count of vectors of a shape. Either may be unknown.
@@ -63,6 +66,8 @@ type Reader struct {
 	control source.Control
 	limits  arrowipc.Limits
 	warned  map[string]bool
+	earlier precedent
+	roles   roleLog
 
 	mayBeIncomplete bool        // some input could not say that it was complete
 	unmarked        atomic.Bool // and it was an Arrow stream, which should have
@@ -75,6 +80,7 @@ type Reader struct {
 	whole    source.Buffer // of a format that cannot be streamed
 	start    []byte        // see firstBytes
 	lines    *text.Lines   // see textLines
+	columns  []*column     // of its table
 	decoder  decoder
 	position position
 }
@@ -85,7 +91,7 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	if len(inputs) == 0 {
 		return nil, errors.New("there is no input")
 	}
-	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}}
+	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}, earlier: precedentOf(options)}
 	r.limits = r.options.limits()
 	opened := make(chan error, 1)
 	go func() {

@@ -41,23 +41,17 @@ func (p *planner) snapshots(schema *arrowipc.Schema, o Options) *plan {
 			p.fail("there is no column %q among %s", name, quoted(names(p.all)))
 		}
 	}
-	used := slices.Concat(result.data, result.more, []*column{result.index, result.offset, result.eta, result.nu})
-	isUsed := make(map[*column]bool, len(used))
-	for _, c := range used {
-		isUsed[c] = true
+	result.kept = filter(without(p.all, result.columns()), func(c *column) bool { return c.format != "" })
+	if p.err == nil {
+		p.joinVariables(result)
+		p.joinAttributes(result)
 	}
-	for _, c := range p.all {
-		if c.field.Format != "" && !isUsed[c] {
-			result.kept = append(result.kept, c)
-		}
-	}
-	p.left = slices.DeleteFunc(p.left, func(c *column) bool { return c.field.Format != "" })
 	result.layout = &sketch.Layout{Metadata: schema.Metadata, ByColumns: result.form == columnsForm, Order: names(p.all)}
 	return result
 }
 
 // describeVariables completes a plan's layout, once the shapes of tensors are known.
-func (p *plan) describeVariables() {
+func (p *plan) describeVariables(earlier *precedent) {
 	first := p.data[0].variable()
 	if !p.data[0].vector {
 		first = plainLayout(p.form, first.Type, []int{len(p.data)}).Variables[0]
@@ -67,13 +61,14 @@ func (p *plan) describeVariables() {
 				first.Type = map[bool]string{false: "float64", true: "complex128"}[anyComplex(p.data)]
 			}
 		}
+		earlier.joinType(&first, p.data)
 	}
 	p.layout.Variables = []sketch.Variable{first}
 	for _, c := range p.more {
 		p.layout.Variables = append(p.layout.Variables, c.variable())
 	}
 	for _, c := range p.kept {
-		p.layout.Attributes = append(p.layout.Attributes, sketch.Attribute{Name: c.field.Name, Format: c.field.Format, Metadata: c.field.Metadata})
+		p.layout.Attributes = append(p.layout.Attributes, sketch.Attribute{Name: c.field.Name, Format: c.format, Metadata: c.field.Metadata})
 	}
 	if len(p.layout.Order) == 1 || len(p.kept) == 0 && first.Columns != nil {
 		p.layout.Order = nil // it says nothing more
@@ -81,6 +76,9 @@ func (p *plan) describeVariables() {
 }
 
 func (c *column) variable() sketch.Variable {
+	if c.hollow || c.text && !c.complex {
+		return sketch.Variable{Name: c.field.Name, Type: "float64"}
+	}
 	leaf, depth := c.field, 0
 	for ; len(leaf.Children) == 1; depth++ {
 		leaf = leaf.Children[0]
@@ -119,7 +117,7 @@ func (p *plan) decodeRest(b *batch) error {
 	}
 	for i, c := range p.kept {
 		var err error
-		b.cells[i], err = b.arrow.Columns[c.at].Cells(b.cells[i][:0], b.len)
+		b.cells[i], err = c.cells(b.cells[i][:0], &b.arrow)
 		if err != nil {
 			return fmt.Errorf("column %q: %w", c.field.Name, err)
 		}

@@ -107,6 +107,7 @@ func (s *archiveSink) resume(path string) error {
 	}
 	s.options.RefuseNaN = h.Options.RefuseNaN
 	s.run.options.Read.ByColumns = h.Layout.ByColumns
+	s.run.options.Read.Earlier = &h.Layout
 	s.run.resumeFrom(int64(h.Rows()), h.Notes)
 	return nil
 }

@@ -31,6 +31,8 @@ type Result struct {
 	ExpectedRecords int64
 	// SkippedRecords counts those of the Records that came in bad batches.
 	SkippedRecords int64
+	// Labels and LeftOut name the columns of tables that were not data, as [stream.Roles] do.
+	Labels, LeftOut []string
 
 	// Written says that the output holds all the Records, in OutputBytes. Otherwise
 	// it is as it was, or as the last checkpoint left it.

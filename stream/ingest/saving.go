@@ -52,12 +52,15 @@ func (r *run) content(s sink, end stream.End, final bool) func(io.Writer) error 
 
 // finish writes the final file, once reading has ended for a cause that may be nil.
 func (r *run) finish(s sink, end stream.End, cause error) (result Result, err error) {
+	roles := r.reader.Roles()
 	result = Result{
 		Progress:        r.progress(),
 		End:             end,
 		MissingMarker:   r.reader.MissingMarker(),
 		ExpectedRecords: s.expectedRecords(),
 		SkippedRecords:  r.notes.SkippedRecords,
+		Labels:          roles.Labels,
+		LeftOut:         roles.LeftOut,
 	}
 
 	// A run that failed and added nothing leaves what was there.

@@ -82,6 +82,7 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 		defer earlier.close()
 		h := earlier.Header()
 		o.Sketch, o.Field = h.Options, fieldOf(h.Complex)
+		r.options.Read.Earlier = snapshotLayout(h)
 		r.resumeFrom(h.Records, h.Notes)
 	} else {
 		o.Sketch, err = o.forNewSketch()
@@ -102,6 +103,21 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	return runSketch[float64](ctx, r, o.Sketch, earlier, inputs)
 }
 
+// snapshotLayout returns what a sketch knows of its snapshots, which is their width.
+func snapshotLayout(h codec.SketchHeader) *sketch.Layout {
+	shape := h.Notes.SnapshotShape
+	switch {
+	case h.Records == 0:
+		return nil
+	case shape != nil:
+	case h.Options.ByColumns:
+		shape = []int{h.Rows - h.Options.RowOffset}
+	default:
+		shape = []int{h.Cols - h.Options.ColOffset}
+	}
+	return &sketch.Layout{Variables: []sketch.Variable{{Shape: shape}}}
+}
+
 func fieldOf(isComplex bool) Field {
 	if isComplex {
 		return Complex
@@ -116,7 +132,11 @@ func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, e
 		s.sketch, err = readEarlierSketch[T](earlier)
 	} else {
 		r.notes.SnapshotShape = r.reader.Describe().SnapshotShape
-		s.sketch, err = newSketch[T](o, r.reader.Describe(), inputs)
+		first := r.reader.Describe()
+		if first.Triples && min(o.Rows, o.Cols) == 0 && !isSlab(o) {
+			first.Rows, first.Cols = findShape(ctx, r.options.Read, inputs)
+		}
+		s.sketch, err = newSketch[T](o, first, inputs)
 	}
 	if err != nil {
 		r.reader.Close()

@@ -31,6 +31,7 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.sample = rows[start:]
 	t.describeColumns(rows[:start], rows[start:])
 	if d.Delimiter == 0 && d.Mark == Unknown && t.splitter.Delimiter == ',' && couldBeOneColumn(rows[:start], rows[start:]) {
 		return nil, rows[start].Errorf("%w", ErrDelimiter)

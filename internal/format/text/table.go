@@ -44,6 +44,7 @@ type Table struct {
 	splitter Splitter
 	heading  [][]byte // the lines before the data, which repeat if files were joined
 	record   []byte
+	sample   []row // the first records
 }
 
 // ErrWidth is wrapped by the error for a record with too few or too many fields.
@@ -119,6 +120,16 @@ func (t *Table) fields(line *Line) ([][]byte, error) {
 		fields, err = t.splitter.split(t.record)
 	}
 	return fields, nil
+}
+
+// Sample returns a column's fields in the first records. They last until Next is called.
+func (t *Table) Sample(j int) (fields [][]byte) {
+	for _, r := range t.sample {
+		if j < len(r.fields) {
+			fields = append(fields, r.fields[j])
+		}
+	}
+	return fields
 }
 
 // Ready reports whether Next is unlikely to wait for a producer.

@@ -79,8 +79,10 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 	var report stored.ArchiveReport
 	err = j.finish(result.Result, err, func() (any, string) {
 		report = stored.NewArchiveReport(result.Header, result.OutputBytes)
-		return report, fmt.Sprintf("%s, %v kept in %v (%s), rank %d, relative error %.4g",
-			report.Matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes), report.Ratio(), report.Rank, report.RelativeError)
+		roles := newRolesReport(result.Result)
+		return compressReport{report, roles}, fmt.Sprintf("%s, %v kept in %v (%s), rank %d, relative error %.4g%s",
+			report.Matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes), report.Ratio(), report.Rank, report.RelativeError,
+			roles.summary("kept exactly"))
 	})
 	if err == nil && report.Tol > 0 && report.RelativeError > report.Tol {
 		return cli.Shortf("%s has an error of up to %g, above --tol %g; please report this", j.path, report.RelativeError, report.Tol)

@@ -56,7 +56,9 @@ func (j *sketchJob) run(command *cobra.Command, args []string) error {
 	return j.finish(result.Result, err, func() (any, string) {
 		report := stored.NewSketchReport(result.Header)
 		report.InputBytes, report.OutputBytes = result.InputBytes, result.OutputBytes
-		return report, fmt.Sprintf("%s, %v kept in %v", report.Matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes))
+		roles := newRolesReport(result.Result)
+		return sketchReport{report, roles}, fmt.Sprintf("%s, %v kept in %v%s",
+			report.Matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes), roles.summary("left out"))
 	})
 }
 
