@@ -175,10 +175,10 @@ const mostFilesAhead = 256
 func (r *Reader) typeBlankColumns(columns []*column) {
 	blank := filter(columns, func(c *column) bool { return c.blank })
 	for _, in := range r.pending[:min(len(r.pending), mostFilesAhead)] {
-		if len(blank) == 0 {
+		if len(blank) == 0 || r.lookAhead == nil {
 			return
 		}
-		later, _ := match(names(blank), r.columnsOf(in))
+		later, _ := match(names(blank), r.lookAhead(in))
 		for i, other := range later {
 			if other != nil && !other.blank && !other.vector {
 				blank[i].takeType(other)

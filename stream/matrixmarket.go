@@ -27,6 +27,9 @@ func (r *Reader) newMatrixMarket() (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.options.Snapshots && reader.Dense && (!r.options.ByColumns || reader.Symmetry != mtx.General) {
+		return newMarketArray(reader, r.options.snapshotForm())
+	}
 	d := &marketDecoder{owner: r, reader: reader}
 	d.gatherer = gatherer{ready: func() bool { return d.mirrorPending || reader.Ready() }, add: d.addEntry}
 	if d.byColumns() {

@@ -68,6 +68,8 @@ type Reader struct {
 	warned  map[string]bool
 	earlier precedent
 	roles   roleLog
+	// lookAhead is columnsOf, or nil in a Reader that itself only looks ahead.
+	lookAhead func(Input) []*column
 
 	mayBeIncomplete bool        // some input could not say that it was complete
 	unmarked        atomic.Bool // and it was an Arrow stream, which should have
@@ -93,6 +95,7 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	}
 	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}, earlier: precedentOf(options)}
 	r.limits = r.options.limits()
+	r.lookAhead = r.columnsOf
 	opened := make(chan error, 1)
 	go func() {
 		err := recoverAsError(r.advance)
