@@ -1,26 +1,13 @@
 """Each column's role: data, label or left out, and tables joined by name."""
 
 import json
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pytest
 import scipy.io
-
-BINARY = Path(__file__).parents[2] / "bin" / "matsketch"
-
-
-@pytest.fixture(autouse=True)
-def _in_own_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(*args, stdin=b"", status=0):
-    done = subprocess.run([BINARY, *map(str, args)], input=stdin, capture_output=True, check=False)
-    assert done.returncode == status, done.stderr.decode()
-    return done
+from conftest import run
 
 
 def write(name, content):
