@@ -1,7 +1,9 @@
 package text
 
 import (
+	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 )
 
@@ -26,7 +28,7 @@ func numericColumns(rows []row, width, labels int) []bool {
 		for j := 0; j < width && len(r.fields) >= width; j++ {
 			if isNumber(r.fields[j]) {
 				balance[j]++
-			} else if !IsMissing(r.fields[j]) {
+			} else if !IsMissing(r.fields[j]) && !isFailed(r.fields[j]) {
 				balance[j]--
 			}
 		}
@@ -37,33 +39,51 @@ func numericColumns(rows []row, width, labels int) []bool {
 	return numeric
 }
 
-func (t *Table) describeColumns(above, data []row) {
-	width := usualWidth(data)
-	if width == 0 {
-		width = len(data[0].fields)
-	}
-	var names [][]byte
-	named := func(fields [][]byte) int {
-		return len(slices.DeleteFunc(slices.Clone(fields), func(f []byte) bool { return len(f) == 0 }))
-	}
+// findNames returns the names in the rows above the data, and notes the other rows as titles.
+func (t *Table) findNames(s *headerSearch, above []row, levels bool) (names [][]byte) {
+	named := func(fields [][]byte) int { return len(fields) - count(fields, isEmpty) }
 	header := -1
 	for i, r := range above {
 		fields := r.fields
-		if len(fields) == width-1 && data[0].Text[0] == '"' { // R gives its row names no header
+		if s.lacksCorner(r) {
 			fields = append([][]byte{nil}, fields...)
 		}
-		if named(fields) > named(names) && named(fields) <= width && len(fields) >= width-1 && 2*named(fields) >= width {
+		fits := len(fields) >= s.width-1 && named(fields) <= s.width && (2*named(fields) >= s.width || marksIndex(fields))
+		if fits && (named(fields) > named(names) || r.numbers > 0 && i == len(above)-1 && len(fields) == s.width) {
 			names, header = fields, i
 		}
-		if r.numbers < len(r.fields) {
+		if r.numbers < len(r.fields) || bytes.HasPrefix(r.Text, []byte(`"`)) {
 			t.heading = append(t.heading, r.Text)
 		}
+	}
+	if levels {
+		return joinLevels(above, s.width)
 	}
 	for i, r := range above {
 		if i != header {
 			t.Titles = append(t.Titles, r.Line)
 		}
 	}
+	return names
+}
+
+// joinLevels names each column by all levels of a header, as in upper.lower. The index gets no name.
+func joinLevels(levels []row, width int) [][]byte {
+	indices := max(1, slices.IndexFunc(levels[0].fields[1:], func(f []byte) bool { return len(f) > 0 })+1)
+	names := make([][]byte, width)
+	for j := indices; j < width; j++ {
+		var parts [][]byte
+		for _, r := range levels {
+			if j < len(r.fields) && len(r.fields[j]) > 0 {
+				parts = append(parts, r.fields[j])
+			}
+		}
+		names[j] = bytes.Join(parts, []byte("."))
+	}
+	return names
+}
+
+func (t *Table) describeColumns(names [][]byte, data []row, width int) {
 	t.Columns = make([]Column, width)
 	for j, numeric := range numericColumns(data, width, t.labels) {
 		t.Columns[j].Numeric = numeric
@@ -71,12 +91,48 @@ func (t *Table) describeColumns(above, data []row) {
 			t.Columns[j].Name = string(names[j])
 		}
 	}
-	t.Columns[0].Index = names != nil && t.Columns[0].Name == ""
-	for j := width - 1; j > 0 && t.Columns[j].Name == ""; j-- {
+	t.Columns[0].Index = names != nil && t.Columns[0].Name == "" || names == nil && hasRowNames(data)
+	for j := 1; j < width && marksIndex(names) && j < len(names) && isEmpty(names[j]) && t.Columns[j-1].Index; j++ {
+		t.Columns[j].Index = true
+	}
+	for j := width - 1; j > 0 && t.Columns[j].Name == "" && !t.Columns[j].Index; j-- {
 		if slices.ContainsFunc(data, func(r row) bool { return j < len(r.fields) && len(r.fields[j]) > 0 }) {
 			break
 		}
 		t.Columns[j] = Column{Empty: true}
+	}
+	for _, r := range data {
+		for j := t.labels; j < width && len(r.fields) >= width; j++ {
+			t.Columns[j].Complex = t.Columns[j].Complex || t.Columns[j].Numeric && isComplex(r.fields[j])
+		}
+	}
+}
+
+// hasRowNames reports whether only the first field of each row is quoted, and counts them, as R writes it.
+func hasRowNames(data []row) bool {
+	unquoted := func(r row) bool {
+		return r.Text[0] != '"' || bytes.Count(r.Text, []byte(`"`)) != 2 || len(r.fields) < 2
+	}
+	return !slices.ContainsFunc(data, unquoted) && countsRows(data)
+}
+
+// quantity matches a number with a sign of currency, a bound, a percent sign or a unit.
+var quantity = regexp.MustCompile(`^[-+(<>~$€£¥]{0,2} ?\d[\d.,]* ?(%|\)|[€£°\pL/]{0,4})$`)
+
+// noteNumbersInText reports the columns that are taken for text though numbers stand in them.
+func (t *Table) noteNumbersInText(data []row) {
+	for j, c := range t.Columns {
+		if c.Numeric || c.Index || c.Empty || j < t.labels {
+			continue
+		}
+		find := func(test func([]byte) bool) int {
+			return slices.IndexFunc(data, func(r row) bool { return len(r.fields) == len(t.Columns) && test(r.fields[j]) })
+		}
+		word := find(func(field []byte) bool { return !isNumber(field) && !IsMissing(field) })
+		number := find(func(field []byte) bool { return isNumber(field) || quantity.Match(field) || components(field) != nil })
+		if word >= 0 && number >= 0 {
+			t.note("%s is taken for text, since %.40q in line %d is not a number", t.Describe(j), data[word].fields[j], data[word].Number)
+		}
 	}
 }
 

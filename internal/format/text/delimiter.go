@@ -10,7 +10,8 @@ func findDelimiter(sample []Line, mark Mark) byte {
 	const lines, prefix = 20, 1 << 12 // more lines, and more bytes of each, judge better but are split five times
 	tail := slices.Clone(sample[max(len(sample)/2, len(sample)-lines):])
 	for i, line := range tail {
-		tail[i].Text = trim(line.Text[:min(len(line.Text), prefix)])
+		text := replaceVectors(line.Text, func([]byte) []byte { return []byte("0") })
+		tail[i].Text = trim(text[:min(len(text), prefix)])
 	}
 	best, bestShare := byte(Blanks), 0.0
 	for _, delimiter := range []byte{'\t', ';', '|', ',', Blanks} {

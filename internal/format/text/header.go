@@ -2,88 +2,210 @@ package text
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
-	"strconv"
 )
 
-// findData returns the first row of data. What is above it has text where the
-// data has numbers.
-func findData(rows []row, header Answer, labels int) (int, error) {
+// A headerSearch tells the rows of a sample that are data from those above them.
+type headerSearch struct {
+	rows      []row
+	dialect   Dialect
+	width     int
+	numeric   []bool
+	keepFirst bool // a first row of numbers cannot be a header
+}
+
+// A verdict is what a row is taken for.
+type verdict int
+
+const (
+	isData verdict = iota
+	isUnclear
+	isHeader
+)
+
+// findData returns the first row of data, and whether the row above it is a header of numbers.
+func (s *headerSearch) findData() (start int, numbered bool, err error) {
+	rows, header := s.rows, s.dialect.Header
 	first := slices.IndexFunc(rows, func(r row) bool { return r.numbers > 0 })
 	switch {
 	case first < 0 || header == Yes && len(rows) == 1:
-		return 0, ErrNoNumbers
+		return 0, false, ErrNoNumbers
 	case header == No:
-		return 0, nil
+		return 0, false, nil
 	}
-	width := usualWidth(rows)
-	numeric := numericColumns(rows[min(first+1, len(rows)-1):], width, labels)
+	s.width = usualWidth(rows)
+	s.numeric = numericColumns(rows[min(first+1, len(rows)-1):], s.width, s.dialect.Labels)
+	if levels := s.headerLevels(); levels > 0 {
+		return levels, false, nil
+	}
 	for i, r := range rows {
 		if header == Yes && i == 0 {
 			continue // the header, by the caller's word
 		}
-		var word []byte
-		words, numbers := 0, 0
-		for j, field := range r.fields {
-			if len(r.fields) == width && !numeric[j] {
-				continue
-			}
-			if isNumber(field) {
-				numbers++
-			} else if !IsMissing(field) {
-				word = field
-				words++
-			}
+		belowNames := header == Yes || i > 0 && s.couldBeNames(rows[i-1])
+		words, numbers := s.tally(r)
+		if s.isAboveData(i, words, numbers, belowNames) {
+			continue
 		}
-		paddedTitle := r.numbers == 0 && !IsMissing(r.fields[0]) && isPadded(r)
-		onlyWords := words > 0 && numbers == 0
-		wordy := words > 0 && (i == 0 || words >= numbers)
-		raggedTitle := wordy && len(r.fields) != width && !isRaggedData(r, numeric)
-		belowNames := i > 0 && len(rows[i-1].fields) == width && !isPadded(rows[i-1])
+		if belowNames || i == len(rows)-1 {
+			return i, false, nil
+		}
+		switch verdict, why := s.judgeNumbers(i, len(words)); {
+		case verdict == isHeader:
+			return i + 1, true, nil
+		case len(words) > 0 && len(r.fields) == s.width:
+			return 0, false, r.Errorf("%w, since it has numbers but %.40q is none", ErrHeader, words[0])
+		case verdict == isUnclear:
+			return 0, false, r.Errorf("%w, since %s", ErrHeader, why)
+		}
+		return i, false, nil
+	}
+	return 0, false, ErrNoNumbers
+}
+
+// tally returns the words that a row has where the data has numbers, and counts
+// its numbers there. A number that failed is one.
+func (s *headerSearch) tally(r row) (words [][]byte, numbers int) {
+	truths := 0
+	for j, field := range r.fields {
 		switch {
-		case paddedTitle || onlyWords || raggedTitle: // a title, names or units
-		case header == Yes || belowNames:
-			return i, nil
-		case words > 0 && i < len(rows)-1:
-			return 0, r.Errorf("%w, since it has numbers but %.40q is none", ErrHeader, word)
-		case isIndexedNumbering(r) && !isMissingBelow(rows[i+1:]):
-			return i + 1, nil // as pandas writes a frame that has no names
-		case isColumnNumbering(r.fields) && i == 0 && hasFractions(rows[1:]):
-			return 0, r.Errorf("%w, since it counts 0, 1, … as pandas names columns", ErrHeader)
+		case len(r.fields) == s.width && !s.numeric[j] || IsMissing(field):
+		case bytes.EqualFold(field, []byte("true")) || bytes.EqualFold(field, []byte("false")):
+			truths++
+		case isNumber(field) || isFailed(field) && (len(r.fields) == s.width || r.numbers > 0):
+			numbers++
 		default:
-			return i, nil
+			words = append(words, field)
 		}
 	}
-	return 0, ErrNoNumbers
+	if len(words) == 0 {
+		numbers += truths // among words they are names
+	}
+	return words, numbers
+}
+
+func (s *headerSearch) couldBeNames(r row) bool {
+	return len(r.fields) == s.width && !isPadded(r) || s.lacksCorner(r)
+}
+
+// isAboveData reports whether row i is a title, names or units.
+func (s *headerSearch) isAboveData(i int, words [][]byte, numbers int, belowNames bool) bool {
+	r := s.rows[i]
+	switch {
+	case belowNames && s.hasLabels(r) && s.isSpoiled(i, words):
+		return false
+	case len(words) > 0 && numbers == 0:
+		return !isNumberList(r.Text)
+	case r.numbers == 0 && numbers == 0:
+		return !IsMissing(r.fields[0]) && isPadded(r) // a title, as a spreadsheet saves it
+	case len(r.fields) == s.width || len(words) == 0:
+		return false
+	}
+	mostlyNumbers := 2*numbers > len(r.fields) && 2*len(r.fields) > s.width
+	startsAsData := isNumber(r.fields[0]) && (s.dialect.Delimiter != Blanks || isFraction(r.fields[0]))
+	belowHeader := belowNames && s.width > 1 && s.dialect.Delimiter != Blanks
+	return (i == 0 || len(words) >= numbers) && !mostlyNumbers && !startsAsData && !belowHeader
+}
+
+// hasLabels reports whether a row starts with a label, as the data does.
+func (s *headerSearch) hasLabels(r row) bool {
+	return !s.numeric[0] && !IsMissing(r.fields[0]) && len(r.fields) > 1
+}
+
+// isSpoiled reports whether a labelled row under names is a record without its
+// numbers, rather than units or the true header under a title.
+func (s *headerSearch) isSpoiled(i int, words [][]byte) bool {
+	r := s.rows[i]
+	recurs := slices.ContainsFunc(s.rows[i+1:], func(below row) bool { return below.numbers > 0 && bytes.Equal(below.fields[0], r.fields[0]) })
+	if len(words) == 0 || recurs {
+		return true
+	}
+	if s.dialect.Delimiter == Blanks && s.dialect.Labels == 0 || len(r.fields) != s.width {
+		return false // a title may have any number of words
+	}
+	return len(words) == 1 && !unit.Match(words[0]) && !unit.Match(r.fields[0]) && (s.dialect.Delimiter != Blanks || i == 1)
+}
+
+var unit = regexp.MustCompile(`^([\[(].*[\])]|-+|(?i:units?))$`)
+
+// isFailed reports whether a field is what a spreadsheet or Fortran writes in place of a number.
+func isFailed(field []byte) bool { return isOverflow(field) || failedFormula.Match(field) }
+
+// isNumberList reports whether a line is nothing but numbers, between any delimiters.
+func isNumberList(line []byte) bool {
+	parts := bytes.FieldsFunc(line, func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' })
+	return len(parts) > 1 && count(parts, isNumber) == len(parts) && slices.ContainsFunc(parts, isFraction)
 }
 
 // isPadded reports whether all fields but the first few are empty, as a spreadsheet saves a title.
 func isPadded(r row) bool {
-	return !slices.ContainsFunc(r.fields[(len(r.fields)+1)/2:], func(field []byte) bool { return len(field) > 0 })
+	rest := r.fields[(len(r.fields)+1)/2:]
+	return count(rest, isEmpty) == len(rest) && !marksIndex(r.fields)
 }
 
-// isRaggedData reports whether a row of another width is mostly numbers, and so is
-// more likely bad data than a title.
-func isRaggedData(r row, numeric []bool) bool {
-	return 2*r.numbers > len(r.fields) && 2*len(r.fields) > len(numeric)
+func isEmpty(field []byte) bool { return len(field) == 0 }
+
+// marksIndex reports whether fields are names after an empty corner, such as ,a,b or ,a,.
+func marksIndex(fields [][]byte) bool {
+	first := slices.IndexFunc(fields, func(field []byte) bool { return len(field) > 0 })
+	return first > 0 && count(fields[first:max(first, len(fields)-1)], isEmpty) == 0
 }
 
-// isColumnNumbering reports whether the fields are 0, 1, 2, ….
-func isColumnNumbering(fields [][]byte) bool {
-	for j, field := range fields {
-		if string(field) != strconv.Itoa(j) {
+// lacksCorner reports whether a row names all columns but a first one of row names, as R writes it.
+func (s *headerSearch) lacksCorner(r row) bool {
+	below := s.rows[slices.IndexFunc(s.rows, func(other row) bool { return other.last == r.last })+1:]
+	if len(r.fields) != s.width-1 || len(below) == 0 || len(below[0].fields) != s.width || below[0].numbers == 0 {
+		return false
+	}
+	quoted := below[0].Text[0] == '"'
+	return quoted || s.dialect.Labels == 0 && s.width > 2 && (!s.numeric[0] || countsRows(below))
+}
+
+// countsRows reports whether the first fields are 0, 1, 2, … or 1, 2, 3, ….
+func countsRows(rows []row) bool {
+	first, _ := digits(rows[0].fields[0])
+	for i, r := range rows {
+		if n, ok := digits(r.fields[0]); (!ok || n != first+float64(i)) && !r.Open {
 			return false
 		}
 	}
-	return len(fields) > 1
+	return first <= 1
 }
 
-// isIndexedNumbering reports whether a row is an empty field and then 0, 1, 2, ….
-func isIndexedNumbering(r row) bool { return isColumnNumbering(r.fields[1:]) && len(r.fields[0]) == 0 }
+// headerLevels returns the number of rows in a header of several levels, as pandas
+// writes a MultiIndex, or 0. A last one may hold only the name of the index.
+func (s *headerSearch) headerLevels() int {
+	const mostLevels = 4
+	rows := s.rows
+	isLevel := func(r row) bool {
+		return len(r.fields) == s.width && s.width > 1 && (marksIndex(r.fields) || count(r.fields, isEmpty) == 0)
+	}
+	if !isLevel(rows[0]) {
+		return 0
+	}
+	unnamed := isEmpty(rows[0].fields[0])
+	for n := 2; n < min(len(rows), mostLevels+1) && isLevel(rows[n-1]); n++ {
+		level, next := rows[n-1], rows[n]
+		if isEmpty(level.fields[0]) != unnamed || isNumber(level.fields[0]) || slices.ContainsFunc(level.fields, isFraction) && !unnamed {
+			return 0
+		}
+		namesIndex := next.numbers == 0 && !isEmpty(next.fields[0]) && count(next.fields, isEmpty) >= max(1, s.width-mostLevels) && n+1 < len(rows)
+		grouped := hasGroups(rows[0].fields[1:])
+		switch {
+		case namesIndex && (unnamed || s.numeric[0] || grouped && level.numbers == 0):
+			return n + 1
+		case next.numbers == 0 || isEmpty(next.fields[0]):
+		case unnamed && (countsRows(rows[n:]) || grouped && !s.numeric[0] || level.numbers == 0):
+			return n
+		case !unnamed && grouped && s.numeric[0] && isNumber(next.fields[0]):
+			return n
+		}
+	}
+	return 0
+}
 
-// isMissingBelow reports whether there are no rows, or the first lacks its first field.
-func isMissingBelow(rows []row) bool { return len(rows) == 0 || len(rows[0].fields[0]) == 0 }
-
-func hasFractions(rows []row) bool {
-	return len(rows) > 0 && !slices.ContainsFunc(rows[0].fields, func(field []byte) bool { return !bytes.ContainsAny(field, ".,") })
+// hasGroups reports whether a name stands twice in a row, as the upper level of a header has it.
+func hasGroups(names [][]byte) bool {
+	return len(slices.CompactFunc(slices.Clone(names), func(a, b []byte) bool { return len(a) > 0 && bytes.Equal(a, b) })) < len(names)
 }

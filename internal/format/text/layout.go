@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"slices"
 )
 
 // The causes for which a table has no layout.
@@ -20,31 +21,113 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 		d.Delimiter = cmp.Or(d.Delimiter, first.Text[4]) // Excel's way to say it
 		_, _ = lines.Next()
 	}
-	sample, err := takeSample(lines)
-	if err != nil {
+	t := &Table{lines: lines, Mark: d.Mark, labels: d.Labels, noted: map[string]bool{}}
+	if err := t.openNested(&d); err != nil {
 		return nil, err
 	}
-	t := &Table{lines: lines, Mark: d.Mark, labels: d.Labels}
-	t.splitter.Delimiter = cmp.Or(d.Delimiter, labelDelimiter(sample, d), findDelimiter(sample, d.Mark))
-	rows := splitAll(sample, t.splitter.Delimiter)
-	start, err := findData(rows, d.Header, d.Labels)
-	if err != nil {
-		return nil, err
+	t.lines.joinCells = true
+	sample, places := takeSample(t.lines)
+	t.lines.joinCells = slices.ContainsFunc(sample, func(l Line) bool { return bytes.Contains(l.Text, []byte(`"[`)) })
+	if d.Delimiter == 0 && isLIBSVM(sample) {
+		return nil, errLIBSVM
 	}
-	t.sample = rows[start:]
-	t.describeColumns(rows[:start], rows[start:])
-	if d.Delimiter == 0 && d.Mark == Unknown && t.splitter.Delimiter == ',' && couldBeOneColumn(rows[:start], rows[start:]) {
-		return nil, rows[start].Errorf("%w", ErrDelimiter)
+	s := &headerSearch{dialect: d, keepFirst: t.lines.nested != nil}
+	s.dialect.Delimiter = cmp.Or(d.Delimiter, labelDelimiter(sample, d), findDelimiter(sample, d.Mark))
+	t.splitter.Delimiter = s.dialect.Delimiter
+	s.rows = splitAll(sample, t.splitter.Delimiter)
+	t.findNotation(s.rows)
+	start, err := t.readHeader(s, places)
+	if err != nil {
+		return nil, sampleError(t.lines, err)
+	}
+	above, data := s.rows[:start], s.rows[start:]
+	if d.Delimiter == 0 && d.Mark == Unknown && t.splitter.Delimiter == ',' && couldBeOneColumn(above, data) {
+		return nil, data[0].Errorf("%w", ErrDelimiter)
 	}
 	if t.Mark == Unknown {
-		t.Mark = t.findMark(rows[start:])
+		t.Mark = t.findMark(data)
 	}
-	for start > 0 {
-		if line, _ := lines.Next(); line.Number >= rows[start-1].Number { // they were peeked
-			break
-		}
+	t.sample = data
+	t.findSpacing(data)
+	t.noteNumbersInText(data)
+	if start > 0 {
+		t.lines.held = t.lines.held[places[above[start-1].last]+1:]
 	}
 	return t, nil
+}
+
+// openNested reads the table through a [nestedReader] if its rows are in brackets.
+func (t *Table) openNested(d *Dialect) (err error) {
+	first, readErr := t.lines.Peek(0)
+	for i := 1; readErr == nil && isComment(first.Text) && i < sampleLines; i++ {
+		first, readErr = t.lines.Peek(i)
+	}
+	var n *nestedReader
+	switch {
+	case readErr == nil && isOpenFOAM(first):
+		t.note("it is an OpenFOAM file: its first list is read, and no boundary field")
+		n, err = newFoamReader(t.lines)
+	case readErr == nil && isNested(first.Text):
+		n = newNestedReader(t.lines)
+	}
+	if n == nil {
+		return err
+	}
+	t.lines, t.Mark = n.out, Point
+	d.Delimiter, d.Mark = ',', Point
+	if _, err := t.lines.Peek(0); err == nil && n.objects.count > 0 {
+		d.Header = Yes
+	}
+	return nil
+}
+
+// findNotation finds vectors in brackets and Fortran's packed numbers, and gives each number of the rows a field.
+func (t *Table) findNotation(rows []row) {
+	t.vectors = vectorLengths(rows, t.labels)
+	t.bracketed = t.vectors != nil || slices.ContainsFunc(rows, func(r row) bool { return r.hid })
+	// If names fit every row as it stands, what looks packed is a label.
+	labelsLookPacked := len(rows) > 1 && rows[0].numbers == 0 && !isNumber(unpack(rows[0].fields, 0, t.splitter.Delimiter)[0]) &&
+		!slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) != len(rows[0].fields) })
+	for i, r := range rows {
+		if t.vectors != nil {
+			fields, _ := spread(r.fields, t.vectors) // Next reports the fault
+			rows[i].setFields(fields)
+		} else if !labelsLookPacked {
+			rows[i].setFields(unpack(r.fields, t.labels, t.splitter.Delimiter))
+		}
+	}
+}
+
+// readHeader describes the columns, and returns the first row of data.
+func (t *Table) readHeader(s *headerSearch, places []int) (int, error) {
+	start, numbered, err := s.findData()
+	if err != nil {
+		return 0, err
+	}
+	levels := start > 0 && s.headerLevels() == start
+	above, data := s.rows[:start], s.rows[start:]
+	s.width = cmp.Or(usualWidth(data), len(data[0].fields))
+	names := t.findNames(s, above, levels)
+	if numbered && !marksIndex(names) {
+		t.note("line %d is taken for a header, though it has numbers; --header no reads it as data", above[start-1].Number)
+	}
+	if start == 0 && places[0] > 0 && s.dialect.Header != No && isComment(t.lines.held[places[0]-1].Text) {
+		names = commentedNames(t.lines.held[places[0]-1].Text, t.splitter.Delimiter, cmp.Or(len(t.vectors), s.width))
+		if names != nil && t.vectors != nil {
+			names, _ = spread(names, t.vectors) // there is one for each cell
+		}
+		if names != nil {
+			t.lines.held = t.lines.held[places[0]:]
+		}
+	}
+	t.describeColumns(names, data, s.width)
+	return start, nil
+}
+
+// findSpacing finds whether blank lines can be rows.
+func (t *Table) findSpacing(data []row) {
+	t.doubleSpaced = len(data) > 2 && !slices.ContainsFunc(data[1:], func(r row) bool { return r.gap.lines == 0 })
+	t.singleSpaced = bytes.Count(data[0].Text, []byte(" ")) == len(t.Columns)-1
 }
 
 // findMark returns the mark that the first telling number shows. Between

@@ -41,6 +41,7 @@ type Line struct {
 	Text   []byte
 	Number int  // from 1
 	Open   bool // the input ended before the line did
+	gap    gap
 }
 
 // Errorf returns an [*Error] for the line.
@@ -68,6 +69,10 @@ type Lines struct {
 	joined  []byte
 	held    []Line // read ahead
 	err     error  // met while reading ahead
+	gap     gap    // since the last line
+
+	nested    *nestedReader // if it is not nil the lines come from it, and not from src
+	joinCells bool          // a quoted vector that runs over several lines makes one
 }
 
 // sniff returns the encoding of a text that starts so, which is nil for UTF-8
@@ -146,6 +151,9 @@ func (l *Lines) Peek(i int) (Line, error) {
 
 // Ready reports whether Peek(i) can return without waiting for a producer.
 func (l *Lines) Ready(i int) bool {
+	if l.nested != nil {
+		return i < len(l.held) || l.nested.advance(false)
+	}
 	waiting, _ := l.src.Peek(l.src.Buffered()) // they are buffered
 	return i < len(l.held) || l.err != nil || lineEnd(bytes.TrimLeft(waiting, " \t\r\n")) >= 0 || l.src.Ready() > int64(len(waiting))
 }
@@ -162,6 +170,17 @@ func lineEnd(data []byte) int {
 }
 
 func (l *Lines) read() (Line, error) {
+	if l.nested != nil {
+		return l.nested.next()
+	}
+	line, err := l.readLine()
+	if err == nil && l.joinCells && opensCell(line.Text) {
+		return l.joinCell(line)
+	}
+	return line, err
+}
+
+func (l *Lines) readLine() (Line, error) {
 	for l.err == nil {
 		l.number++
 		text, err := l.raw()
@@ -174,10 +193,15 @@ func (l *Lines) read() (Line, error) {
 			text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte has a meaning
 		}
 		if len(trim(text)) > 0 {
-			return Line{text, l.number, err != nil}, nil
+			line := Line{Text: text, Number: l.number, Open: err != nil, gap: l.gap}
+			l.gap = gap{}
+			return line, nil
+		}
+		if err == nil {
+			l.gap.add(text)
 		}
 	}
-	return Line{Number: l.number}, l.err
+	return Line{Number: l.number, gap: l.gap}, l.err
 }
 
 // raw returns the bytes up to a line feed, a carriage return, both, or an error.

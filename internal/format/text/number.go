@@ -72,9 +72,24 @@ func (m Mark) Parse(field []byte) (float64, error) {
 		x, ok = y, true
 	}
 	if !ok {
-		return 0, fmt.Errorf("%.40q %w", field, ErrNotNumber)
+		return parseOther(field)
 	}
 	return x, nil
+}
+
+// parseOther reads a truth value as 0 or 1, or says what else a field that is no real number is.
+func parseOther(field []byte) (float64, error) {
+	switch {
+	case bytes.EqualFold(field, []byte("true")):
+		return 1, nil
+	case bytes.EqualFold(field, []byte("false")):
+		return 0, nil
+	case isComplex(field):
+		return 0, fmt.Errorf("%.40q %w", field, ErrComplex)
+	case isOverflow(field):
+		return 0, fmt.Errorf("%.40q %w: Fortran writes stars for a value that overflows its format; widen the format", field, ErrNotNumber)
+	}
+	return 0, fmt.Errorf("%.40q %w", field, ErrNotNumber)
 }
 
 // parseLocalised reads a number under a known mark. One that is too large is infinite.

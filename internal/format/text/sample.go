@@ -8,11 +8,12 @@ import (
 )
 
 // The layout of a table is judged by its first lines. More of them judge better,
-// and are held in memory before the first record is given.
+// and are held in memory, out of a checkpoint's reach, before the first record is given.
 const (
 	sampleLines = 200
 	sampleBytes = 1 << 20
-	leastSample = 8 // lines, however long
+	leastSample = 8  // lines, however long
+	alikeLines  = 32 // so many in a row that leave nothing open end the sample
 )
 
 // A row is a line of the sample.
@@ -20,41 +21,72 @@ type row struct {
 	Line
 	fields  [][]byte
 	numbers int
+	last    int  // of the lines of the sample that it takes up
+	hid     bool // brackets kept a delimiter from cutting it
 }
 
-// takeSample returns the first lines that are not filler. Once it has seen two
-// with numbers, it does not wait for a producer.
-func takeSample(lines *Lines) (sample []Line, err error) {
+// takeSample returns the first lines that are neither comments nor empty rows, and
+// the place of each among all the lines. It waits for a producer, so that the sample
+// depends on the bytes alone.
+func takeSample(lines *Lines) (sample []Line, places []int) {
 	const mostFiller = 100_000 // lines of comment that are held in memory while looking for data
-	for i, size, numeric := 0, 0, 0; len(sample) < sampleLines && (size < sampleBytes || len(sample) < leastSample) && i < mostFiller; i++ {
-		if numeric >= 2 && !lines.Ready(i) {
+	var previous outline
+	size, alike := 0, 0
+	for i := 0; i < mostFiller && alike < alikeLines && len(sample) < sampleLines; i++ {
+		if size >= sampleBytes && len(sample) >= leastSample {
 			break
 		}
 		line, err := lines.Peek(i)
-		if err != nil && (errors.Is(err, io.EOF) || numeric > 0) {
+		if err != nil {
 			break // Next meets it again, after the lines before it
-		} else if err != nil {
-			return nil, err
 		}
-		if isFiller(line.Text) {
+		if isComment(line.Text) || isEmptyRow(line.Text) {
 			continue
 		}
-		sample = append(sample, line)
+		sample, places = append(sample, line), append(places, i)
 		size += len(line.Text)
-		if numeric < 2 && hasNumber(line.Text) {
-			numeric++
+		current := outlineOf(line.Text)
+		if current != previous || current.numbers == 0 {
+			alike = 0
 		}
+		previous = current
+		alike++
 	}
-	return sample, nil
+	return sample, places
 }
 
-func hasNumber(line []byte) bool {
-	for field := range bytes.FieldsFuncSeq(line, func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' || r == '"' }) {
-		if isNumber(field) {
-			return true
+// An outline counts the parts of a line, whatever its delimiter.
+type outline struct{ words, numbers int }
+
+// outlineOf returns zeros for a line that leaves open the decimal mark or what a column holds.
+func outlineOf(line []byte) (o outline) {
+	line = trim(line)
+	isSeparator := func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' }
+	markKnown := bytes.IndexByte(line, ',') >= 0 && !bytes.ContainsAny(line, " \t;|\"")
+	for field := range bytes.FieldsFuncSeq(line, isSeparator) {
+		switch {
+		case IsMissing(field):
+			return outline{}
+		case isNumber(field):
+			o.numbers++
+			markKnown = markKnown || impliedMark(field) == Point
+		default:
+			o.words++
 		}
 	}
-	return false
+	hasGap := slices.ContainsFunc([]string{",,", ";;", "||", "\t\t"}, func(gap string) bool { return bytes.Contains(line, []byte(gap)) })
+	if !markKnown || hasGap || isSeparator(rune(line[len(line)-1])) {
+		return outline{}
+	}
+	return o
+}
+
+// sampleError returns what ended a sample early, or else err.
+func sampleError(lines *Lines, err error) error {
+	if errors.Is(err, ErrNoNumbers) && lines.err != nil && !errors.Is(lines.err, io.EOF) {
+		return lines.err
+	}
+	return err
 }
 
 func splitAll(sample []Line, delimiter byte) (rows []row) {
@@ -66,7 +98,10 @@ func splitAll(sample []Line, delimiter byte) (rows []row) {
 			if n > i {
 				joined = slices.Concat(joined, []byte(" "), sample[n].Text)
 			}
-			if fields, err := s.split(joined); err == nil {
+			hidden := hideVectors(joined)
+			r.hid = !bytes.Equal(hidden, joined)
+			if fields, err := s.split(hidden); err == nil {
+				revealVectors(fields)
 				r.fields = slices.Clone(fields)
 				r.Number = sample[n].Number
 				i = n
@@ -76,12 +111,22 @@ func splitAll(sample []Line, delimiter byte) (rows []row) {
 		if r.fields == nil {
 			r.fields = slices.Clone(s.splitPlain(r.Text))
 		}
-		for _, field := range r.fields {
-			if isNumber(field) {
-				r.numbers++
-			}
-		}
+		r.last = i
+		r.setFields(r.fields)
 		rows = append(rows, r)
 	}
 	return rows
+}
+
+func (r *row) setFields(fields [][]byte) {
+	r.fields, r.numbers = fields, count(fields, isNumber)
+}
+
+func count[E any](all []E, test func(E) bool) (n int) {
+	for _, e := range all {
+		if test(e) {
+			n++
+		}
+	}
+	return n
 }

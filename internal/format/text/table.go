@@ -3,6 +3,7 @@ package text
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -29,15 +30,17 @@ const (
 type Column struct {
 	Name    string
 	Numeric bool
+	Complex bool // some of its first numbers are
 	Empty   bool // it has no name and no values: a delimiter ends each line
-	Index   bool // it has no name, and comes first: pandas and R label rows so
+	Index   bool // it has no name, nor has any before it: pandas and R label rows so
 }
 
 // A Table reads delimited text, such as CSV, record by record.
 type Table struct {
 	Columns []Column
 	Mark    Mark
-	Titles  []Line // text before the data, other than comments and the header
+	Titles  []Line    // text before the data, other than comments and the header
+	Empty   EmptyRows // may be set before the first record is read
 
 	lines    *Lines
 	labels   int
@@ -45,6 +48,22 @@ type Table struct {
 	heading  [][]byte // the lines before the data, which repeat if files were joined
 	record   []byte
 	sample   []row // the first records
+
+	bracketed bool  // brackets may hold delimiters
+	vectors   []int // the length of the vector in each cell, if there are any
+
+	singleSpaced bool // one space stands between fields
+	doubleSpaced bool // a blank line stands between rows
+	begun        bool
+	emptyRows    int  // read, and not yet given
+	emptyLine    int  // of the first of them
+	waiting      bool // next and nextErr come after them
+	next         Line
+	nextErr      error
+
+	notes  []string
+	report func(string)
+	noted  map[string]bool
 }
 
 // ErrWidth is wrapped by the error for a record with too few or too many fields.
@@ -53,28 +72,97 @@ var ErrWidth = errors.New("wrong width")
 // Next returns the fields of the next record, and its line. They last until the
 // next call. A last line that stops early is [io.ErrUnexpectedEOF].
 func (t *Table) Next() ([][]byte, Line, error) {
+	if !t.waiting {
+		t.next, t.nextErr = t.nextLine()
+	}
+	line, err := t.next, t.nextErr
+	if t.emptyRows > 0 {
+		fields, empty, due := t.nextEmptyRow(err != nil)
+		t.waiting = due
+		if due {
+			return fields, empty, nil
+		}
+	}
+	t.waiting = false
+	if err != nil {
+		return nil, line, err
+	}
+	t.begun = true
+	fields, err := t.fields(&line)
+	if err != nil {
+		return nil, line, err
+	}
+	if t.vectors != nil {
+		fields, err = spread(fields, t.vectors)
+	} else if len(fields) < len(t.Columns) {
+		fields = unpack(fields, t.labels, t.splitter.Delimiter)
+	}
+	for len(fields) < len(t.Columns) && t.Columns[len(fields)].Empty {
+		fields = append(fields, nil)
+	}
+	for len(fields) > len(t.Columns) && len(fields[len(fields)-1]) == 0 {
+		fields = fields[:len(fields)-1]
+	}
+	if line.Open && (len(fields) < len(t.Columns) || err != nil) {
+		return nil, line, io.ErrUnexpectedEOF
+	}
+	if err != nil {
+		return nil, line, line.Errorf("%w", err)
+	}
+	return fields, line, t.check(fields, line)
+}
+
+// nextLine returns the next line that has values, and counts the empty rows before it.
+func (t *Table) nextLine() (Line, error) {
 	for {
 		line, err := t.lines.Next()
-		if err != nil {
-			return nil, line, err
+		if line.gap.lines > 0 {
+			t.countBlankRows(line, err != nil)
 		}
-		if isFiller(line.Text) && !t.isLabelled(line.Text) || slices.ContainsFunc(t.heading, func(h []byte) bool { return bytes.Equal(h, line.Text) }) {
-			continue
+		switch {
+		case err != nil:
+			return line, err
+		case isEmptyRow(line.Text) && line.Open && len(t.splitter.Split(line.Text)) < len(t.Columns):
+			return line, io.ErrUnexpectedEOF
+		case isEmptyRow(line.Text):
+			t.addEmptyRows(1, line.Number)
+		case isComment(line.Text) && !t.isLabelled(line.Text):
+		case slices.ContainsFunc(t.heading, func(h []byte) bool { return bytes.Equal(h, line.Text) }):
+			t.noteOnce("header", "line %d repeats the header; such lines are passed over", line.Number)
+		default:
+			return line, nil
 		}
-		fields, err := t.fields(&line)
-		if err != nil {
-			return nil, line, err
-		}
-		for len(fields) < len(t.Columns) && t.Columns[len(fields)].Empty {
-			fields = append(fields, nil)
-		}
-		for len(fields) > len(t.Columns) && len(fields[len(fields)-1]) == 0 {
-			fields = fields[:len(fields)-1]
-		}
-		if line.Open && len(fields) < len(t.Columns) {
-			return nil, line, io.ErrUnexpectedEOF
-		}
-		return fields, line, t.check(fields, line)
+	}
+}
+
+// Report has f told what the reader passes over or decides for itself, from the start of the table.
+func (t *Table) Report(f func(message string)) {
+	const mostTitles = 3
+	for _, title := range t.Titles[:min(len(t.Titles), mostTitles)] {
+		f(fmt.Sprintf("line %d is taken for a title: %.40q", title.Number, title.Text))
+	}
+	if more := len(t.Titles) - mostTitles; more > 0 {
+		f(fmt.Sprintf("titles run on to line %d", t.Titles[len(t.Titles)-1].Number))
+	}
+	for _, message := range t.notes {
+		f(message)
+	}
+	t.report, t.notes = f, nil
+}
+
+func (t *Table) note(format string, args ...any) {
+	if t.report != nil {
+		t.report(fmt.Sprintf(format, args...))
+	} else {
+		t.notes = append(t.notes, fmt.Sprintf(format, args...))
+	}
+}
+
+// noteOnce notes the first event of a kind.
+func (t *Table) noteOnce(kind, format string, args ...any) {
+	if !t.noted[kind] {
+		t.noted[kind] = true
+		t.note(format, args...)
 	}
 }
 
@@ -105,7 +193,7 @@ func (t *Table) atEnd(fields [][]byte) bool {
 // fields splits a line, and the following ones if a quotation runs into them.
 func (t *Table) fields(line *Line) ([][]byte, error) {
 	const mostLines = 100 // more allow longer quoted text, and find an unclosed quotation later
-	fields, err := t.splitter.split(line.Text)
+	fields, err := t.split(line.Text)
 	if err != nil {
 		t.record = append(t.record[:0], line.Text...)
 	}
@@ -117,7 +205,7 @@ func (t *Table) fields(line *Line) ([][]byte, error) {
 			return nil, readErr
 		}
 		t.record, line.Open = append(append(t.record, ' '), next.Text...), next.Open
-		fields, err = t.splitter.split(t.record)
+		fields, err = t.split(t.record)
 	}
 	return fields, nil
 }
@@ -134,11 +222,19 @@ func (t *Table) Sample(j int) (fields [][]byte) {
 
 // Ready reports whether Next is unlikely to wait for a producer.
 func (t *Table) Ready() bool { return t.lines.Ready(0) }
+func (t *Table) split(line []byte) ([][]byte, error) {
+	if !t.bracketed {
+		return t.splitter.split(line)
+	}
+	cells, err := t.splitter.split(hideVectors(line))
+	revealVectors(cells)
+	return cells, err
+}
 
-var (
-	totalLabel    = regexp.MustCompile(`^(?i:(grand )?totals?|sum):?$`)
-	failedFormula = regexp.MustCompile(`^#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|NAME\?|#+[,;\t])`)
-)
+// Ready reports whether Next is unlikely to wait for a producer.
+func (t *Table) Ready() bool { return t.waiting || t.lines.Ready(0) }
+
+var totalLabel = regexp.MustCompile(`^(?i:(grand )?totals?|sum):?$`)
 
 // isLabelled reports whether what starts like a comment is a record with a label such as #5.
 func (t *Table) isLabelled(line []byte) bool {
@@ -147,13 +243,4 @@ func (t *Table) isLabelled(line []byte) bool {
 	}
 	fields := t.splitter.Split(line)
 	return len(fields) == len(t.Columns) && slices.ContainsFunc(fields[1:], isNumber) && t.splitter.Delimiter != Blanks
-}
-
-// isFiller reports whether a line is a comment, or has nothing between its delimiters.
-func isFiller(line []byte) bool {
-	line = trim(line)
-	if first := line[0]; first == '#' || first == '%' {
-		return !failedFormula.Match(line)
-	}
-	return bytes.HasPrefix(line, []byte("```")) || len(bytes.TrimLeft(line, ",;|\t \"")) == 0
 }

@@ -1,0 +1,215 @@
+package text
+
+import (
+	"bytes"
+	"math"
+	"slices"
+)
+
+// A first row that rises or falls throughout does so by chance once in n!/2 tables.
+// Lower limits find more headers, and ask about more tables that have none.
+const (
+	shortAxis = 3
+	longAxis  = 8
+)
+
+const firstYear, lastYear = 1700, 2200
+
+// An axis is a first row that may name the columns, beside the rows below it.
+type axis struct {
+	values []float64
+	below  [][]float64
+	whole  bool // the values are written as integers
+	// overFractions says that most numbers below are not.
+	overFractions bool
+}
+
+// judgeNumbers tells whether row i, which has numbers and so many words in their
+// place, names the columns. If that is unclear it says why.
+func (s *headerSearch) judgeNumbers(i, words int) (verdict, string) {
+	r, below := s.rows[i], s.rows[i+1:]
+	short := s.lacksCorner(r)
+	if s.keepFirst || len(r.fields) != s.width && !short {
+		return isData, ""
+	}
+	if isQuotedHeader(r, below[0]) {
+		return isHeader, ""
+	}
+	corner := slices.IndexFunc(r.fields, isNumber)
+	if corner < 0 || count(r.fields[corner:], isNumber) < len(r.fields)-corner-count(r.fields[len(r.fields)-1:], isEmpty) {
+		return isData, ""
+	}
+	a := newAxis(r.fields[corner:], below, corner+s.width-len(r.fields))
+	if len(a.below) == 0 {
+		return isData, ""
+	}
+	v, why := a.judge()
+	indexed := corner > 0 && isEmpty(r.fields[0]) && !slices.ContainsFunc(below, func(b row) bool { return isEmpty(b.fields[0]) })
+	switch {
+	case short && a.isNumbering():
+		return isHeader, ""
+	case indexed && (a.isNumbering() && len(a.values) > 1 || countsRows(below) && (len(below) > 1 || v != isData)):
+		return isHeader, ""
+	case s.dialect.Labels > 0 && corner == 0 && a.isNumbering() && a.overFractions:
+		return isUnclear, why
+	case s.dialect.Labels > 0 || short:
+		return isData, ""
+	case indexed && (v != isData || !s.numeric[0] && a.whole && a.overFractions):
+		return isHeader, ""
+	case indexed && (!s.numeric[0] || a.whole && a.overFractions):
+		return isUnclear, "it has no first field, as a header over row labels has none"
+	case corner > 0 && v == isUnclear && (words > 0 || a.whole && a.overFractions) && len(a.values) >= shortAxis:
+		return isHeader, ""
+	}
+	return v, why
+}
+
+// isQuotedHeader reports whether every field of a row is in quotation marks, which
+// the numbers below are not. R and Python's csv write names so.
+func isQuotedHeader(r, next row) bool {
+	quotes := func(r row) int { return bytes.Count(r.Text, []byte(`"`)) / 2 }
+	hasComma := func(field []byte) bool { return bytes.IndexByte(field, ',') >= 0 }
+	return quotes(r) == len(r.fields) && quotes(next) < len(next.fields) && !slices.ContainsFunc(r.fields, hasComma)
+}
+
+// isFraction reports whether a number is not written as an integer.
+func isFraction(field []byte) bool {
+	return bytes.ContainsAny(field, ".,eEj") && bytes.ContainsAny(field, "0123456789") && isNumber(field)
+}
+
+// newAxis reads the fields of a row, and those from a column on in the rows below.
+func newAxis(fields [][]byte, below []row, column int) axis {
+	if isEmpty(fields[len(fields)-1]) {
+		fields = fields[:len(fields)-1]
+	}
+	a := axis{values: valuesOf(fields), whole: !slices.ContainsFunc(fields, isFraction)}
+	fractions, numbers := 0, 0
+	for _, r := range below {
+		if len(r.fields) >= column+len(fields) {
+			part := r.fields[column:][:len(fields)]
+			a.below = append(a.below, valuesOf(part))
+			fractions += count(part, isFraction)
+			numbers += count(part, isNumber)
+		}
+	}
+	a.overFractions = 2*fractions > numbers
+	return a
+}
+
+func valuesOf(fields [][]byte) []float64 {
+	values := make([]float64, len(fields))
+	for j, field := range fields {
+		z, err := Point.ParseComplex(field)
+		if err != nil {
+			z, err = Comma.ParseComplex(field)
+		}
+		values[j] = real(z)
+		if err != nil {
+			values[j] = math.NaN()
+		}
+	}
+	return values
+}
+
+func (a axis) judge() (verdict, string) {
+	n := len(a.values)
+	unlikeOrder := 2*count(a.below, func(r []float64) bool { return direction(r) == direction(a.values) }) <= len(a.below)
+	unlikeStyle := a.whole && a.overFractions
+	switch {
+	case a.isNumbering():
+		return a.judgeNumbering(unlikeOrder), "it counts 0, 1, … as pandas names columns"
+	case direction(a.values) == 0:
+		return isData, ""
+	case a.whole && areYears(a.values) && !slices.ContainsFunc(a.below, areYears):
+		if n >= shortAxis || a.overFractions && a.isApart() {
+			return isHeader, ""
+		}
+		return isUnclear, "its numbers look like years"
+	case n >= longAxis && a.isApart() && (unlikeOrder || unlikeStyle):
+		return isHeader, ""
+	case n >= shortAxis && a.isApart() && len(a.below) > 1 && (unlikeOrder || unlikeStyle) && (a.overFractions || n > shortAxis || a.values[0] > 1),
+		n == shortAxis-1 && a.isApart() && len(a.below) > 1 && unlikeStyle && a.values[0] >= 100,
+		n >= longAxis && unlikeOrder,
+		n >= shortAxis && unlikeStyle && unlikeOrder && (n > shortAxis || len(a.below) > shortAxis):
+		return isUnclear, "its numbers are in order, and unlike those below"
+	}
+	return isData, ""
+}
+
+// judgeNumbering tells whether 0, 1, 2, … are names.
+func (a axis) judgeNumbering(unlikeOrder bool) verdict {
+	n := len(a.values)
+	isBinary := !slices.ContainsFunc(a.below, func(r []float64) bool { return slices.Max(r) > 1 || slices.Min(r) < 0 })
+	switch {
+	case a.overFractions && n >= shortAxis && unlikeOrder:
+		return isHeader
+	case a.overFractions:
+		return isUnclear
+	case n == 1 || n < shortAxis && isBinary || a.startsPattern():
+		return isData
+	}
+	return isUnclear
+}
+
+// startsPattern reports whether the row belongs to a table of integers that follows
+// a rule: it is symmetric, or goes on in equal steps.
+func (a axis) startsPattern() bool {
+	n := len(a.values)
+	symmetric, even := len(a.below) == n-1, true
+	for i, r := range a.below {
+		symmetric = symmetric && r[0] == a.values[i+1]
+		for j, x := range r {
+			step := a.below[0][j] - a.values[j]
+			isFunction := n < shortAxis && j > 0 // of the first column
+			even = even && (x == a.values[j]+float64(i+1)*step || isFunction)
+		}
+	}
+	if len(a.below) == 1 {
+		even = a.below[0][0] == float64(n)
+	}
+	return symmetric && n > 2 || even
+}
+
+func (a axis) isNumbering() bool {
+	for j, x := range a.values {
+		if x != float64(j) {
+			return false
+		}
+	}
+	return a.whole
+}
+
+// isApart reports whether most values lie far outside the range of their column.
+func (a axis) isApart() bool {
+	const far = 3 // times the range; less would suspect more first rows
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, r := range a.below {
+		for _, x := range r {
+			if !math.IsNaN(x) {
+				low, high = min(low, x), max(high, x)
+			}
+		}
+	}
+	margin := far * (high - low)
+	return 2*count(a.values, func(x float64) bool { return x < low-margin || x > high+margin }) > len(a.values)
+}
+
+func areYears(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !(x >= firstYear && x <= lastYear) })
+}
+
+// direction is 1 for values that rise throughout, −1 for those that fall, or else 0.
+func direction(values []float64) int {
+	rises, falls := len(values) > 1, len(values) > 1
+	for j := 1; j < len(values); j++ {
+		rises = rises && values[j] > values[j-1]
+		falls = falls && values[j] < values[j-1]
+	}
+	switch {
+	case rises:
+		return 1
+	case falls:
+		return -1
+	}
+	return 0
+}
