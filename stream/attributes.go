@@ -184,7 +184,7 @@ func (r *Reader) planText(schema *arrowipc.Schema, t *text.Table) (*plan, error)
 	for _, c := range columns {
 		c.text = true
 		c.blank = !slices.ContainsFunc(t.Sample(c.at), func(field []byte) bool { return !text.IsMissing(field) })
-		if c.numeric && !c.blank && r.options.Snapshots {
+		if c.numeric && !c.complex && !c.blank && r.options.Snapshots {
 			c.format = textFormat(c.field.Name, t.Sample(c.at), t.Mark)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,14 +38,18 @@ const (
 // would in an Arrow table.
 type delimitedDecoder struct {
 	gatherer
-	table *text.Table
-	plan  *plan
+	table   *text.Table
+	plan    *plan
+	complex bool
 }
 
 func (r *Reader) isText() bool { return r.textLines() != nil }
 
 func (r *Reader) newDelimited() (decoder, error) {
 	o := r.options
+	// Lines that are held while the layout is found must outlast an interrupt.
+	r.sampled.Store(true)
+	r.control.Abandon.Store(true)
 	table, err := text.NewTable(r.textLines(), text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal), Header: text.Answer(o.Header)})
 	if errors.Is(err, text.ErrNoNumbers) {
 		return nil, fmt.Errorf("not %s: it is text with no column of numbers, and starts with %.30q", formatNames, r.firstBytes())
@@ -52,19 +57,64 @@ func (r *Reader) newDelimited() (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(table.Titles) > 0 {
-		r.warn("line %d is taken for a title: %.40q", table.Titles[0].Number, table.Titles[0].Text)
+	table.Report(func(message string) { r.warn("%s", message) })
+	defer func() { r.options.Columns = o.Columns }()
+	r.options.Columns = withComponents(o.Columns, table.Columns)
+	d := &delimitedDecoder{table: table}
+	d.gatherer = gatherer{ready: table.Ready, add: d.addRecord}
+	d.plan, err = r.planText(textSchema(table, o), table)
+	if err != nil {
+		return nil, err
 	}
+	d.complex = anyComplex(d.plan.data)
+	switch {
+	case d.plan.form == entriesForm:
+		table.Empty = text.PassEmpty
+	case o.NullAsNaN:
+		table.Empty = text.KeepEmpty
+	default:
+		table.Empty = text.KeepInnerEmpty
+	}
+	return d, nil
+}
+
+// withComponents replaces the name of a column of vectors by those of its components.
+func withComponents(chosen []string, columns []text.Column) (all []string) {
+	for _, name := range chosen {
+		first := slices.IndexFunc(columns, func(c text.Column) bool { return c.Name == name || c.Name == name+"[0]" })
+		if first < 0 || columns[first].Name == name {
+			all = append(all, name)
+			continue
+		}
+		for k, c := range columns[first:] {
+			if c.Name != fmt.Sprintf("%s[%d]", name, k) {
+				break
+			}
+			all = append(all, c.Name)
+		}
+	}
+	return all
+}
+
+// textSchema describes a table's columns as Arrow would.
+func textSchema(table *text.Table, o Options) *arrowipc.Schema {
 	var schema arrowipc.Schema
 	for j, c := range table.Columns {
 		field := &arrowipc.Field{Name: cmp.Or(c.Name, strconv.Itoa(j)), TypeName: "text", Format: "u"}
 		if lower := strings.ToLower(c.Name); o.Columns == nil && slices.Contains([]string{"i", "j", "value", "eta", "nu"}, lower) {
 			field.Name = lower
 		}
-		if c.Index {
+		if c.Index && j == 0 {
 			field.Name = unnamedIndex
+		} else if c.Index {
+			field.Name = fmt.Sprint("the unnamed column ", j+1)
 		}
-		if c.Numeric && !c.Index {
+		if c.Complex && !c.Index {
+			field.Layout = arrowipc.Struct
+			for _, part := range []string{"re", "im"} {
+				field.Children = append(field.Children, &arrowipc.Field{Name: part, Layout: arrowipc.Number, Type: numeric.Float64})
+			}
+		} else if c.Numeric && !c.Index {
 			field.Layout = arrowipc.Number
 			field.Type = numeric.Float64
 			field.Format = "g"
@@ -73,23 +123,20 @@ func (r *Reader) newDelimited() (decoder, error) {
 			schema.Fields = append(schema.Fields, field)
 		}
 	}
-	d := &delimitedDecoder{table: table}
-	d.gatherer = gatherer{ready: table.Ready, add: d.addRecord}
-	d.plan, err = r.planText(&schema, table)
-	return d, err
+	return &schema
 }
 
 func (d *delimitedDecoder) describe() Description {
 	if d.plan.form == entriesForm {
-		return Description{Entries: true, Triples: d.plan.triples}
+		return Description{Entries: true, Complex: d.complex, Triples: d.plan.triples}
 	}
-	return describeBlock(d.plan.form, false, 0, []int{len(d.plan.data)})
+	return describeBlock(d.plan.form, d.complex, 0, []int{len(d.plan.data)})
 }
 
 func (d *delimitedDecoder) next(b *batch) error {
 	b.form = d.plan.form
 	b.layout = d.plan.layout
-	b.a.complex = false
+	b.a.complex = d.complex
 	b.a.width = len(d.plan.data)
 	err := d.gather(b)
 	if errors.Is(err, io.EOF) {
@@ -98,15 +145,21 @@ func (d *delimitedDecoder) next(b *batch) error {
 	return err
 }
 
+// badNumber returns the error for a field that could not be parsed or, if cause is nil, is NaN.
+func (d *delimitedDecoder) badNumber(line text.Line, c *column, field []byte, cause error) error {
+	if cause == nil {
+		cause = fmt.Errorf("%w: %q is missing, or NaN", sketch.ErrNotFinite, field)
+	}
+	return line.Errorf("%s: %w", d.table.Describe(c.at), cause)
+}
+
 func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 	fields, line, err := d.table.Next()
 	number := func(c *column) (x float64) {
 		if err == nil {
 			x, err = d.table.Mark.Parse(fields[c.at])
-			if err != nil {
-				err = line.Errorf("%s: %w", d.table.Describe(c.at), err)
-			} else if math.IsNaN(x) && !c.nullAsNaN {
-				err = line.Errorf("%s: %w: %q is missing, or NaN", d.table.Describe(c.at), sketch.ErrNotFinite, fields[c.at])
+			if err != nil || math.IsNaN(x) && !c.nullAsNaN {
+				err = d.badNumber(line, c, fields[c.at], err)
 			}
 		}
 		return x
@@ -120,8 +173,24 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 			}
 		}
 	}
-	for _, c := range d.plan.data {
-		b.a.scratch = append(b.a.scratch, number(c))
+	complexNumber := func(c *column) (z complex128) {
+		if err == nil {
+			z, err = d.table.Mark.ParseComplex(fields[c.at])
+			if err != nil || cmplx.IsNaN(z) && !c.nullAsNaN {
+				err = d.badNumber(line, c, fields[c.at], err)
+			}
+		}
+		return z
+	}
+	if d.complex {
+		for _, c := range d.plan.data {
+			z := complexNumber(c)
+			b.a.scratch = append(b.a.scratch, real(z), imag(z))
+		}
+	} else {
+		for _, c := range d.plan.data {
+			b.a.scratch = append(b.a.scratch, number(c))
+		}
 	}
 	index(&b.index, d.plan.index)
 	index(&b.offset, d.plan.offset)

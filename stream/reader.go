@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"sync/atomic"
+	"time"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/text"
@@ -74,6 +76,7 @@ type Reader struct {
 	mayBeIncomplete bool        // some input could not say that it was complete
 	unmarked        atomic.Bool // and it was an Arrow stream, which should have
 	fingerprint     atomic.Uint32
+	sampled         atomic.Bool // a table of text has been found
 
 	// The input being read.
 	name     string
@@ -88,7 +91,8 @@ type Reader struct {
 }
 
 // Open reads as far as the first input's header. If ctx ends while it waits for
-// a producer, it returns the context's error.
+// a producer, it returns the context's error, unless lines of a table have come:
+// [Feed] then passes those on.
 func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error) {
 	if len(inputs) == 0 {
 		return nil, errors.New("there is no input")
@@ -105,17 +109,32 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 		}
 		opened <- err
 	}()
+	var err error
 	select {
-	case err := <-opened:
-		if err != nil {
-			return nil, err
-		}
-		r.first = r.decoder.describe()
-		return r, nil
+	case err = <-opened:
 	case <-ctx.Done():
 		r.control.Stopped.Store(true)
-		return nil, ctx.Err()
+		err = r.awaitSample(opened)
 	}
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	r.first = r.decoder.describe()
+	return r, nil
+}
+
+// awaitSample returns how opening ended after a stop. It waits only for a table of
+// text, whose first lines are held until its layout is known.
+func (r *Reader) awaitSample(opened <-chan error) error {
+	select {
+	case err := <-opened:
+		return err
+	case <-time.After(interruptWait):
+	}
+	if !r.sampled.Load() {
+		return source.ErrStopped
+	}
+	return <-opened
 }
 
 // Describe tells what the first input starts with.
@@ -155,6 +174,7 @@ func (r *Reader) advance() (err error) {
 		}
 	}
 	r.Close()
+	r.control.Abandon.Store(false)
 	if len(r.pending) == 0 {
 		return io.EOF
 	}

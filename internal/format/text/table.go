@@ -220,8 +220,6 @@ func (t *Table) Sample(j int) (fields [][]byte) {
 	return fields
 }
 
-// Ready reports whether Next is unlikely to wait for a producer.
-func (t *Table) Ready() bool { return t.lines.Ready(0) }
 func (t *Table) split(line []byte) ([][]byte, error) {
 	if !t.bracketed {
 		return t.splitter.split(line)

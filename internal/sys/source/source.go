@@ -32,6 +32,9 @@ type Control struct {
 	Bytes   atomic.Int64 // taken from the inputs so far
 	Stopped atomic.Bool
 	Waiting atomic.Bool // a Reader is inside a read, which may never return
+	// Abandon has a read that is blocked end with [ErrStopped] after a stop, so that
+	// what was read ahead of it can still be used. Such a read is not Waiting.
+	Abandon atomic.Bool
 }
 
 // A Reader is a buffered reader that can also hand out large pieces.
@@ -46,8 +49,9 @@ type counter struct {
 	io.Reader
 	control *Control
 	offset  int64
-	grace   int   // bytes that are read after a stop, because a pipe may hold them already
-	err     error // kept, because bufio reports an error only once
+	grace   int    // bytes that are read after a stop, because a pipe may hold them already
+	err     error  // kept, because bufio reports an error only once
+	spare   []byte // see readOrAbandon
 }
 
 func (c *counter) Read(p []byte) (int, error) {
@@ -58,15 +62,22 @@ func (c *counter) Read(p []byte) (int, error) {
 	if stopped && c.grace <= 0 {
 		return 0, ErrStopped
 	}
-	c.control.Waiting.Store(true)
-	n, err := c.Reader.Read(p)
+	n, err := c.read(p)
 	if stopped {
 		c.grace -= n
 	}
-	c.control.Waiting.Store(false)
 	c.advance(n)
 	c.err = err
 	return n, err
+}
+
+func (c *counter) read(p []byte) (int, error) {
+	if c.control.Abandon.Load() {
+		return c.readOrAbandon(p)
+	}
+	c.control.Waiting.Store(true)
+	defer c.control.Waiting.Store(false)
+	return c.Reader.Read(p)
 }
 
 func (c *counter) advance(n int) {
