@@ -147,6 +147,9 @@ func (d *delimitedDecoder) next(b *batch) error {
 
 // badNumber returns the error for a field that could not be parsed or, if cause is nil, is NaN.
 func (d *delimitedDecoder) badNumber(line text.Line, c *column, field []byte, cause error) error {
+	if line.Text == nil {
+		return line.Errorf("%w: the row is empty; delete the line if it only parts the others", sketch.ErrNotFinite)
+	}
 	if cause == nil {
 		cause = fmt.Errorf("%w: %q is missing, or NaN", sketch.ErrNotFinite, field)
 	}

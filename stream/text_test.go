@@ -30,7 +30,7 @@ var texts = []textCase{
 	{text: utf16(unicode.LittleEndian, unicode.UseBOM, "é,b\r\n1.5,-2000\r\n0.25,4\r\n"), want: clean},
 	{text: utf16(unicode.BigEndian, unicode.IgnoreBOM, "1.5,-2000\n0.25,4\n"), want: clean},
 	{text: "Temp\xe9rature;b\n1,5;-2.000\n0,25;4\n", want: clean},
-	{text: "sep=;\n1,5;\u22122\u00a0000;\n;;\n0,25;4;\n", want: clean},
+	{text: "sep=;\n1,5;\u22122\u00a0000;\n0,25;4;\n;;\n", want: clean},
 	{text: "  1,5   -2000\n 0,25 4\n", want: clean},
 	{text: "\"1,5\",\"-2000\"\n\"0,25\",\"4\"\n", want: clean},
 	{text: "1.5,\"-2,000.0\"\n0.25, 4\n", want: clean},

@@ -78,6 +78,9 @@ func (t *Table) openNested(d *Dialect) (err error) {
 	if _, err := t.lines.Peek(0); err == nil && n.objects.count > 0 {
 		d.Header = Yes
 	}
+	if _, err := t.lines.Peek(2); errors.Is(err, errDocument) { // after the names and one record
+		return err
+	}
 	return nil
 }
 

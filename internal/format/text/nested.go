@@ -96,7 +96,7 @@ func (n *nestedReader) nextLine() (err error) {
 	switch {
 	case errors.Is(err, io.EOF) && n.depth > 0:
 		return io.ErrUnexpectedEOF
-	case errors.Is(err, io.EOF) && n.objects.isDocument():
+	case errors.Is(err, io.EOF) && n.rowDepth == 0 && n.objects.isDocument():
 		return Line{Number: n.start}.Fatal(errDocument)
 	case err == nil && !isComment(n.line.Text):
 		n.rest = trim(n.line.Text)
@@ -152,7 +152,7 @@ func (n *nestedReader) take(t token) error {
 	case n.depth < 0 || len(n.tokens) > n.in.limit/2:
 		return n.line.Fatal(errBrackets)
 	case outer < n.rowDepth && closes && n.oneList:
-		return io.EOF
+		return n.skipRest()
 	case outer < n.rowDepth:
 		return nil
 	}
@@ -168,6 +168,14 @@ func (n *nestedReader) take(t token) error {
 	}
 	n.emit(appendValues(nil, tokens))
 	return nil
+}
+
+// skipRest reads to the end of the input, and returns [io.EOF] or a failure to do so.
+func (n *nestedReader) skipRest() (err error) {
+	for err == nil {
+		_, err = n.in.Next()
+	}
+	return err
 }
 
 func (n *nestedReader) takeObject(tokens []token) error {

@@ -17,6 +17,7 @@ func readTable(content string, d Dialect) (*Table, [][]string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	table.Empty = KeepEmpty
 	var records [][]string
 	for {
 		fields, _, err := table.Next()
@@ -83,6 +84,21 @@ func TestDialects(t *testing.T) {
 			t.Errorf("%q: %v", c.content, err)
 		} else if got := fmt.Sprintf("%s %q %d %v", table.Describe(0), table.Mark, len(table.Titles), records); got != c.want {
 			t.Errorf("%q gives %s, want %s", c.content, got, c.want)
+		}
+	}
+}
+
+func TestRowsWithoutValuesKeepTheirPlace(t *testing.T) {
+	for content, want := range map[string]string{
+		"a,b\n1,2\n,\n3,4\n,\n":         "[[1 2] [ ] [3 4] [ ]]",
+		"a\tb\n\t\n1\t2\n\n3\t4\n":      "[[ ] [1 2] [3 4]]",
+		"a\n1\n\"\"\n2\n\n3\n":          "[[1] [] [2] [] [3]]",
+		"name,a,b\nx,,\ny,1,2\nz,3,4\n": "[[x  ] [y 1 2] [z 3 4]]",
+		",2\n3,4\n5,6\n":                "[[ 2] [3 4] [5 6]]",
+		"[0, 1]\n[null, null]\n":        "[[0 1] [null null]]",
+	} {
+		if _, records, err := readTable(content, Dialect{}); err != nil || fmt.Sprint(records) != want {
+			t.Errorf("%q gives %v, %v; want %s", content, records, err, want)
 		}
 	}
 }
