@@ -14,6 +14,8 @@ type Notes struct {
 	Skipped        []Skipped `json:"skipped,omitempty"`
 	// Producers counts the records that each named producer has sent to a server.
 	Producers map[string]int64 `json:"producers,omitempty"`
+	// ProducerChecksums are what a server recognises a resend of those records by.
+	ProducerChecksums map[string][]byte `json:"producer_checksums,omitempty"`
 }
 
 // Skipped is a bad batch that was passed over.

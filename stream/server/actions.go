@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -62,8 +61,8 @@ func (s *service) DoAction(action *flight.Action, call flight.FlightService_DoAc
 	if err != nil {
 		return err
 	}
-	description, err := json.Marshal(e.describe())
-	return cmp.Or(err, call.Send(&flight.Result{Body: description}))
+	description, producers := e.describe()
+	return sendDescription(call.Send, description, producers, false)
 }
 
 var namePattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$`)

@@ -52,18 +52,34 @@ func (t sketchOf[T]) clone() (anySketch, error) {
 func (t sketchOf[T]) setReserver(r state.Reserver) error { return state.SetReserver[T](t.Sketch, r) }
 
 func (t sketchOf[T]) feed(ctx context.Context, s *session, r *stream.Reader) error {
-	_, err := stream.Feed(ctx, sessionSink[T]{t.Sketch, s}, r)
+	_, err := stream.Feed(ctx, &sessionSink[T]{sketch: t.Sketch, session: s}, r)
 	return err
 }
 
 // A sessionSink passes updates to a sketch through a session.
 type sessionSink[T sketch.Scalar] struct {
-	sketch  *sketch.Sketch[T]
-	session *session
+	sketch    *sketch.Sketch[T]
+	session   *session
+	checksums []uint32 // scratch
 }
 
-func (s sessionSink[T]) Add(updates ...sketch.Update[T]) error {
-	return s.session.apply(hasEta(updates), func() error { return s.sketch.Add(updates...) })
+// Add passes by the records that the sketch holds, and adds the others.
+func (s *sessionSink[T]) Add(updates ...sketch.Update[T]) error {
+	var repeats int
+	if s.session.resend != nil {
+		s.checksums = appendChecksums(s.checksums[:0], s.session.nextRecord(), updates)
+		var err error
+		repeats, err = s.session.passRepeats(s.checksums)
+		if err != nil || repeats == len(s.checksums) {
+			return err
+		}
+		updates = withoutFirst(updates, repeats)
+	}
+	err := s.session.apply(hasEta(updates), s.checksums[repeats:], func() error { return s.sketch.Add(updates...) })
+	if bad, ok := errors.AsType[*sketch.RecordError](err); ok {
+		return &sketch.RecordError{Record: repeats + bad.Record, Err: bad.Err}
+	}
+	return err
 }
 
 // hasEta reports whether an update of a stream has an η other than 1.
@@ -103,17 +119,11 @@ func (t sketchOf[T]) factors(ctx context.Context, o reconstruct.Options) (func(*
 	}
 	text, err := json.Marshal(report)
 	terms := f.Terms(t.Options().ByColumns)
+	metadata := map[string]string{"matsketch": string(text)}
 	return func(out *outgoing) error {
-		w := stream.NewWriter[T](out, stream.WriterOptions{Metadata: map[string]string{"matsketch": string(text)}})
-		for i := range terms.Nu {
-			u, v := terms.U.Row(i), terms.V.Row(i)
-			if err := w.Add(sketch.RankOne[T]{U: sketch.NewMatrix(1, len(u), u), V: sketch.NewMatrix(1, len(v), v), Nu: terms.Nu[i : i+1]}); err != nil {
-				return err
-			}
-			if err := out.flush(); err != nil {
-				return err
-			}
+		if out.unlimited || terms.U.Cols+terms.V.Cols <= valuesPerMessage[T]() {
+			return sendTerms(out, terms, metadata)
 		}
-		return nil
+		return sendParts(out, terms, metadata)
 	}, err
 }

@@ -77,17 +77,18 @@ func (s *service) DoPut(call flight.FlightService_DoPutServer) error {
 	}
 	ctx, end := context.WithCancelCause(call.Context())
 	defer end(nil)
-	session, pass, err := e.open(request.Producer, request.First, end)
+	session, err := e.open(request.Producer, request.First, end)
 	if err != nil {
 		return err
 	}
 	defer session.close()
+	defer session.warnOfUnchecked()
 	waitForAcknowledgements := session.acknowledgeTo(call)
 	defer waitForAcknowledgements()
 
 	in := &incoming{receive: call.Recv}
 	in.push(first)
-	if err := session.read(ctx, in, pass); err != nil {
+	if err := session.read(ctx, in); err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	session.finish()
@@ -134,9 +135,9 @@ func (s *session) nextAcknowledgement(sent acknowledgement, ended <-chan struct{
 }
 
 // read passes a stream to the sketch. One that ends within what is passed by has been sent before, and is no fault.
-func (s *session) read(ctx context.Context, in *incoming, pass int64) error {
+func (s *session) read(ctx context.Context, in *incoming) error {
 	o := stream.Options{
-		ByColumns: s.options.ByColumns, NullAsNaN: s.options.MaskNaN, MaxBatch: int64(s.server.options.MaxMessage), Pass: pass,
+		ByColumns: s.options.ByColumns, NullAsNaN: s.options.MaskNaN, MaxBatch: int64(s.server.options.MaxMessage),
 		Warn: s.server.options.Warn,
 	}
 	r, err := stream.Open(ctx, o, stream.Input{Name: s.name, Reader: in})
@@ -148,10 +149,7 @@ func (s *session) read(ctx context.Context, in *incoming, pass int64) error {
 		s.shape = r.Describe().SnapshotShape
 	}
 	s.mutex.Unlock()
-	if err := s.sketch.feed(ctx, s, r); !errors.Is(err, stream.ErrPassed) {
-		return err
-	}
-	return nil
+	return s.sketch.feed(ctx, s, r)
 }
 
 // DoGet sends factors as rank-one updates, with a report in the schema's metadata.
@@ -161,6 +159,7 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 		Rank      int     `json:"rank"`
 		Tol       float64 `json:"tol"`
 		Structure string  `json:"structure"`
+		Whole     bool    `json:"whole"`
 	}
 	if err := decode(ticket.Ticket, &request, &request.Name); err != nil {
 		return err
@@ -178,7 +177,7 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 	if err != nil {
 		return err
 	}
-	return write(&outgoing{send: call.Send})
+	return write(&outgoing{send: call.Send, unlimited: request.Whole})
 }
 
 // reconstruct works on a copy, so updates go on. One runs at a time, which bounds the memory.

@@ -18,15 +18,16 @@ type entry struct {
 	complex bool
 	saving  sync.Mutex // locked through a call of the storage; taken before mutex
 
-	mutex    sync.Mutex
-	sketch   anySketch
-	shape    []int
-	applied  recordCounts
-	durable  recordCounts // as of the last checkpoint
-	sessions map[*session]bool
-	unsaved  bool
-	dropped  bool
-	reserved float64 // bytes of the server's budget
+	mutex     sync.Mutex
+	sketch    anySketch
+	shape     []int
+	applied   recordCounts
+	durable   recordCounts        // as of the last checkpoint
+	histories map[string]*history // of the named producers that have records
+	sessions  map[*session]bool
+	unsaved   bool
+	dropped   bool
+	reserved  float64 // bytes of the server's budget
 }
 
 // recordCounts count records, in all and by producer.
@@ -44,6 +45,12 @@ func (s *Server) newEntry(name string, saved Saved) (*entry, error) {
 	e.applied = recordCounts{e.sketch.Records(), map[string]int64{}}
 	maps.Copy(e.applied.producers, saved.Producers)
 	e.durable = e.applied.clone()
+	e.histories = map[string]*history{}
+	for producer, held := range saved.Producers {
+		if producer != "" {
+			e.histories[producer] = decodeHistory(saved.Checksums[producer], held)
+		}
+	}
 	return e, e.sketch.setReserver(func(bytes float64) error { return s.budget.reserve(&e.reserved, bytes) })
 }
 
@@ -83,6 +90,11 @@ func (e *entry) copyUnsaved() (Saved, recordCounts, error) {
 	}
 	saved, counts := c.saved(), e.applied.clone()
 	saved.Producers = counts.producers
+	saved.Checksums = map[string][]byte{}
+	for producer, h := range e.histories {
+		h.thin(precisionFor(len(e.histories)))
+		saved.Checksums[producer] = h.encode()
+	}
 	saved.SnapshotShape = e.shape
 	e.unsaved = false
 	for s := range e.sessions {
@@ -97,22 +109,4 @@ func (e *entry) clone() (anySketch, error) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	return e.sketch.clone()
-}
-
-func (e *entry) describe() map[string]any {
-	e.mutex.Lock()
-	defer e.mutex.Unlock()
-	producers := map[string]acknowledgement{}
-	for name := range e.applied.producers {
-		producers[name] = acknowledgement{e.applied.producers[name], e.durable.producers[name]}
-	}
-	o, field := e.options, "real"
-	if e.complex {
-		field = "complex"
-	}
-	rows, cols := e.sketch.Dims()
-	return map[string]any{
-		"name": e.name, "rows": rows, "cols": cols, "records": e.applied.records, "durable": e.durable.records, "producers": producers, "streams": len(e.sessions),
-		"kind": o.Kind, "map": o.Map, "field": field, "rank": o.Rank, "k": o.K, "s": o.S, "seed": o.Seed, "center": o.Center, "scaled": e.sketch.Scaled(),
-	}
 }

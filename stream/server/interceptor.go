@@ -55,9 +55,18 @@ func (s *Server) interceptStream(service any, stream grpc.ServerStream, _ *grpc.
 	case err == nil:
 		return nil
 	case errors.Is(err, sketch.ErrMemory):
-		return status.Error(codes.ResourceExhausted, err.Error())
+		return status.Error(codes.ResourceExhausted, shortened(err.Error()))
 	}
-	return status.Error(codes.InvalidArgument, err.Error())
+	return status.Error(codes.InvalidArgument, shortened(err.Error()))
+}
+
+// shortened leaves out the middle of a long message, whose ends have the place and the remedy.
+func shortened(message string) string {
+	const half = maxErrorBytes / 2
+	if len(message) <= maxErrorBytes {
+		return message
+	}
+	return strings.ToValidUTF8(message[:half]+"…"+message[len(message)-half:], "")
 }
 
 // acquire takes a place of a semaphore without waiting, and returns the function that gives it back.

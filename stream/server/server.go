@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"sync"
 	"time"
@@ -27,7 +28,10 @@ type Saved struct {
 	Real    *sketch.Sketch[float64]
 	Complex *sketch.Sketch[complex128]
 	// Producers counts the records of each producer. Those without a name count under "".
-	Producers     map[string]int64
+	Producers map[string]int64
+	// Checksums tell a named producer's resend from new records. Records that a
+	// storage has kept none for are passed by unchecked.
+	Checksums     map[string][]byte
 	SnapshotShape []int
 	// Open says that a stream was in progress.
 	Open bool
@@ -52,8 +56,14 @@ const (
 const (
 	envelopeBytes  = 1 << 20  // that a message may take beside its batch
 	maxHeaderBytes = 64 << 10 // of a call, whose token is the only header that is read
-	// maxCallsEach bounds the buffers of one connection, and lets a client make a few calls at once.
-	maxCallsEach = 16
+	// spareCalls are what a connection may have open beyond the server's streams of updates and
+	// requests for factors. A call past them waits, so they leave room for actions and for refusals.
+	spareCalls = 16
+
+	// maxPayload leaves room for the headers of an answer within the 4 MiB that a gRPC client takes by default.
+	maxPayload = 4<<20 - 1<<10
+	// maxErrorBytes keeps an error, which may triple as it is escaped, within a client's 8 KiB of trailers.
+	maxErrorBytes = 2 << 10
 
 	// These trade how long a dead client keeps its connection against the patience for a slow one.
 	handshakeTimeout = 10 * time.Second
@@ -171,7 +181,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 func (s *Server) transportOptions() []grpc.ServerOption {
 	options := []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(s.options.MaxMessage + envelopeBytes),
-		grpc.MaxConcurrentStreams(maxCallsEach),
+		grpc.MaxConcurrentStreams(uint32(2*min(s.options.MaxConnections, math.MaxInt32/4) + spareCalls)),
 		grpc.MaxHeaderListSize(maxHeaderBytes),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		grpc.WaitForHandlers(true),

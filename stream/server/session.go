@@ -19,6 +19,8 @@ const (
 type session struct {
 	*entry
 	producer string
+	first    int64   // the number of the stream's first record
+	resend   *resend // nil for a producer without a name
 	finished bool
 	end      context.CancelCauseFunc
 	saved    chan struct{} // tells of a checkpoint
@@ -35,23 +37,23 @@ type acknowledgement struct {
 
 var errOrder = errors.New("updates with eta depend on their order, so they need a sketch with a single producer")
 
-// open begins a session whose first record has a number. It returns how many to pass by.
-func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) (s *session, pass int64, err error) {
+// open begins a session whose first record has a number.
+func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) (*session, error) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	applied, known := e.applied.producers[producer]
-	s = &session{entry: e, producer: producer, end: end, saved: make(chan struct{}, 1)}
+	s := &session{entry: e, producer: producer, first: first, end: end, saved: make(chan struct{}, 1)}
 	switch {
 	case e.dropped:
-		return nil, 0, notFound(e.name)
+		return nil, notFound(e.name)
 	case len(producer) > maxProducerName || first < 0 || producer == "" && first != 0:
-		return nil, 0, fmt.Errorf("a producer has a name of up to %d bytes, and only a named one has a first record, from 0", maxProducerName)
+		return nil, fmt.Errorf("a producer has a name of up to %d bytes, and only a named one has a first record, from 0", maxProducerName)
 	case !known && len(e.applied.producers) >= maxProducers:
-		return nil, 0, status.Errorf(codes.ResourceExhausted, "a sketch has at most %d producers; use the names again", maxProducers)
+		return nil, status.Errorf(codes.ResourceExhausted, "a sketch has at most %d producers; use the names again", maxProducers)
 	case first > applied:
-		return nil, 0, status.Errorf(codes.FailedPrecondition, "the sketch holds %d records of %q, so those before record %d would be lost; send from record %[1]d", applied, producer, first)
+		return nil, status.Errorf(codes.FailedPrecondition, "the sketch holds %d records of %q, so those before record %d would be lost; send from record %[1]d", applied, producer, first)
 	case e.sketch.Scaled() && !s.isAlone():
-		return nil, 0, status.Error(codes.FailedPrecondition, errOrder.Error())
+		return nil, status.Error(codes.FailedPrecondition, errOrder.Error())
 	}
 	for other := range e.sessions {
 		if producer != "" && other.producer == producer {
@@ -59,10 +61,41 @@ func (e *entry) open(producer string, first int64, end context.CancelCauseFunc) 
 		}
 	}
 	e.sessions[s] = true
-	if producer == "" {
-		return s, 0, nil
+	if producer != "" {
+		s.resend = s.history().resendFrom(first)
 	}
-	return s, applied - first, nil
+	return s, nil
+}
+
+// history returns that of a named producer, which is empty before its first record.
+func (s *session) history() *history {
+	if h := s.histories[s.producer]; h != nil {
+		return h
+	}
+	return decodeHistory(nil, 0)
+}
+
+// nextRecord returns the number of the next record of a named producer's stream.
+func (s *session) nextRecord() int64 { return s.resend.next + s.streamApplied }
+
+// passRepeats returns how many of the next records the sketch holds, or an error if it holds others in their place.
+func (s *session) passRepeats(checksums []uint32) (int, error) {
+	r := s.resend
+	repeats, same := r.pass(checksums)
+	if !same {
+		return 0, status.Errorf(codes.FailedPrecondition,
+			`the records of this stream are not those that %q sent before under their numbers, from record %d on, so none was added; `+
+				`send new records with "first": %d, or under a new name`, s.producer, r.from.record, r.end)
+	}
+	return repeats, nil
+}
+
+// warnOfUnchecked tells of a stream whose repeats had no checksums to be compared with.
+func (s *session) warnOfUnchecked() {
+	if r := s.resend; r != nil && r.next > s.first && !r.checked && !r.differs {
+		s.server.options.Warn(fmt.Sprintf(`%s: records %d to %d of %q were taken for a resend, with no checksum to confirm it; if they are new, send them with "first"`,
+			s.name, s.first, r.next-1, s.producer))
+	}
 }
 
 // isAlone reports whether no other producer has sent a record or has a stream open.
@@ -94,8 +127,8 @@ func (s *session) close() {
 	delete(s.sessions, s)
 }
 
-// apply adds a batch, and counts its records in the same step.
-func (s *session) apply(hasEta bool, add func() error) error {
+// apply adds a batch, and counts its records and notes their checksums in the same step.
+func (s *session) apply(hasEta bool, checksums []uint32, add func() error) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	switch {
@@ -112,6 +145,11 @@ func (s *session) apply(hasEta bool, add func() error) error {
 	s.streamApplied += added
 	s.unsaved = true
 	s.applied.producers[s.producer] += added
+	if s.resend != nil {
+		h := s.history()
+		s.histories[s.producer] = h
+		h.extend(checksums, precisionFor(len(s.histories)))
+	}
 	return nil
 }
 

@@ -71,7 +71,8 @@ func checkBody(data *flight.FlightData) error {
 // outgoing sends the bytes of whole messages as Flight data.
 type outgoing struct {
 	bytes.Buffer
-	send func(*flight.FlightData) error
+	send      func(*flight.FlightData) error
+	unlimited bool // the client takes messages of any size
 }
 
 func (m *outgoing) flush() error {

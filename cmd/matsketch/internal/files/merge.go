@@ -149,6 +149,7 @@ func mergedNotes(a, b codec.Notes) codec.Notes {
 		a.End = b.End
 	}
 	a.Producers = nil // their numbers would no longer tell what has been sent
+	a.ProducerChecksums = nil
 	a.Fingerprint = 0
 	a.SkippedRecords += b.SkippedRecords
 	a.Skipped = append(a.Skipped, b.Skipped...)

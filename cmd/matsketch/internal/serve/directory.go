@@ -89,6 +89,7 @@ func (d *directory) Load(name string) (s server.Saved, err error) {
 	h := f.Sketch.Header()
 	file.notes = h.Notes
 	s.Producers = h.Notes.Producers
+	s.Checksums = h.Notes.ProducerChecksums
 	s.SnapshotShape = h.Notes.SnapshotShape
 	if h.Complex {
 		s.Complex, err = codec.ReadSketch[complex128](f.Sketch)
@@ -104,6 +105,7 @@ func (d *directory) Save(name string, s server.Saved) error {
 		return err
 	}
 	file.notes.Producers = s.Producers
+	file.notes.ProducerChecksums = s.Checksums
 	file.notes.SnapshotShape = s.SnapshotShape
 	file.notes.End = string(stream.EndMarker)
 	if s.Open {
