@@ -93,7 +93,7 @@ result was written, but short of the goal.`,
 	flags.IntVar(&a.threads, "threads", 0, "compute on `N` threads (default: all cores); the result is the same")
 	flags.Uint64Var(&a.Seed, "seed", 0, "draw the random test matrices from seed `N`")
 	flags.Var(&a.maxMemory, "max-memory", "refuse dimensions that would take more memory than this (default: the machine's)")
-	flags.IntVar(&a.owner, "owner", 0, "stop as if interrupted once the process `PID`, which started this one, has ended")
+	flags.IntVar(&a.owner, "owner", 0, "stop as if interrupted once the process `PID` has ended")
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}
