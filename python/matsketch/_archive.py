@@ -27,6 +27,11 @@ class Compressor:
     def __len__(self) -> int:
         return self._feed.records
 
+    @property
+    def records(self) -> int:
+        """The number of snapshots that it has taken, which is also its len."""
+        return self._feed.records
+
     def append(self, snapshot: Any) -> None:
         """Add one array, or a mapping of names to arrays and to single values such as the time."""
         if isinstance(snapshot, Mapping):

@@ -10,18 +10,28 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from . import _pandas
+
 BATCH_BYTES = 64 << 20
 """About the most that is read from a lazy array, and sent, at once."""
 
 
 def loaded(x: Any) -> NDArray[Any]:
-    """Any array, or piece of a lazy or sparse one, as NumPy's. What is masked becomes NaN."""
+    """Any array, or piece of a lazy or sparse one, as NumPy's. What is masked or missing becomes NaN."""
     if hasattr(x, "toarray"):
         x = x.toarray()
     if isinstance(x, np.ma.MaskedArray):
         x = np.ma.filled(x.astype(np.result_type(x.dtype, np.float32)), np.nan)
-    array = np.asarray(x)
-    return array.astype(array.dtype.newbyteorder("="), copy=False)
+    array = _pandas.matrix(x) if _pandas.is_frame(x) else _pandas.unboxed(np.asarray(x))
+    return np.asarray(narrowed(array.astype(array.dtype.newbyteorder("="), copy=False)))
+
+
+def narrowed(x: Any) -> Any:
+    """Long doubles, which Arrow lacks, rounded to the doubles that the engine works in. Anything else as it is."""
+    kind = getattr(getattr(x, "dtype", None), "type", None)
+    if kind is np.longdouble:
+        return x.astype(np.float64)
+    return x.astype(np.complex128) if kind is np.clongdouble else x
 
 
 def sliceable(x: Any) -> Any:

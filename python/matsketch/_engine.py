@@ -1,10 +1,13 @@
 """Runs the matsketch program."""
 
+import contextlib
 import functools
 import json
 import os
 import shutil
+import signal
 import subprocess
+import sys
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
@@ -75,12 +78,20 @@ class Process:
         assert self.child.stdout
         self.output: IO[bytes] = self.child.stdout
 
+    def kill(self) -> None:
+        """End it at once, together with the engine if it is a wrapper script."""
+        if sys.platform == "win32":
+            self.child.kill()
+        elif self.child.poll() is None:
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # it has ended meanwhile
+                os.killpg(self.child.pid, signal.SIGKILL)
+
     def finish(self, heed: bool = True) -> bytes:
         """Wait for its end, and return the rest of its output. If its messages are heeded, a failure is raised."""
         try:
             output = self.output.read()
         except BaseException:
-            self.child.kill()
+            self.kill()
             raise
         finally:
             self.output.close()

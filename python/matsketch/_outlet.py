@@ -48,14 +48,17 @@ class Outlet:
         self._pipe = pipe
         self._schema: pa.Schema | None = None
         self._writer: pa.RecordBatchStreamWriter | None = None
+        self._cut = False
 
     def write(self, batch: pa.RecordBatch) -> None:
+        self._cut = True
         with contextlib.suppress(OSError):
             if self._writer is None or not batch.schema.equals(self._schema, check_metadata=True):
                 self._end_stream()
                 self._schema, self._writer = batch.schema, pa.ipc.new_stream(_Lender(self._pipe), batch.schema)
             self._writer.write_batch(batch)
             self._pipe.flush()
+            self._cut = False
 
     def _end_stream(self) -> None:
         if self._writer is not None:
@@ -63,12 +66,16 @@ class Outlet:
         self._writer = None
 
     def close(self, whole: bool = True) -> None:
-        """Close the pipe. Unless the input is whole, its stream gets no end marker."""
+        """Close the pipe, if it is open. Unless the input and its last batch are whole, it gets no end marker."""
+        if self._pipe.closed:
+            return
         with contextlib.suppress(OSError), self._pipe:
-            if whole:
+            if whole and not self._cut:
                 self._end_stream()
 
     def disown(self) -> None:
         """In a forked child: let go of the pipe, whose end the engine waits for."""
+        if self._pipe.closed:
+            return
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), self._pipe.fileno())

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from . import _arrow
+from . import _arrow, _pandas
 from ._engine import Report, located
 from ._factors import run_for_arrays
 
@@ -101,6 +101,8 @@ def _table(data: Any) -> pa.Table:
         data = _entries(data)
     if isinstance(data, np.ndarray):
         data = tuple(data.T[:3])
-    table = pa.table(dict(zip(("row", "col", "value"), data, strict=True)) if isinstance(data, tuple) else data)
+    if isinstance(data, tuple):
+        data = dict(zip(("row", "col", "value"), map(_arrow.narrowed, data), strict=True))
+    table = pa.table(data.apply(_arrow.narrowed) if _pandas.is_frame(data) else data)
     plain = [c.cast(c.type.value_type) if pa.types.is_dictionary(c.type) else c for c in table.columns]
     return pa.table(plain, table.column_names)

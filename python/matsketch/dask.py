@@ -117,7 +117,7 @@ class _Engine:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if failure:
-            self.process.child.kill()
+            self.process.kill()
         with self._lock:
             self._outlet.close()
             if failure:

@@ -58,7 +58,8 @@ def test_a_term_above_4_mib_comes_in_parts(side, length, field):
     nu = parts["nu"].to_numpy()[np.unique(parts["term"], return_index=True)[1]]
     u, v = joined(parts["u_part"]), joined(parts["v_part"])
     assert_same(u.T * nu @ v.conj(), x if side == "row" else x.T)
-    assert np.array_equal(u, joined(whole["u"])) and np.array_equal(v, joined(whole["v"]))
+    assert np.array_equal(u, joined(whole["u"]))
+    assert np.array_equal(v, joined(whole["v"]))
     assert parts.schema.metadata == whole.schema.metadata
 
 
