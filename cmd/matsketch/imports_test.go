@@ -33,7 +33,7 @@ func partOf(path string) (part string) {
 }
 
 // Each package imports only its own part and the layers below it. Only cmd and bench
-// join the solvers to the rest, and only stream and its server import Arrow.
+// join the solvers to the rest, and only stream, its server and the Parquet reader import Arrow.
 func TestImportOrder(t *testing.T) {
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()
 	if err != nil || len(listing) == 0 {
@@ -49,7 +49,7 @@ func TestImportOrder(t *testing.T) {
 			other := partOf(path)
 			upward := other != own && layers[other] >= layers[own]
 			solver := other == "cgm" && strings.HasPrefix(own, "stream")
-			arrow := strings.Contains(path, "apache/arrow") && own != "stream" && own != "stream/server"
+			arrow := strings.Contains(path, "apache/arrow") && own != "stream" && own != "stream/server" && paths[0] != module+"internal/format/parquet"
 			if upward || solver || arrow {
 				t.Errorf("%s imports %s", paths[0], path)
 			}

@@ -94,6 +94,17 @@ func (v Values) CheckFinite() error {
 // An Archive is an .npz that is open for reading.
 type Archive struct{ zip *zip.Reader }
 
+// NewArchive returns the Archive of a zip file that is open already.
+func NewArchive(z *zip.Reader) *Archive { return &Archive{z} }
+
+// Open returns the .npy file of an array. Its checksum is verified at its end.
+func (a *Archive) Open(name string) (io.ReadCloser, error) {
+	if !a.Has(name) {
+		return nil, fmt.Errorf("there is no array %q, only %.80q", name, a.Names())
+	}
+	return a.zip.Open(name + ".npy")
+}
+
 // OpenArchive reads a file in place, and anything else into memory, since the index comes last.
 func OpenArchive(src *source.Reader) (*Archive, error) {
 	if !src.HasPrefix(ArchiveMagic) {
@@ -138,15 +149,12 @@ func (a *Archive) Names() (names []string) {
 
 // Read returns an array, and has checked its checksum.
 func (a *Archive) Read(name string) (Values, error) {
-	if !a.Has(name) {
-		return Values{}, fmt.Errorf("there is no array %q, only %.80q", name, a.Names())
+	member, err := a.Open(name)
+	if err != nil {
+		return Values{}, err
 	}
-	member, err := a.zip.Open(name + ".npy")
-	var v Values
-	if err == nil {
-		defer member.Close()
-		v, err = ReadValues(member)
-	}
+	defer member.Close()
+	v, err := ReadValues(member)
 	if err == nil {
 		_, err = io.Copy(io.Discard, member)
 	}
