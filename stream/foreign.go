@@ -4,29 +4,22 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+
+	"github.com/matsketch/matsketch/internal/format/netcdf"
 )
 
-const (
-	viaRaw     = `" | matsketch sketch --raw f64 --width N …, with N values in a snapshot`
-	fromHDF5   = `python -c "import sys, h5py; [sys.stdout.buffer.write(x.astype('f8').tobytes()) for x in h5py.File('FILE')['NAME']]` + viaRaw
-	fromNetCDF = `python -c "import sys, xarray; [sys.stdout.buffer.write(x.values.astype('f8').tobytes()) for x in xarray.open_dataset('FILE')['NAME']]` + viaRaw
-)
+const xzMagic = "\xfd7zXZ"
 
 // foreign are the formats that are recognised only to say how to bring them in.
 var foreign = []struct{ magic, advice string }{
-	{"CDF\x01", "NetCDF; pipe it in: " + fromNetCDF},
-	{"CDF\x02", "NetCDF; pipe it in: " + fromNetCDF},
-	{"CDF\x05", "NetCDF; pipe it in: " + fromNetCDF},
-	{"\x89HDF", "HDF5 or NetCDF-4; pipe it in: " + fromHDF5},
-	{"PAR1\x15", `Parquet; pipe it in: python -c "import sys, pyarrow as pa, pyarrow.parquet as pq; f = pq.ParquetFile('FILE'); ` +
-		`w = pa.ipc.new_stream(sys.stdout.buffer, f.schema_arrow); [w.write_batch(b) for b in f.iter_batches()]; w.close()" | matsketch sketch …`},
 	{"FEA1", "Feather version 1; save it as version 2"},
 	{"MATLAB ", "a MATLAB file; write the snapshots with fwrite, and read them with --raw"},
 	{"\x89SKETCH", "a sketch already; reconstruct or merge it"},
 	{"\x89MSKARC", "an archive already; decompress it"},
-	{"\xfd7zXZ", "compressed with xz; pipe it through xz -d"},
-	{"BZh9", "compressed with bzip2; pipe it through bzip2 -d"},
-	{"\x04\x22\x4d\x18", "compressed with lz4; pipe it through lz4 -d"},
+	{xzMagic, "compressed with xz; pipe it through xz -d"},
+	{"7z\xbc\xaf\x27\x1c", "a 7z archive; unpack it"},
+	{"\x02\x21\x4c\x18", "in the legacy format of lz4; pipe it through lz4 -d"},
+	{"\x1f\x9d\x90", "compressed with compress; pipe it through gzip -d"},
 }
 
 // foreignAdvice returns how to bring the input in, or "" if it is not foreign.
@@ -36,12 +29,19 @@ func (r *Reader) foreignAdvice() string {
 			return f.advice
 		}
 	}
+	const tarMagicAt = 257
+	if start := r.firstBytes(); len(start) > tarMagicAt && start[tarMagicAt-1] == 0 && bytes.HasPrefix(start[tarMagicAt:], []byte("ustar")) {
+		return "a tar archive; unpack it, or pipe one file of it through tar -xO"
+	}
 	return ""
 }
 
-func (r *Reader) isForeign() bool { return r.foreignAdvice() != "" }
+func (r *Reader) isForeign() bool { return netcdf.Recognise(r.src) != "" || r.foreignAdvice() != "" }
 
 func (r *Reader) refuseForeign() (decoder, error) {
+	if format := netcdf.Recognise(r.src); format != "" {
+		return nil, &netcdf.Error{Format: format, Input: r.name}
+	}
 	return nil, errors.New("it is " + r.foreignAdvice())
 }
 

@@ -12,7 +12,7 @@ import (
 type inputFormat struct {
 	// recognise looks at r.src, r.firstBytes or r.textLines, and leaves the content for open.
 	recognise func(r *Reader) bool
-	// open reads as far as the header.
+	// open reads as far as the header. A container may instead put its content in r.src, and return no decoder.
 	open func(r *Reader) (decoder, error)
 	// concatenable says that it may follow another stream or array in one input.
 	concatenable bool
@@ -23,15 +23,16 @@ type inputFormat struct {
 var formats = []inputFormat{
 	{recognise: (*Reader).isRaw, open: (*Reader).newRaw, concatenable: true},
 	{recognise: (*Reader).isNPY, open: (*Reader).newNPY, concatenable: true},
+	{recognise: (*Reader).isZip, open: (*Reader).openZip}, // before Arrow, whose oldest streams have no magic
+	{recognise: (*Reader).isParquet, open: (*Reader).newParquet},
 	{recognise: (*Reader).isArrow, open: (*Reader).newArrow, concatenable: true},
 	{recognise: (*Reader).hasTextBeforeArrow, open: (*Reader).refuseTextBeforeArrow},
 	{recognise: (*Reader).isForeign, open: (*Reader).refuseForeign},
-	{recognise: (*Reader).isNPZ, open: (*Reader).newNPZ},
 	{recognise: (*Reader).isMatrixMarket, open: (*Reader).newMatrixMarket},
 	{recognise: (*Reader).isText, open: (*Reader).newDelimited},
 }
 
-const formatNames = "Arrow IPC, .npy, .npz, MatrixMarket or a table of numbers"
+const formatNames = "Arrow IPC, Parquet, .npy, .npz, MatrixMarket or a table of numbers"
 
 // ErrFormat is wrapped by the error for an input in no format that is known.
 var ErrFormat = errors.New("not " + formatNames)
@@ -45,7 +46,10 @@ func (r *Reader) recognise(peekErr error) (decoder, error) {
 	offset := r.src.Offset()
 	for _, f := range formats {
 		if (offset == 0 || f.concatenable) && f.recognise(r) {
-			return f.open(r)
+			if d, err := f.open(r); d != nil || err != nil {
+				return d, err
+			}
+			return r.recognise(nil)
 		}
 	}
 	if offset > 0 {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -86,6 +87,8 @@ type Reader struct {
 	start    []byte        // see firstBytes
 	lines    *text.Lines   // see textLines
 	columns  []*column     // of its table
+	releases []func()      // of what its format has opened
+	zips     int           // archives that it lies within
 	decoder  decoder
 	position position
 }
@@ -159,6 +162,10 @@ func (r *Reader) Fingerprint() uint32 { return r.fingerprint.Load() }
 // Close closes the file that the Reader has open. [Feed] does so itself.
 func (r *Reader) Close() {
 	r.whole.Release()
+	for _, release := range slices.Backward(r.releases) {
+		release()
+	}
+	r.releases = nil
 	if r.file != nil {
 		_ = r.file.Close() // it was only read
 		r.file = nil
@@ -189,7 +196,8 @@ func (r *Reader) advance() (err error) {
 		}
 		in.Reader = r.file
 	}
-	r.src, err = source.New(in.Reader, &r.control).Decompressed()
+	r.zips = 0
+	r.src, err = r.decompressed(source.New(in.Reader, &r.control))
 	if err != nil {
 		return source.Unexpected(err)
 	}
