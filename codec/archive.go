@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
@@ -159,6 +160,11 @@ func (a *Archive) validate() error {
 		}
 		a.offsets = append(a.offsets, a.offsets[i]+s.Size)
 		first += s.Rows
+	}
+	settled := int64(first) - a.index.Notes.Provisional
+	startsSegment := slices.ContainsFunc(a.index.Segments, func(s indexEntry) bool { return int64(s.First) == settled })
+	if a.index.Notes.Provisional != 0 && !startsSegment {
+		return errors.New("the provisional rows are no segment of their own")
 	}
 	return nil
 }

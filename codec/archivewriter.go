@@ -24,6 +24,10 @@ type ArchiveWriter struct {
 	open        openSegment
 	block       int  // rows to stage before they are absorbed
 	interrupted bool // an Append panicked half way
+
+	provisional bool // the snapshots from settled on are so
+	settled     int
+	resumed     int // snapshots that came with a resumed archive
 }
 
 // NewArchiveWriter returns a writer of snapshots of a layout. Close it when done.
@@ -77,7 +81,8 @@ func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
 		return nil, err
 	}
 	w.index.Segments = slices.Clone(a.index.Segments)
-	w.open.first = h.Rows()
+	w.open.first, w.resumed = h.Rows(), h.Rows()
+	w.settled = h.Rows() - int(h.Notes.Provisional)
 	end := a.offsets[len(a.offsets)-1]
 	if err := w.spool.adopt(io.NewSectionReader(a.file, a.index.Start, end-a.index.Start)); err != nil {
 		w.Close()
@@ -145,7 +150,7 @@ func (w *ArchiveWriter) Checkpoint(out io.Writer, notes Notes) (ArchiveHeader, e
 		index.Segments = append(index.Segments, entry)
 		tail = append(tail, frame)
 	})
-	index.Notes = notes
+	index.Notes = w.withProvisional(notes)
 	return index.public(w.open.fields[0].Weights), w.write(out, index, tail)
 }
 
@@ -156,7 +161,7 @@ func (w *ArchiveWriter) Finish(out io.Writer, notes Notes) (ArchiveHeader, error
 		return ArchiveHeader{}, errInterrupted
 	}
 	w.open.flush(w.keep)
-	w.index.Notes = notes
+	w.index.Notes = w.withProvisional(notes)
 	return w.index.public(w.open.fields[0].Weights), w.write(out, w.index, nil)
 }
 

@@ -8,6 +8,9 @@ type Notes struct {
 	SnapshotShape []int `json:"snapshot_shape,omitempty"`
 	// Fingerprint is a checksum of the first record, by which a replay is recognised.
 	Fingerprint uint32 `json:"fingerprint,omitempty"`
+	// Provisional counts the last records, if they came from a line of text that had no
+	// ending. They count like any others, but a replay replaces them. Writers set it themselves.
+	Provisional int64 `json:"provisional,omitempty"`
 	// SkippedRecords counts the records of bad batches that were passed over, and
 	// Skipped lists the first of those batches.
 	SkippedRecords int64     `json:"skipped_records,omitempty"`

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,8 +21,9 @@ const (
 	sketchMagic   = "\x89SKETCH\n"
 	sketchVersion = 1
 
-	// A page's tag is its component's name, and a mask's is this.
-	maskTag = 'm'
+	// A page's tag is its component's name, and these are the others.
+	maskTag        = 'm'
+	provisionalTag = 'p'
 
 	// maxHeader bounds the memory that a header can claim, and the notes that it can hold.
 	maxHeader = 64 << 20
@@ -34,18 +36,19 @@ var ErrNotSketch = errors.New("not a sketch file")
 
 // WriteSketch writes s, which can take further updates afterwards.
 func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes) error {
-	held, err := state.Of[T](s)
+	held, err := state.Stored[T](s)
 	if err != nil {
 		return err
 	}
-	header, err := json.Marshal(newStoredHeader[T](s.Options(), held.Metadata, notes))
+	header, err := json.Marshal(newStoredHeader[T](s.Options(), held, notes))
 	if err != nil {
 		return err
 	}
 	out := frameWriter{Writer: bufio.NewWriterSize(w, writeBuffer)}
 	out.start(sketchMagic, sketchVersion)
 	out.frame(frame{tag: headerTag, payload: header})
-	for axis, mask := range held.Masks {
+	settled := cmp.Or(held.Provisional, &state.Provisional[T]{Before: held.Metadata})
+	for axis, mask := range settled.Before.Masks {
 		if mask != nil {
 			out.frame(frame{tag: maskTag, number: uint64(axis), payload: encodeMask(mask)})
 		}
@@ -58,6 +61,9 @@ func WriteSketch[T sketch.Scalar](w io.Writer, s *sketch.Sketch[T], notes Notes)
 				out.frame(frame{c.Name[0], coding, uint64(number), data})
 			}
 		}
+	}
+	for _, b := range settled.Batches {
+		out.frame(frame{tag: provisionalTag, payload: encodeProvisional(b)})
 	}
 	out.frame(frame{tag: endTag})
 	return out.Flush()
@@ -146,12 +152,18 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	held.Metadata = r.header.metadata()
+	held.Metadata = r.header.settled().metadata()
 	loaders := map[byte]*pageLoader[T]{}
 	for _, c := range held.Strips() {
 		loaders[c.Name[0]] = &pageLoader[T]{strip: c.Strip, rows: held.Height(c.Strip)}
 	}
+	var provisional []state.Batch[T]
 	err = r.eachPage(func(f frame) (err error) {
+		if f.tag == provisionalTag {
+			b, err := decodeProvisional[T](f.payload)
+			provisional = append(provisional, b)
+			return err
+		}
 		if f.tag != maskTag || f.number >= uint64(len(held.Masks)) {
 			return loaders[f.tag].load(f)
 		}
@@ -160,6 +172,16 @@ func ReadSketch[T sketch.Scalar](r *SketchReader) (*sketch.Sketch[T], error) {
 	})
 	if err != nil {
 		return nil, err
+	}
+	for _, b := range provisional {
+		if err := state.AddProvisional[T](s, b); errors.Is(err, sketch.ErrMemory) {
+			return nil, err
+		} else if err != nil {
+			return nil, r.frames.damaged("a provisional %v", err)
+		}
+	}
+	if held.Records != r.header.Records || held.Extents != r.header.Extents {
+		return nil, r.frames.damaged("the provisional records are not those that the header counts")
 	}
 	return s, nil
 }

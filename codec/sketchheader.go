@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/matsketch/matsketch/internal/linalg/dense"
@@ -41,29 +42,49 @@ type storedHeader struct {
 	Offset    [2]int      `json:"offset"`
 	Slab      [2]bool     `json:"slab"`
 
+	storedCounts
+	// Settled describes the pages, if there are provisional records that they lack.
+	Settled *storedCounts `json:"settled,omitempty"`
+
+	Notes Notes `json:"notes"`
+}
+
+// storedCounts is what updates change of a header.
+type storedCounts struct {
 	Extents [2]state.Extent `json:"extents"`
 	Records int64           `json:"records"`
 	Scaled  bool            `json:"scaled"`
 	Bound   float64         `json:"bound"`
+}
 
-	Notes Notes `json:"notes"`
+func countsOf(t state.Metadata) storedCounts {
+	return storedCounts{t.Extents, t.Records, t.Scaled, t.Bound}
 }
 
 func fieldName[T sketch.Scalar]() string {
 	return [...]string{1: "real", 2: "complex"}[dense.Parts[T]()]
 }
 
-func newStoredHeader[T sketch.Scalar](o sketch.Options, t state.Metadata, notes Notes) storedHeader {
+func newStoredHeader[T sketch.Scalar](o sketch.Options, held *state.State[T], notes Notes) storedHeader {
+	var settled *storedCounts
+	notes.Provisional = 0
+	if p := held.Provisional; p != nil {
+		settled = new(countsOf(p.Before))
+		notes.Provisional = held.Records - p.Before.Records
+	}
 	return storedHeader{
 		Field: fieldName[T](), Kind: o.Kind, Map: o.Map, Rank: o.Rank, K: o.K, S: o.S, Seed: o.Seed,
 		Shape: [2]int{o.Rows, o.Cols}, ByColumns: o.ByColumns, Wide: o.Wide, Center: o.Center, MaskNaN: o.MaskNaN,
 		Offset: [2]int{o.RowOffset, o.ColOffset}, Slab: [2]bool{o.RowSlab, o.ColSlab},
-		Extents: t.Extents, Records: t.Records, Scaled: t.Scaled, Bound: t.Bound, Notes: notes,
+		storedCounts: countsOf(held.Metadata), Settled: settled, Notes: notes,
 	}
 }
 
-func (h storedHeader) metadata() state.Metadata {
-	return state.Metadata{Extents: h.Extents, Records: h.Records, Scaled: h.Scaled, Bound: h.Bound}
+// settled returns the counts that go with the pages.
+func (h storedHeader) settled() storedCounts { return *cmp.Or(h.Settled, &h.storedCounts) }
+
+func (c storedCounts) metadata() state.Metadata {
+	return state.Metadata{Extents: c.Extents, Records: c.Records, Scaled: c.Scaled, Bound: c.Bound}
 }
 
 func (h storedHeader) public() SketchHeader {
@@ -81,15 +102,21 @@ func (h storedHeader) public() SketchHeader {
 // validate checks what sketch.New does not.
 func (h storedHeader) validate() error {
 	knownField := h.Field == fieldName[float64]() || h.Field == fieldName[complex128]()
-	valid := knownField && h.K > 0 && h.Records >= 0 && h.Bound >= 1
-	for axis, e := range h.Extents {
+	countsAgree := h.Notes.Provisional >= 0 && h.Notes.Provisional == h.Records-h.settled().Records
+	if !knownField || h.K <= 0 || !countsAgree || !h.allows(h.storedCounts) || !h.allows(h.settled()) {
+		return errors.New("the header describes no possible sketch")
+	}
+	return nil
+}
+
+// allows reports whether a sketch of the header's shape can have some counts.
+func (h storedHeader) allows(c storedCounts) bool {
+	valid := c.Records >= 0 && c.Bound >= 1
+	for axis, e := range c.Extents {
 		sizeFits := e.Length >= 0 && e.Length <= e.Size && e.Size <= sketch.MaxDimension
 		nextFits := e.Next >= h.Offset[axis] && e.Next <= max(e.Size, h.Offset[axis])
 		asDeclared := h.Shape[axis] == 0 || h.Shape[axis] == e.Size
 		valid = valid && sizeFits && nextFits && asDeclared
 	}
-	if !valid {
-		return errors.New("the header describes no possible sketch")
-	}
-	return nil
+	return valid
 }

@@ -50,7 +50,10 @@ func New[T Scalar](options Options) (*Sketch[T], error) {
 		return nil, err
 	}
 	s := &Sketch[T]{options: o, footprint: footprintOf[T](o), current: unitScale, base: unitScale}
-	s.handle = state.NewHandle(state.Hooks[T]{Flush: s.flush, DropErrorSketch: s.dropErrorSketch, SetReserver: s.setReserver})
+	s.handle = state.NewHandle(state.Hooks[T]{
+		Flush: s.flush, FlushSettled: s.flushSettled, AddProvisional: s.addProvisional,
+		DropErrorSketch: s.dropErrorSketch, SetReserver: s.setReserver,
+	})
 	s.state.Bound = 1
 	for axis, size := range o.shape() {
 		s.state.Extents[axis] = state.Extent{Size: size, Next: o.origin()[axis]}
@@ -144,21 +147,35 @@ func (s *Sketch[T]) Add(updates ...Update[T]) error {
 		}
 		done += b.len
 	}
+	s.applyProvisional()
+	s.advance(after, func() {
+		for _, u := range updates {
+			b := u.batch()
+			s.absorb(&b)
+		}
+	})
+	return nil
+}
+
+// advance has absorb take in the records that a check has found to lead to some metadata.
+func (s *Sketch[T]) advance(after state.Metadata, absorb func()) {
 	wasInconsistent := s.inconsistent
 	s.inconsistent = true // and stays so if absorb panics
 	s.state.Masks = after.Masks
 	s.masked = hasMasked(after.Masks)
-	for _, u := range updates {
-		b := u.batch()
-		s.absorb(&b)
-	}
+	absorb()
 	s.state.Metadata = after
 	s.inconsistent = wasInconsistent
-	return nil
 }
 
-// flush applies what is queued and multiplies the running scale in.
+// flush applies every record, and multiplies the running scale in.
 func (s *Sketch[T]) flush() (*state.State[T], error) {
+	s.applyProvisional()
+	return s.flushSettled()
+}
+
+// flushSettled is flush for all but the provisional records.
+func (s *Sketch[T]) flushSettled() (*state.State[T], error) {
 	if s.inconsistent {
 		return nil, errors.New("an update broke off half way, so the sketch is not that of any matrix")
 	}

@@ -79,14 +79,14 @@ func (c Columns[T]) Len() int { return c.Vectors.Rows }
 // Len returns the number of terms.
 func (r RankOne[T]) Len() int { return r.U.Rows }
 
-// form tells the kinds of update apart. The first two are their state.Axis.
-type form int
+// form tells the kinds of update apart.
+type form state.Form
 
 const (
-	rowsForm form = iota
-	columnsForm
-	rankOneForm
-	entriesForm
+	rowsForm    = form(state.RowsForm)
+	columnsForm = form(state.ColumnsForm)
+	rankOneForm = form(state.RankOneForm)
+	entriesForm = form(state.EntriesForm)
 )
 
 // batch is the one shape that all updates take inside the package.

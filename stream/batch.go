@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
@@ -97,6 +98,10 @@ type batch struct {
 	lines     []int // of each record, if they came from text
 	size      int64 // bytes of input
 
+	lastText *text.Lines // see [Reader.lastText]
+	unended  int         // so many records at the end come from a line that has no ending
+	cutShort bool        // and the last is bad because it stops inside a number
+
 	arrow  arrowipc.Batch
 	buffer source.Buffer
 	part   vectors // one column of several
@@ -108,6 +113,7 @@ func (b *batch) reset() {
 	b.bad = nil
 	b.divisible = false
 	b.lostIndex = false
+	b.unended, b.cutShort = 0, false
 	b.index.present, b.offset.present, b.eta.present, b.nu.present = false, false, false, false
 	b.a.bounds = b.a.bounds[:0]
 	b.b.bounds = b.b.bounds[:0]

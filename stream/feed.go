@@ -59,7 +59,7 @@ func feed(ctx context.Context, dst target, r *Reader) (End, error) {
 	ahead := startReadAhead(r)
 	defer ahead.stop()
 	defer context.AfterFunc(ctx, func() { r.control.Stopped.Store(true) })()
-	f := feeder{dst: dst, pass: r.options.Pass, skip: r.options.Skip, answer: r.options.Answer}
+	f := feeder{dst: dst, pass: r.options.Pass, skip: r.options.Skip, answer: r.options.Answer, provisional: r.options.Provisional}
 	for {
 		b, err := ahead.receive(ctx)
 		if err == nil {
@@ -103,10 +103,11 @@ func recoverAsError(do func() error) (err error) {
 }
 
 type feeder struct {
-	dst    target
-	pass   int64
-	skip   func(int, error)
-	answer func(error)
+	dst         target
+	pass        int64
+	skip        func(int, error)
+	answer      func(error)
+	provisional func()
 }
 
 // answered tells of a batch, and returns its error unless reading is to go on. Of a batch that was
@@ -125,18 +126,31 @@ func (f *feeder) answered(b *batch, cause error) error {
 func (f *feeder) feed(b *batch) error {
 	from := int(min(f.pass, int64(b.len)))
 	f.pass -= int64(from)
-	if from == b.len {
+	if b.unended > 0 && f.provisional != nil {
+		ended := max(from, b.len-b.unended)
+		if err := f.feedRange(b, from, ended); err != nil {
+			return err
+		}
+		f.provisional()
+		from = ended
+	}
+	return f.feedRange(b, from, b.len)
+}
+
+// feedRange passes on records from to to−1, or as many as it can.
+func (f *feeder) feedRange(b *batch, from, to int) error {
+	if from == to {
 		return nil
 	}
 	if b.bad == nil {
-		bad := f.add(b, from, b.len)
+		bad := f.add(b, from, to)
 		if bad == nil || !b.divisible {
-			return f.refuse(b, from, b.len, bad)
+			return f.refuse(b, from, to, bad)
 		}
 	} else if !b.divisible {
-		return f.refuse(b, from, b.len, b.bad)
+		return f.refuse(b, from, to, b.bad)
 	}
-	for r := from; r < b.len; r++ { // each record stands alone
+	for r := from; r < to; r++ { // each record stands alone
 		bad := b.bad
 		if bad == nil || bad.Record != r {
 			bad = f.add(b, r, r+1)
@@ -154,6 +168,9 @@ func (f *feeder) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
 		return nil
 	}
 	cause := fmt.Errorf("%s: %w", b.describe(bad.Record), bad.Err)
+	if f.skip == nil && b.cutShort && bad == b.bad {
+		return fmt.Errorf("%w; the line has no ending, so it seems that %w", cause, ErrTruncated)
+	}
 	if f.skip == nil || bad.Record < 0 || errors.Is(cause, sketch.ErrShape) || errors.Is(cause, ErrDecimal) {
 		return cause // what follows would be no better
 	}

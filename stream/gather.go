@@ -29,6 +29,7 @@ func (g *gatherer) gather(b *batch) error {
 		}
 		b.lines = append(b.lines, line)
 		b.len++
+		b.noteUnended()
 	}
 	b.a.values = b.a.scratch
 	if b.len == 0 {

@@ -58,6 +58,13 @@ type Options struct {
 	// Pass is a number of records at the start that are read and passed by,
 	// because the sketch holds them from an earlier run.
 	Pass int64
+	// StartOver, if not nil, is asked by [Open] if the first input is a table of text, whose layout
+	// is judged from its first lines. It is told the line of the first record. If it returns true,
+	// Pass and Held count as zero.
+	StartOver func(line int) bool
+	// Provisional, if not nil, is called before the Sink gets records from a last line of text that
+	// has no ending. They may be cut short, and no others follow them.
+	Provisional func()
 	// Skip, if not nil, makes [Feed] go on after a bad batch. It is told the number
 	// of records and the cause, once the Sink has taken a [sketch.Gap] for them.
 	Skip func(records int, cause error)

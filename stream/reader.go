@@ -213,6 +213,7 @@ func (r *Reader) advance() (err error) {
 func (r *Reader) next(b *batch) error {
 	for {
 		b.reset()
+		b.lastText = r.lastText()
 		start := r.src.Offset()
 		err := r.decoder.next(b)
 		if err == nil {

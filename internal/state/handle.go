@@ -5,6 +5,8 @@ import "github.com/matsketch/matsketch/internal/linalg/dense"
 // Hooks are the private methods of a sketch that other packages of this module may call.
 type Hooks[T dense.Scalar] struct {
 	Flush           func() (*State[T], error)
+	FlushSettled    func() (*State[T], error)
+	AddProvisional  func(update any) error
 	DropErrorSketch func()
 	SetReserver     func(Reserver) error
 }

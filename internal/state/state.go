@@ -69,7 +69,8 @@ type Side[T dense.Scalar] struct {
 // State is the content of a sketch.
 type State[T dense.Scalar] struct {
 	Metadata
-	Sides [2]Side[T]
+	Sides       [2]Side[T]
+	Provisional *Provisional[T] // nil if there are no such records
 }
 
 // Component returns the component of a name, with nil fields if there is none.

@@ -65,6 +65,10 @@ func Compress(ctx context.Context, path string, o CompressOptions, inputs ...str
 	if err := r.open(ctx, inputs); err != nil {
 		return result, err
 	}
+	if r.startedOver() {
+		s.close()
+		s.writer = nil
+	}
 	result.Result, err = r.complete(ctx, s)
 	if result.Written {
 		result.Header = s.header
@@ -105,7 +109,11 @@ func (s *archiveSink) resume(path string) error {
 	if err != nil {
 		return named(path, err)
 	}
-	s.options.RefuseNaN = h.Options.RefuseNaN
+	if s.run.options.Replay {
+		s.writer.TakeBack()
+	}
+	h.Options.Memory, h.Options.Dir = s.options.Memory, s.options.Dir
+	s.options = h.Options
 	s.run.options.Read.ByColumns = h.Layout.ByColumns
 	s.run.options.Read.Earlier = &h.Layout
 	s.run.resumeFrom(int64(h.Rows()), h.Notes)
@@ -138,6 +146,9 @@ func (s *archiveSink) Append(batch sketch.Snapshots) error {
 				return 0, err
 			}
 		}
+		if s.run.provisional {
+			s.writer.BeginProvisional()
+		}
 		err = s.writer.Append(batch)
 		return int64(s.writer.Rows()), err
 	})
@@ -146,6 +157,9 @@ func (s *archiveSink) Append(batch sketch.Snapshots) error {
 // checkShape refuses a batch that does not fit the declared shape.
 func (s *archiveSink) checkShape(batch sketch.Snapshots) error {
 	width := batch.Layout.Variables[0].Width()
+	if batch.Layout.ByColumns && !s.run.options.Read.ByColumns && width != s.width && width == s.snapshots {
+		s.snapshots, s.width = s.width, s.snapshots // the input itself says that they are columns
+	}
 	if s.width != 0 && width != s.width {
 		return &sketch.RecordError{Err: fmt.Errorf("%w: %d values, want %d", sketch.ErrWidth, width, s.width)}
 	}
@@ -178,8 +192,6 @@ func (s *archiveSink) close() {
 		s.writer.Close()
 	}
 }
-
-func (s *archiveSink) expectedRecords() int64 { return int64(s.snapshots) }
 
 func (*archiveSink) extension() string { return ".msk" }
 

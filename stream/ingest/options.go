@@ -14,7 +14,7 @@ import (
 // and the run waits for them.
 type Options struct {
 	// Read says how the inputs are decoded. The run itself sets Snapshots, Held,
-	// NullAsNaN, Pass, Skip, Answer and Warn.
+	// NullAsNaN, Pass, StartOver, Provisional, Skip, Answer and Warn.
 	Read stream.Options
 	// Writer, if not nil, takes the result in place of a file, and the path only
 	// names it in messages. It is written once, so there are no checkpoints.
@@ -27,7 +27,8 @@ type Options struct {
 	// neither zero nor the file's is refused.
 	Resume bool
 	// Replay, with Resume, says that the input starts over, so the records that the
-	// file holds are passed by.
+	// file holds are passed by. Those from a last line of text without an ending are read
+	// again, and so is a table of text of which the file holds only the first lines.
 	Replay bool
 
 	// CheckpointEvery is how often the file is saved while it changes. Zero means
@@ -36,7 +37,8 @@ type Options struct {
 	// CheckpointNow requests a checkpoint with each value that it delivers.
 	CheckpointNow <-chan struct{}
 
-	// RequireEnd makes it [ErrIncomplete] if nothing shows that the input is whole.
+	// RequireEnd makes it [ErrIncomplete] if the input falls short of the declared shape, or
+	// nothing shows that it is whole.
 	RequireEnd bool
 	// SkipBad goes on after a bad batch. Its records count as zeros, and the file's
 	// notes list it.

@@ -29,6 +29,8 @@ type Result struct {
 	MissingMarker bool
 	// ExpectedRecords is the number of snapshots in the declared shape, or 0.
 	ExpectedRecords int64
+	// MissingSnapshots is how many of them have not come, at least.
+	MissingSnapshots int64
 	// SkippedRecords counts those of the Records that came in bad batches.
 	SkippedRecords int64
 	// Labels and LeftOut name the columns of tables that were not data, as [stream.Roles] do.

@@ -28,8 +28,7 @@ type sink interface {
 	feed(context.Context, *stream.Reader) (stream.End, error)
 	// write writes a complete file. Nothing is added after a final one.
 	write(w io.Writer, notes codec.Notes, final bool) error
-	// expectedRecords returns how many records the declared shape has, or 0.
-	expectedRecords() int64
+	filling() filling
 	// extension is that of its files, and canBeEmpty says that one may hold no records.
 	extension() string
 	canBeEmpty() bool
@@ -41,8 +40,10 @@ type run struct {
 	options Options
 	out     *output
 
-	resuming       bool  // the output exists, and is continued
-	resumedRecords int64 // that it held
+	resuming       bool // the output exists, and is continued
+	earlier        earlierRun
+	resumedRecords int64 // that the sink starts with
+	provisional    bool  // the records that come are; only the goroutine that feeds uses this
 
 	reader     *stream.Reader
 	totalBytes int64
@@ -71,13 +72,6 @@ func newRun(path string, options Options) (*run, error) {
 	return &run{options: options, out: out, resuming: options.Resume && out.exists()}, nil
 }
 
-// resumeFrom takes over what the output has recorded.
-func (r *run) resumeFrom(records int64, notes codec.Notes) {
-	r.resumedRecords = records
-	r.records.Store(records)
-	r.notes = notes
-}
-
 // open reads as far as the first input's header.
 func (r *run) open(ctx context.Context, inputs []stream.Input) (err error) {
 	r.totalBytes, err = checkInputs(inputs, r.out)
@@ -86,7 +80,7 @@ func (r *run) open(ctx context.Context, inputs []stream.Input) (err error) {
 	}
 	switch {
 	case r.resuming:
-		r.infof("%s: resuming after %s", r.out.name, count.Of(r.resumedRecords, "record"))
+		r.infof("%s: resuming after %s", r.out.name, count.Of(r.earlier.records, "record"))
 	case r.out.exists() && !r.options.Overwrite:
 		return fmt.Errorf("%s %w", r.out.name, ErrExists)
 	case r.options.Resume:
@@ -94,7 +88,7 @@ func (r *run) open(ctx context.Context, inputs []stream.Input) (err error) {
 	}
 	r.start = time.Now()
 	if r.options.Acknowledge != nil {
-		r.acknowledge(nil)
+		r.options.Acknowledge(r.earlier.records, nil)
 	}
 	r.reader, err = stream.Open(ctx, r.readOptions(), inputs...)
 	if err != nil && ctx.Err() != nil {
@@ -107,8 +101,10 @@ func (r *run) readOptions() stream.Options {
 	o := r.options.Read
 	o.Held, o.Pass, o.Skip, o.Answer = r.resumedRecords, 0, nil, nil
 	o.Warn = func(message string) { r.warnf("%s", message) }
-	if r.options.Replay {
-		o.Pass = r.resumedRecords
+	o.StartOver = nil
+	o.Provisional = func() { r.provisional = true }
+	if r.options.Replay && r.resuming {
+		o.Pass, o.StartOver = r.resumedRecords, r.startOver
 	}
 	if r.options.SkipBad {
 		o.Skip = r.noteSkipped
@@ -127,6 +123,11 @@ func (r *run) complete(ctx context.Context, s sink) (Result, error) {
 	stopCheckpoints()
 	stopProgress()
 	r.checkReplay()
+	if cause == nil {
+		if err := r.checkCaughtUp(); err != nil {
+			end, cause = stream.EndError, err
+		}
+	}
 	return r.finish(s, end, cause)
 }
 
@@ -148,7 +149,7 @@ func (r *run) noteSkipped(records int, cause error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.notes.SkippedRecords += int64(records)
-	if len(r.notes.Skipped) < MaxSkipped {
+	if len(r.notes.Skipped) < MaxSkipped || r.provisional { // a replay must find those to take them back
 		first := r.records.Load() - int64(records)
 		r.notes.Skipped = append(r.notes.Skipped, codec.Skipped{First: first, Records: records, Cause: cause.Error()})
 	}

@@ -33,7 +33,7 @@ func (r *run) startCheckpoints(s sink) (stop func()) {
 func (r *run) checkpoint(s sink) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if !r.unsaved {
+	if !r.unsaved || !r.hasNewRecords() {
 		return nil
 	}
 	_, err := r.out.write(r.content(s, stream.EndInterrupted, false))
@@ -53,19 +53,21 @@ func (r *run) content(s sink, end stream.End, final bool) func(io.Writer) error 
 // finish writes the final file, once reading has ended for a cause that may be nil.
 func (r *run) finish(s sink, end stream.End, cause error) (result Result, err error) {
 	roles := r.reader.Roles()
+	filled := s.filling()
 	result = Result{
-		Progress:        r.progress(),
-		End:             end,
-		MissingMarker:   r.reader.MissingMarker(),
-		ExpectedRecords: s.expectedRecords(),
-		SkippedRecords:  r.notes.SkippedRecords,
-		Labels:          roles.Labels,
-		LeftOut:         roles.LeftOut,
+		Progress:         r.progress(),
+		End:              end,
+		MissingMarker:    r.reader.MissingMarker(),
+		ExpectedRecords:  filled.expected,
+		MissingSnapshots: filled.expected - filled.reached,
+		SkippedRecords:   r.notes.SkippedRecords,
+		Labels:           roles.Labels,
+		LeftOut:          roles.LeftOut,
 	}
 
 	// A run that failed and added nothing leaves what was there.
-	addedNothing := result.Records == r.resumedRecords
-	if cause != nil && addedNothing && (end == stream.EndError || r.out.exists() || !s.canBeEmpty()) {
+	if cause != nil && !r.hasNewRecords() && (end == stream.EndError || r.out.exists() || !s.canBeEmpty()) {
+		result.Records = r.earlier.records
 		return result, earlyEnd(end, cause, "nothing was written")
 	}
 
@@ -100,15 +102,4 @@ func earlyEnd(end stream.End, cause error, saved string) error {
 		return wordedf(cause, "interrupted (%s)", saved)
 	}
 	return fmt.Errorf("%w (%s)", cause, saved)
-}
-
-// checkComplete returns an error unless an end marker or the shape shows that the input was whole.
-func checkComplete(result Result, saved string) error {
-	switch {
-	case result.MissingMarker:
-		return wordedf(ErrIncomplete, "a stream ended without its end marker (%s); close the producer's writer", saved)
-	case result.End == stream.EndEOF && result.Records != result.ExpectedRecords:
-		return fmt.Errorf("%w (%s)", ErrIncomplete, saved)
-	}
-	return nil
 }

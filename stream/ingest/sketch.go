@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/state"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -73,6 +75,7 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	defer r.out.close()
 
 	o.Sketch.ByColumns = o.Sketch.ByColumns || o.Read.ByColumns
+	given := o
 	var earlier *earlierSketch
 	if r.resuming {
 		earlier, err = openEarlierSketch(path, o)
@@ -97,6 +100,11 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	if err := r.open(ctx, inputs); err != nil {
 		return SketchResult{}, err
 	}
+	if r.startedOver() {
+		earlier.close()
+		earlier = nil
+		o.forgetGuesses(given)
+	}
 	if cmp.Or(o.Field, fieldOf(r.reader.Describe().Complex)) == Complex {
 		return runSketch[complex128](ctx, r, o.Sketch, earlier, inputs)
 	}
@@ -118,6 +126,16 @@ func snapshotLayout(h codec.SketchHeader) *sketch.Layout {
 	return &sketch.Layout{Variables: []sketch.Variable{{Shape: shape}}}
 }
 
+// forgetGuesses drops those options of an earlier sketch that its input, and not its user, chose.
+func (o *SketchOptions) forgetGuesses(given SketchOptions) {
+	if o.Field == Real {
+		o.Field = given.Field
+	}
+	if o.Sketch.Map == sketch.SSRFT && max(given.Sketch.Rows, given.Sketch.Cols) > 0 {
+		o.Sketch.Rows, o.Sketch.Cols = given.Sketch.Rows, given.Sketch.Cols
+	}
+}
+
 func fieldOf(isComplex bool) Field {
 	if isComplex {
 		return Complex
@@ -129,7 +147,7 @@ func fieldOf(isComplex bool) Field {
 func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, earlier *earlierSketch, inputs []stream.Input) (result SketchResult, err error) {
 	s := &sketchSink[T]{run: r}
 	if earlier != nil {
-		s.sketch, err = readEarlierSketch[T](earlier)
+		s.sketch, err = readEarlierSketch[T](earlier, r.options.Replay)
 	} else {
 		r.notes.SnapshotShape = r.reader.Describe().SnapshotShape
 		first := r.reader.Describe()
@@ -193,13 +211,22 @@ func openEarlierSketch(path string, o SketchOptions) (*earlierSketch, error) {
 }
 
 // readEarlierSketch closes the file too, since some systems cannot replace an open one.
-func readEarlierSketch[T sketch.Scalar](e *earlierSketch) (*sketch.Sketch[T], error) {
+// A replay takes its provisional records back, and any other run keeps them for good.
+func readEarlierSketch[T sketch.Scalar](e *earlierSketch, replay bool) (*sketch.Sketch[T], error) {
 	defer e.close()
 	s, err := codec.ReadSketch[T](e.SketchReader)
 	if err != nil {
 		return nil, named(e.file.Name(), err)
 	}
-	return s, nil
+	if !replay {
+		_, err = state.Of[T](s)
+		return s, err
+	}
+	held, err := state.Stored[T](s)
+	if err == nil {
+		held.TakeBack()
+	}
+	return s, err
 }
 
 func (e *earlierSketch) close() { _ = e.file.Close() } // it was only read
@@ -230,13 +257,20 @@ func checkSameSketch(path string, o SketchOptions, h codec.SketchHeader) error {
 
 // A sketchSink passes updates to a sketch between its checkpoints.
 type sketchSink[T sketch.Scalar] struct {
-	run    *run
-	sketch *sketch.Sketch[T]
+	run       *run
+	sketch    *sketch.Sketch[T]
+	scattered bool // entries or rank-one terms have come
 }
 
 func (s *sketchSink[T]) Add(updates ...sketch.Update[T]) error {
 	return s.run.apply(func() (int64, error) {
-		err := s.sketch.Add(updates...)
+		var err error
+		if s.run.provisional {
+			err = state.AddProvisional[T](s.sketch, updates[0]) // one line makes one update
+		} else {
+			err = s.sketch.Add(updates...)
+		}
+		s.scattered = s.scattered || err == nil && slices.ContainsFunc(updates, isScattered[T])
 		return s.sketch.Records(), err
 	})
 }
@@ -247,17 +281,6 @@ func (s *sketchSink[T]) feed(ctx context.Context, r *stream.Reader) (stream.End,
 
 func (s *sketchSink[T]) write(w io.Writer, notes codec.Notes, _ bool) error {
 	return codec.WriteSketch(w, s.sketch, notes)
-}
-
-func (s *sketchSink[T]) expectedRecords() int64 {
-	o := s.sketch.Options()
-	switch {
-	case s.run.reader.Describe().SnapshotShape == nil || isSlab(o):
-		return 0
-	case o.ByColumns:
-		return int64(o.Cols)
-	}
-	return int64(o.Rows)
 }
 
 func (*sketchSink[T]) extension() string { return ".sketch" }

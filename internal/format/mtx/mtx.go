@@ -96,6 +96,10 @@ func (r *Reader) readSizes() error {
 			sizes = append(sizes, n)
 		}
 	}
+	listsNothing := !r.Dense && len(sizes) == want && sizes[want-1] == 0
+	if line.Open && !listsNothing {
+		return io.ErrUnexpectedEOF // the last size may lack digits
+	}
 	if len(sizes) != want || len(fields) != want {
 		return line.Errorf("want %d whole numbers for the sizes, not %.60q", want, line.Text)
 	}

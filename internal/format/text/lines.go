@@ -67,6 +67,7 @@ type Lines struct {
 	number  int
 	afterCR bool
 	joined  []byte
+	unended []byte // see Unended
 	held    []Line // read ahead
 	err     error  // met while reading ahead
 	gap     gap    // since the last line
@@ -127,14 +128,21 @@ func Open(src *source.Reader) (*Lines, error) {
 }
 
 // Next returns the next line, which lasts until the next call, or [io.EOF].
-func (l *Lines) Next() (Line, error) {
+func (l *Lines) Next() (line Line, err error) {
 	if len(l.held) > 0 {
-		line := l.held[0]
+		line = l.held[0]
 		l.held = l.held[1:]
-		return line, nil
+	} else {
+		line, err = l.read()
 	}
-	return l.read()
+	if line.Open {
+		l.unended = line.Text
+	}
+	return line, err
 }
+
+// Unended returns the text of a last line that has no ending, once Next has given it, or else nil.
+func (l *Lines) Unended() []byte { return l.unended }
 
 // Peek returns the line that comes after i others, without consuming any.
 func (l *Lines) Peek(i int) (Line, error) {

@@ -45,6 +45,8 @@ func explain(result ingest.Result, err error) error {
 		return cli.Shortf("%w; if the producer failed, continue with --resume", err)
 	case errors.Is(err, ingest.ErrIncomplete) && result.MissingMarker:
 		return cli.Shortf("%w", err)
+	case errors.Is(err, ingest.ErrIncomplete) && result.MissingSnapshots > 0:
+		return cli.Shortf("%w; if the producer failed, continue with --resume", err)
 	case errors.Is(err, ingest.ErrIncomplete):
 		return cli.Shortf("%w; raw numbers and text are so only if they fill --shape", err)
 	}
@@ -61,6 +63,8 @@ func (j *job) warnIfIncomplete(result ingest.Result) {
 		j.Warn("the input holds no records")
 	case result.Records < result.ExpectedRecords:
 		j.Warn(fmt.Sprintf("%s came, but --shape has %s snapshots", records, cli.Grouped(result.ExpectedRecords)))
+	case result.MissingSnapshots > 0:
+		j.Warn(fmt.Sprintf("no record reached the last %s of --shape", cli.Counted(result.MissingSnapshots, "snapshot")))
 	}
 	if result.SkippedRecords > 0 {
 		j.Warn(fmt.Sprintf("%s of %s were skipped, and count as zeros", cli.Grouped(result.SkippedRecords), records))

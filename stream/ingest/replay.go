@@ -1,0 +1,93 @@
+package ingest
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/stream"
+)
+
+// fewRecords is the most records of a table of text that a replay reads again in place of passing
+// them by. It must cover the lines by which a table's layout is judged; more only cost time.
+const fewRecords = 256
+
+// An earlierRun is what the file that is resumed holds. It is zero for a new file.
+type earlierRun struct {
+	records     int64
+	settled     int64 // those of them that are kept, or read again unchanged
+	fingerprint uint32
+	firstLine   int // of the replay's first record, if the run starts over; otherwise 0
+}
+
+// resumeFrom takes over what the output has recorded. A replay goes on from before
+// the provisional records, which the sink must take back.
+func (r *run) resumeFrom(records int64, notes codec.Notes) {
+	r.earlier = earlierRun{records: records, settled: records, fingerprint: notes.Fingerprint}
+	r.notes = notes
+	if r.options.Replay {
+		r.earlier.settled -= notes.Provisional
+	}
+	r.rewind(r.earlier.settled)
+}
+
+// rewind makes the run go on after some of the records that the file holds.
+func (r *run) rewind(records int64) {
+	r.resumedRecords = records
+	r.records.Store(records)
+	r.notes.Skipped = slices.DeleteFunc(slices.Clone(r.notes.Skipped), func(s codec.Skipped) bool {
+		if s.First < records || records == r.earlier.records {
+			return false
+		}
+		r.notes.SkippedRecords -= int64(s.Records)
+		return true
+	})
+}
+
+// startOver decides whether a replay of a table of text begins the file again. The few lines
+// before a cut may have suggested another header, width or field than the whole input has.
+func (r *run) startOver(firstLine int) bool {
+	merged := r.earlier.records > 0 && r.earlier.fingerprint == 0
+	wouldStop := r.notes.SkippedRecords > 0 && !r.options.SkipBad
+	if r.earlier.records > fewRecords || merged || wouldStop {
+		return false
+	}
+	r.earlier.firstLine = max(1, firstLine)
+	r.rewind(0)
+	return true
+}
+
+func (r *run) startedOver() bool { return r.earlier.firstLine > 0 }
+
+// hasNewRecords reports whether the sink holds more than what is settled in the file.
+func (r *run) hasNewRecords() bool { return r.records.Load() > r.earlier.settled }
+
+// checkCaughtUp returns an error if a replay has ended before the records that the file holds.
+func (r *run) checkCaughtUp() error {
+	least := min(r.earlier.records, r.earlier.settled+1) // a cut line can hold more records than the whole one
+	if r.startedOver() && r.reader.Fingerprint() != r.earlier.fingerprint {
+		least = max(min(1, least), least-int64(r.earlier.firstLine-1)) // lines above the data may have passed for records
+	}
+	if records := r.records.Load(); records < least {
+		return fmt.Errorf("the input has only %d records, and %d %w", records, r.earlier.records, stream.ErrPassed)
+	}
+	return nil
+}
+
+// checkReplay warns of a replay that does not start as the first run did, and the reverse.
+func (r *run) checkReplay() {
+	const firstKnown = 2 // a lower fingerprint tells nothing of the record
+	was, is := r.earlier.fingerprint, r.reader.Fingerprint()
+	if r.earlier.settled == 0 || was < firstKnown || is < firstKnown {
+		return
+	}
+	const another = "the replay starts with another record than the first run did"
+	switch {
+	case r.startedOver() && was != is:
+		r.warnf("%s; is it the same stream? Its records take the place of the earlier ones", another)
+	case r.options.Replay && was != is:
+		r.warnf("%s; is it the same stream?", another)
+	case !r.options.Replay && was == is:
+		r.warnf("%w", ErrStartedOver)
+	}
+}
