@@ -69,8 +69,8 @@ func encodeProvisional[T dense.Scalar](b state.Batch[T]) []byte {
 }
 
 func decodeProvisional[T dense.Scalar](payload []byte) (state.Batch[T], error) {
-	// A gap has no vectors to bound its length. A line holds two records at most.
-	const mostRecords = 1 << 10
+	// A gap has no vectors to bound its length. No batch of text comes near this.
+	const mostRecords = 1 << 20
 	errShape := errors.New("a frame holds no possible records")
 	parts := entropy.Parts{Data: payload}
 	var stored storedBatch

@@ -60,7 +60,7 @@ type Options struct {
 	Pass int64
 	// StartOver, if not nil, is asked by [Open] if the first input is a table of text, whose layout
 	// is judged from its first lines. It is told the line of the first record. If it returns true,
-	// Pass and Held count as zero.
+	// Pass, Held and Earlier count as zero.
 	StartOver func(line int) bool
 	// Provisional, if not nil, is called before the Sink gets records from a last line of text that
 	// has no ending. They may be cut short, and no others follow them.

@@ -43,6 +43,7 @@ func (r *Reader) plan(schema *arrowipc.Schema) (*plan, error) {
 }
 
 func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan, error) {
+	r.offerStartOver()
 	options := r.options
 	r.columns = columns
 	r.earlier.nameByPlace(columns)

@@ -123,6 +123,7 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	r.first = r.decoder.describe()
+	r.options.StartOver = nil // it is for the first input
 	return r, nil
 }
 

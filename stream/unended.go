@@ -30,13 +30,16 @@ func (b *batch) noteUnended() {
 	}
 }
 
-// offerStartOver calls [Options.StartOver], once the first input is open.
+// offerStartOver calls [Options.StartOver] if the table that is about to be planned is text, and comes first.
 func (r *Reader) offerStartOver() {
-	if _, isTable := r.decoder.(*delimitedDecoder); !isTable || r.options.StartOver == nil {
+	startOver := r.options.StartOver
+	r.options.StartOver = nil
+	if startOver == nil || r.lines == nil {
 		return
 	}
 	first, _ := r.lines.Peek(0) // the layout was judged by it
-	if r.options.StartOver(first.Number) {
-		r.options.Pass, r.options.Held = 0, 0
+	if startOver(first.Number) {
+		r.options.Pass, r.options.Held, r.options.Earlier = 0, 0, nil
+		r.earlier = precedent{}
 	}
 }

@@ -26,17 +26,25 @@ func (s *sketchSink[T]) filling() filling {
 	}
 	o := s.sketch.Options()
 	sizes := [2]int{o.Rows - o.RowOffset, o.Cols - o.ColOffset}
-	slab := [2]bool{o.RowSlab || o.RowOffset > 0, o.ColSlab || o.ColOffset > 0}
 	reached := [2]int{held.Extents[state.Rows].Next - o.RowOffset, held.Extents[state.Cols].Next - o.ColOffset}
 	axis := state.Rows
 	if reached[state.Cols] > 0 || held.Records == 0 && o.ByColumns {
 		axis = state.Cols
 	}
 	oneWay := reached[axis.Other()] == 0 && (reached[axis] > 0 || held.Records == 0)
-	if !oneWay || sizes[axis] <= 0 || slab[axis] && reached[axis] < sizes[axis] {
+	if !oneWay || sizes[axis] <= 0 || s.split[axis] && reached[axis] < sizes[axis] {
 		return filling{}
 	}
 	return filling{int64(sizes[axis]), min(int64(reached[axis]), held.Records)}
+}
+
+// splitAxes tells along which axes the input may stop before the matrix does. A sketch with any
+// offset allows that along both, so the offsets that were given decide, if there are any.
+func splitAxes(given, resolved sketch.Options) [2]bool {
+	if !isSlab(given) {
+		given = resolved
+	}
+	return [2]bool{given.RowSlab || given.RowOffset > 0 || resolved.RowOffset > 0, given.ColSlab || given.ColOffset > 0 || resolved.ColOffset > 0}
 }
 
 // isScattered reports whether an update can reach any place, and so shows nothing of a shape.

@@ -1,10 +1,13 @@
 package ingest
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
@@ -57,6 +60,17 @@ func (r *run) startOver(firstLine int) bool {
 	return true
 }
 
+// reopen starts over with inputs that are plain files, however many records the file holds.
+func (r *run) reopen(ctx context.Context, inputs []stream.Input) (err error) {
+	r.reader.Close()
+	r.earlier.firstLine = 1
+	r.rewind(0)
+	o := r.readOptions()
+	o.StartOver, o.Earlier = nil, nil
+	r.reader, err = stream.Open(ctx, o, inputs...)
+	return err
+}
+
 func (r *run) startedOver() bool { return r.earlier.firstLine > 0 }
 
 // hasNewRecords reports whether the sink holds more than what is settled in the file.
@@ -90,4 +104,30 @@ func (r *run) checkReplay() {
 	case !r.options.Replay && was == is:
 		r.warnf("%w", ErrStartedOver)
 	}
+}
+
+// forgetGuesses drops those options of an earlier sketch that its input, and not its user, chose.
+func (o *SketchOptions) forgetGuesses(given SketchOptions, entries bool) {
+	if o.Field == Real {
+		o.Field = given.Field
+	}
+	if o.Sketch.Map == sketch.SSRFT && !entries && max(given.Sketch.Rows, given.Sketch.Cols) > 0 {
+		o.Sketch.Rows, o.Sketch.Cols = given.Sketch.Rows, given.Sketch.Cols
+	}
+}
+
+// findShapeAgain starts a replay over with a larger shape, if that of the earlier sketch was found
+// from entries before a cut, which reached less far than all of them do.
+func (o *SketchOptions) findShapeAgain(ctx context.Context, r *run, given sketch.Options, inputs []stream.Input) error {
+	if !r.reader.Describe().Triples || min(given.Rows, given.Cols) > 0 || isSlab(o.Sketch) {
+		return nil
+	}
+	rows, cols := findShape(ctx, r.options.Read, inputs)
+	rows = cmp.Or(given.Rows, max(rows, o.Sketch.Rows))
+	cols = cmp.Or(given.Cols, max(cols, o.Sketch.Cols))
+	if rows == o.Sketch.Rows && cols == o.Sketch.Cols {
+		return nil
+	}
+	o.Sketch.Rows, o.Sketch.Cols = rows, cols
+	return r.reopen(ctx, inputs)
 }

@@ -57,6 +57,7 @@ func textCases() []textCase {
 		{name: "quotes and labels", text: "name,x,y\n\"a, 1\",\"1.25\",20\n\"b\n2\",3,\"45\"\n", matrix: [][]float64{{1.25, 20}, {3, 45}}},
 		{name: "labels that start as numbers", text: "1,2,30\n3,4,5b\n5,6,7c\n7,9,8d\n", matrix: [][]float64{{1, 2}, {3, 4}, {5, 6}, {7, 9}}},
 		{name: "pandas index", text: ",0,1\n0,1.5,2.5\n1,3.5,45.5\n", matrix: [][]float64{{1.5, 2.5}, {3.5, 45.5}}},
+		{name: "time", text: "time,u,v\n10,1,20\n20,3,45\n", matrix: [][]float64{{1, 20}, {3, 45}}},
 		{name: "decimal comma", text: "1;2\n3,5;4,25\n5;6,75\n", matrix: [][]float64{{1, 2}, {3.5, 4.25}, {5, 6.75}}},
 		{name: "long", text: long + tinyRows, matrix: longMatrix, from: len(long) + 30},
 		{
@@ -259,5 +260,19 @@ func TestAReplayTakesBackACutLineThatWasSkipped(t *testing.T) {
 			}
 			mustHoldMatrix(t, path, "replayed", append(slices.Repeat([][]float64{{1, 2}}, rows), []float64{3, 40}))
 		})
+	}
+}
+
+func TestAReplayFindsTheShapeOfEntriesAgain(t *testing.T) {
+	for _, repeats := range []int{1, 300} {
+		dir := t.TempDir()
+		path, in := filepath.Join(dir, "x.sketch"), stream.Input{Name: filepath.Join(dir, "x.csv")}
+		whole := "row,col,value\n" + strings.Repeat("0,0,1\n", repeats) + "0,1,25\n1,2,4\n"
+		for _, text := range []string{whole[:len(whole)-8], whole} {
+			must(t, os.WriteFile(in.Name, []byte(text), 0o600))
+			_, err := ingestText(t, path, replay, sketch.Options{}, in)
+			must(t, err)
+		}
+		mustHoldMatrix(t, path, "replayed", [][]float64{{float64(repeats), 25, 0}, {0, 0, 4}})
 	}
 }

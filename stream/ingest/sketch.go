@@ -100,15 +100,21 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	if err := r.open(ctx, inputs); err != nil {
 		return SketchResult{}, err
 	}
+	if r.resuming && o.Replay {
+		if err := o.findShapeAgain(ctx, r, given.Sketch, inputs); err != nil {
+			return SketchResult{}, err
+		}
+	}
 	if r.startedOver() {
 		earlier.close()
 		earlier = nil
-		o.forgetGuesses(given)
+		o.forgetGuesses(given, r.reader.Describe().Entries)
 	}
+	split := splitAxes(given.Sketch, o.Sketch)
 	if cmp.Or(o.Field, fieldOf(r.reader.Describe().Complex)) == Complex {
-		return runSketch[complex128](ctx, r, o.Sketch, earlier, inputs)
+		return runSketch[complex128](ctx, r, o.Sketch, split, earlier, inputs)
 	}
-	return runSketch[float64](ctx, r, o.Sketch, earlier, inputs)
+	return runSketch[float64](ctx, r, o.Sketch, split, earlier, inputs)
 }
 
 // snapshotLayout returns what a sketch knows of its snapshots, which is their width.
@@ -126,16 +132,6 @@ func snapshotLayout(h codec.SketchHeader) *sketch.Layout {
 	return &sketch.Layout{Variables: []sketch.Variable{{Shape: shape}}}
 }
 
-// forgetGuesses drops those options of an earlier sketch that its input, and not its user, chose.
-func (o *SketchOptions) forgetGuesses(given SketchOptions) {
-	if o.Field == Real {
-		o.Field = given.Field
-	}
-	if o.Sketch.Map == sketch.SSRFT && max(given.Sketch.Rows, given.Sketch.Cols) > 0 {
-		o.Sketch.Rows, o.Sketch.Cols = given.Sketch.Rows, given.Sketch.Cols
-	}
-}
-
 func fieldOf(isComplex bool) Field {
 	if isComplex {
 		return Complex
@@ -144,8 +140,8 @@ func fieldOf(isComplex bool) Field {
 }
 
 // runSketch fills the earlier sketch, or if that is nil a new one.
-func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, earlier *earlierSketch, inputs []stream.Input) (result SketchResult, err error) {
-	s := &sketchSink[T]{run: r}
+func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, split [2]bool, earlier *earlierSketch, inputs []stream.Input) (result SketchResult, err error) {
+	s := &sketchSink[T]{run: r, split: split}
 	if earlier != nil {
 		s.sketch, err = readEarlierSketch[T](earlier, r.options.Replay)
 	} else {
@@ -259,7 +255,8 @@ func checkSameSketch(path string, o SketchOptions, h codec.SketchHeader) error {
 type sketchSink[T sketch.Scalar] struct {
 	run       *run
 	sketch    *sketch.Sketch[T]
-	scattered bool // entries or rank-one terms have come
+	split     [2]bool // see splitAxes
+	scattered bool    // entries or rank-one terms have come
 }
 
 func (s *sketchSink[T]) Add(updates ...sketch.Update[T]) error {
