@@ -68,3 +68,16 @@ func (s *Solution) entriesAt(t *Table) (z []float64, unseen int) {
 	}
 	return z, unseen
 }
+
+// matchIDs returns the place of each id among the known ones, or −1.
+func matchIDs(ids, known []string) []int {
+	places := make(map[string]int, len(known))
+	for i, id := range known {
+		places[id] = i + 1
+	}
+	matched := make([]int, len(ids))
+	for i, id := range ids {
+		matched[i] = places[id] - 1
+	}
+	return matched
+}

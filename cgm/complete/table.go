@@ -1,7 +1,6 @@
 package complete
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -11,7 +10,6 @@ import (
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/format/triples"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
-	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -25,20 +23,18 @@ type Table struct {
 
 // ReadOptions say how a table is written. What is zero is found from the content.
 type ReadOptions struct {
-	Columns   []string // the names of the row id, the column id and the value, if they are not first
+	Columns   []string // the names of the row id, the column id and the value, if their names or places do not tell
 	Delimiter byte     // a space stands for any run of blanks
 	Decimal   byte     // '.' or ','
 	Header    *bool    // whether the first line names the columns
 }
 
 // Read reads a row id, a column id and a value from each record of delimited text, Arrow
-// IPC, MatrixMarket or an .npy array, which may be compressed. Ids come out in order. If all on
-// one side are whole numbers, they are written plainly and ordered as numbers.
+// IPC, Parquet, MatrixMarket, an .npy array or a sparse .npz, which may be compressed. Names such
+// as user, item and rating choose the columns, and otherwise they are the first three. Ids come out
+// in order. If all on one side are whole numbers,
+// they are written plainly and ordered as numbers.
 func Read(r io.Reader, o ReadOptions) (*Table, error) {
-	src, err := source.New(r, nil).Decompressed()
-	if err != nil {
-		return nil, err
-	}
 	dialect := text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal)}
 	if o.Header != nil {
 		dialect.Header = text.No
@@ -46,24 +42,8 @@ func Read(r io.Reader, o ReadOptions) (*Table, error) {
 			dialect.Header = text.Yes
 		}
 	}
-	t := new(Table)
-	rows, cols := numbering{}, numbering{}
-	err = triples.Read(src, triples.Options{Dialect: dialect, Columns: o.Columns}, func(row, col []byte, value float64) error {
-		if len(t.Values) == sparse.MaxSize {
-			return errors.New("there are too many entries")
-		}
-		t.add(rows.of(row), cols.of(col), value)
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	if len(t.Values) == 0 {
-		return nil, errors.New("the table has no entries")
-	}
-	t.RowIDs = rows.order(t.Row)
-	t.ColIDs = cols.order(t.Col)
-	return t, nil
+	t, _, err := triples.ReadTable(r, triples.Options{Dialect: dialect, Columns: o.Columns})
+	return (*Table)(t), err
 }
 
 func (t *Table) add(row, col int32, value float64) {

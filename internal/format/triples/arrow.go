@@ -14,7 +14,8 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
-func readArrow(src *source.Reader, columns []string, take Take) error {
+// readArrow reads streams that follow one another, and returns the layout of the last.
+func readArrow(src *source.Reader, o Options, take Take) (layout Layout, err error) {
 	r, err := arrowipc.NewReader(src, arrowipc.Limits{Batch: math.MaxInt32, Depth: 64})
 	var batch arrowipc.Batch
 	defer batch.Release()
@@ -22,48 +23,56 @@ func readArrow(src *source.Reader, columns []string, take Take) error {
 		schema := r.Schema
 		err = r.Next(&batch)
 		if err == nil && r.Schema == schema {
-			err = takeBatch(&batch, columns, take)
+			layout, err = takeBatch(&batch, o, take)
 			if err != nil {
-				return fmt.Errorf("batch %d: %w", number, err)
+				return layout, fmt.Errorf("batch %d: %w", number, err)
 			}
 		}
 	}
 	if errors.Is(err, arrowipc.ErrNoMarker) {
-		return nil
+		return layout, nil
 	} else if _, more := src.Peek(1); errors.Is(err, io.EOF) && more == nil && arrowipc.Recognise(src) {
-		return readArrow(src, columns, take)
+		return readArrow(src, o, take)
 	}
-	return ending(err)
+	return layout, ending(err)
 }
 
-func takeBatch(batch *arrowipc.Batch, columns []string, take Take) error {
-	var names []string
+func numberType(f *arrowipc.Field) numeric.Type {
+	return arrowipc.NumberType(strings.Replace(f.Format, "b", "C", 1))
+}
+
+func takeBatch(batch *arrowipc.Batch, o Options, take Take) (Layout, error) {
+	var columns []Column
 	for _, c := range batch.Columns {
-		names = append(names, c.Field.Name)
+		columns = append(columns, Column{Name: c.Field.Name, Numeric: numberType(c.Field).Valid()})
 	}
-	at, err := choose(names, columns, func(j int) bool { return strings.HasPrefix(names[j], "__index_level_") })
+	at, err := o.choose(columns)
 	if err != nil {
-		return err
+		return Layout{}, err
 	}
 	var cells [3][][]byte
 	var types [3]numeric.Type
 	for k, j := range at {
 		f := batch.Columns[j].Field
-		types[k] = arrowipc.NumberType(strings.Replace(f.Format, "b", "C", 1))
+		types[k] = numberType(f)
 		if !types[k].Valid() && (k == 2 || !strings.EqualFold(f.Format, "u")) {
-			return fmt.Errorf("column %q has the type %s; cast ids to integers or strings, and values to floats", f.Name, f.TypeName)
+			return Layout{}, fmt.Errorf("column %q has the type %s; cast ids to integers or strings, and values to floats", f.Name, f.TypeName)
 		}
 		cells[k], err = batch.Columns[j].Cells(nil, batch.Length)
 		if err != nil {
-			return err
+			return Layout{}, err
 		}
 	}
 	for i := range batch.Length {
-		if err := checked(take, cellID(types[0], cells[0][i]), cellID(types[1], cells[1][i]), cellNumber(types[2], cells[2][i])); err != nil {
-			return fmt.Errorf("row %d: %w", i, err)
+		value := 1.0
+		if len(at) == 3 {
+			value = cellNumber(types[2], cells[2][i])
+		}
+		if err := checked(take, cellID(types[0], cells[0][i]), cellID(types[1], cells[1][i]), value); err != nil {
+			return Layout{}, fmt.Errorf("row %d: %w", i, err)
 		}
 	}
-	return nil
+	return Describe(columns, at...), nil
 }
 
 func cellNumber(t numeric.Type, cell []byte) float64 {

@@ -1,16 +1,14 @@
-// Package triples reads tables of a row id, a column id and a value: as delimited text,
-// Arrow IPC, MatrixMarket or an .npy array of three columns or more.
+// Package triples reads tables of a row id, a column id and a value, such as ratings or
+// edges: as delimited text, Arrow IPC, Parquet, MatrixMarket, a sparse .npz, or an .npy
+// array of three columns or more.
 package triples
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/mtx"
@@ -25,52 +23,26 @@ type Take func(row, col []byte, value float64) error
 // Options say how a table is written. What is zero is found from the content.
 type Options struct {
 	text.Dialect
-	Columns []string // the names of the three columns, if they are not the first
+	Columns []string // the names of the columns, if their names or places do not tell
+	Edges   bool     // the ids are nodes, and the value is a weight, which is 1 if there is none
 }
 
-// Read passes every record on.
-func Read(src *source.Reader, o Options, take Take) error {
+// Read passes every record on, and returns how the table was read.
+func Read(src *source.Reader, o Options, take Take) (Layout, error) {
 	switch {
 	case src.HasPrefix(npy.Magic):
 		return readArray(src, take)
 	case src.Buffered() > 0 && arrowipc.Recognise(src):
-		return readArrow(src, o.Columns, take)
+		return readArrow(src, o, take)
 	}
 	lines, err := text.Open(src)
 	switch {
 	case err != nil:
-		return err
+		return Layout{}, err
 	case mtx.Recognise(lines):
-		return readMatrixMarket(lines, take)
+		return Layout{}, readMatrixMarket(lines, take)
 	}
-	return readText(lines, o, take)
-}
-
-// ErrColumns is wrapped by the error for a table whose columns seem to be in another order.
-var ErrColumns = errors.New("the columns must be a row id, a column id and a value")
-
-// choose returns the places of the three columns among some names.
-func choose(names, wanted []string, passed func(column int) bool) (at []int, err error) {
-	for _, name := range wanted {
-		at = append(at, slices.Index(names, name))
-		if at[len(at)-1] < 0 {
-			return nil, fmt.Errorf("there is no column %q, only %.200q", name, names)
-		}
-	}
-	for j := 0; wanted == nil && j < len(names) && len(at) < 3; j++ {
-		if !passed(j) {
-			at = append(at, j)
-		}
-	}
-	if len(at) != 3 {
-		return nil, fmt.Errorf("a row id, a column id and a value make three columns, not %d", len(at))
-	}
-	for _, j := range at[:2] {
-		if wanted == nil && slices.Contains([]string{"rating", "value", "score"}, strings.ToLower(names[j])) {
-			return nil, fmt.Errorf("%w: %q stands where an id should", ErrColumns, names[j])
-		}
-	}
-	return at, nil
+	return ReadText(lines, o, take)
 }
 
 func checked(take Take, row, col []byte, value float64) error {
@@ -81,46 +53,6 @@ func checked(take Take, row, col []byte, value float64) error {
 		return errors.New("the value is missing or not finite; leave out the entries that are not known")
 	}
 	return take(row, col, value)
-}
-
-func readText(lines *text.Lines, o Options, take Take) error {
-	colons := false // MovieLens 1M and 10M put two between their fields
-	if first, err := lines.Peek(0); err == nil && o.Delimiter == 0 && bytes.Count(first.Text, []byte("::")) >= 2 && !bytes.ContainsAny(first.Text, ";\t") && bytes.Count(first.Text, []byte(",")) < 2 {
-		o.Delimiter, colons = ':', true
-	}
-	if o.Columns == nil {
-		o.Labels = 2
-	}
-	t, err := text.NewTable(lines, o.Dialect)
-	if err != nil {
-		return err
-	}
-	var names []string
-	for _, c := range t.Columns {
-		names = append(names, c.Name)
-	}
-	at, err := choose(names, o.Columns, func(j int) bool {
-		return t.Columns[j].Index && len(names) > 3 || t.Columns[j].Empty || colons && j%2 == 1
-	})
-	for err == nil {
-		fields, line, err := t.Next()
-		switch {
-		case errors.Is(err, io.ErrUnexpectedEOF):
-			return line.Errorf("the file is cut short in this line")
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-			return err
-		}
-		value, err := t.Mark.Parse(fields[at[2]])
-		if err == nil {
-			err = checked(take, fields[at[0]], fields[at[1]], value)
-		}
-		if err != nil {
-			return line.Errorf("%w", err)
-		}
-	}
-	return err
 }
 
 // readMatrixMarket keeps the file's indices, which count from 1.
@@ -166,22 +98,22 @@ func numberID(x float64) []byte {
 	return strconv.AppendFloat(nil, x, 'f', -1, 64)
 }
 
-func readArray(src *source.Reader, take Take) error {
+func readArray(src *source.Reader, take Take) (Layout, error) {
 	v, err := npy.ReadValues(src)
 	if err != nil {
-		return err
+		return Layout{}, err
 	}
-	if len(v.Shape) != 2 || v.Shape[1] < 3 || v.Complex {
-		return fmt.Errorf("the array must be real, with the columns row id, column id and value, not of shape %v", v.Shape)
+	if len(v.Shape) != 2 || v.Shape[1] < 3 || v.Complex || v.Shape[0] == 0 {
+		return Layout{}, fmt.Errorf("the array must be real, with the columns row id, column id and value, not of shape %v", v.Shape)
 	}
 	for i := range v.Shape[0] {
 		record := v.Data[i*v.Shape[1]:]
 		if max(math.Abs(record[0]), math.Abs(record[1])) >= 1<<53 {
-			return fmt.Errorf("row %d: an id is too large to be exact in an array of numbers; use Arrow or text", i)
+			return Layout{}, fmt.Errorf("row %d: an id is too large to be exact in an array of numbers; use Arrow or text", i)
 		}
 		if err := checked(take, numberID(record[0]), numberID(record[1]), record[2]); err != nil {
-			return fmt.Errorf("row %d: %w", i, err)
+			return Layout{}, fmt.Errorf("row %d: %w", i, err)
 		}
 	}
-	return nil
+	return Describe(make([]Column, v.Shape[1]), 0, 1, 2), nil
 }

@@ -19,7 +19,7 @@ import (
 
 func read(content string, columns ...string) (string, error) {
 	var records []string
-	err := Read(source.New(strings.NewReader(content), nil), Options{Columns: columns}, func(row, col []byte, value float64) error {
+	_, err := Read(source.New(strings.NewReader(content), nil), Options{Columns: columns}, func(row, col []byte, value float64) error {
 		records = append(records, fmt.Sprintf("%s/%s=%v", row, col, value))
 		return nil
 	})

@@ -1,18 +1,22 @@
-package complete
+package triples
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/matsketch/matsketch/internal/format/text"
 )
 
-// A numbering counts ids as they come.
-type numbering map[string]int32
+// A Numbering counts ids as they come.
+type Numbering map[string]int32
 
-func (n numbering) of(id []byte) int32 {
+// Of returns the number of an id.
+func (n Numbering) Of(id []byte) int32 {
 	number, ok := n[string(id)]
 	if !ok {
 		number = int32(len(n))
@@ -36,8 +40,9 @@ func parseInteger(id string) (int64, bool) {
 	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53
 }
 
-// order returns the ids in order, and renumbers an index to match.
-func (n numbering) order(index []int32) (ids []string) {
+// Order returns the ids in order, and renumbers indices to match. If all are whole
+// numbers, they are written plainly and ordered as numbers.
+func (n Numbering) Order(indices ...[]int32) (ids []string) {
 	type id struct {
 		text   string
 		value  int64
@@ -65,21 +70,35 @@ func (n numbering) order(index []int32) (ids []string) {
 		}
 		place[x.number] = int32(len(ids) - 1)
 	}
-	for e, number := range index {
-		index[e] = place[number]
+	for _, index := range indices {
+		for e, number := range index {
+			index[e] = place[number]
+		}
 	}
 	return ids
 }
 
-// matchIDs returns the place of each id among the known ones, or −1.
-func matchIDs(ids, known []string) []int {
-	places := make(map[string]int, len(known))
-	for i, id := range known {
-		places[id] = i + 1
+// CheckMissing refuses a mark such as NA among ids that are otherwise whole numbers.
+// Among names it is one more name.
+func (n Numbering) CheckMissing() error {
+	missing, numbers := "", 0
+	for id := range n {
+		if text.IsMissing([]byte(id)) {
+			missing = max(missing, id)
+		} else if _, ok := parseInteger(id); ok {
+			numbers++
+		} else {
+			return nil
+		}
 	}
-	matched := make([]int, len(ids))
-	for i, id := range ids {
-		matched[i] = places[id] - 1
+	if missing == "" || numbers == 0 {
+		return nil
 	}
-	return matched
+	return fmt.Errorf("an id is missing: %q stands among numbers; delete the records that have it", missing)
+}
+
+// Has reports whether an id has come.
+func (n Numbering) Has(id string) bool {
+	_, ok := n[id]
+	return ok
 }

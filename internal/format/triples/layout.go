@@ -1,0 +1,57 @@
+package triples
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/format/table"
+	"github.com/matsketch/matsketch/internal/format/text"
+)
+
+// A Layout says how a table was read. A column without a name is called by its place.
+type Layout struct {
+	Used    []string // the columns that were read, in the order of their roles
+	Labels  []string // those that only label the records
+	LeftOut []string // the others
+	Notes   []string // on lines that were passed over, and choices that were made
+
+	header []string    // the names of the used columns, if a line of text was taken for them
+	titles []text.Line // the other lines before the data
+}
+
+// Describe returns the layout of a table of which some columns are used.
+func Describe(columns []Column, used ...int) (l Layout) {
+	for _, j := range used {
+		l.Used = append(l.Used, title(columns, j))
+	}
+	_, labels := Roles(columns)
+	for j, c := range columns {
+		switch {
+		case c.Padding || slices.Contains(used, j):
+		case labels[j] != table.NoLabel:
+			l.Labels = append(l.Labels, title(columns, j))
+		default:
+			l.LeftOut = append(l.LeftOut, title(columns, j))
+		}
+	}
+	return l
+}
+
+func title(columns []Column, j int) string {
+	if columns[j].Name != "" {
+		return columns[j].Name
+	}
+	return placeName(j)
+}
+
+func placeName(j int) string { return fmt.Sprint("field ", j+1) }
+
+// NoteTitles notes the lines before the data that were passed over.
+func (l *Layout) NoteTitles(titles []text.Line) {
+	switch {
+	case len(titles) == 1:
+		l.Notes = append(l.Notes, fmt.Sprintf("line %d, %.40q, is passed over as a title", titles[0].Number, titles[0].Text))
+	case len(titles) > 1:
+		l.Notes = append(l.Notes, fmt.Sprintf("%d lines from line %d, %.40q, are passed over as titles", len(titles), titles[0].Number, titles[0].Text))
+	}
+}
