@@ -4,19 +4,93 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/matsketch/matsketch/internal/linalg/sparse"
 )
 
 // maxEdgeWidthChanges is how often the rows of a damaged list of edges may change in length:
 // one bad row makes two changes. With more allowed, damaged METIS files get an edge list's errors.
 const maxEdgeWidthChanges = 2
 
-// recognise reads the format whose header, if it has one, agrees with all that follows.
+// maxEdgeWidth counts an edge's two nodes and its weight.
+const maxEdgeWidth = 3
+
+// graphAfter makes a graph of the numbers, unless reading them failed.
+func (t *numbers) graphAfter(readErr error, format string) (g *Graph, err error) {
+	switch {
+	case readErr != nil:
+		return nil, readErr
+	case len(t.ends) == 0:
+		return nil, errNoGraph
+	case format == EdgeList || format == "" && (t.names != nil || t.attributes):
+		g, err = t.edgeList()
+	case format == "":
+		g, err = t.recognise()
+	case format == Gset:
+		g, err = t.gset()
+	case format == METIS:
+		g, err = t.metis()
+	case format == Matrix:
+		g, err = t.matrix()
+	default:
+		err = fmt.Errorf("there is no graph format %q", format)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.layout.Notes = append(t.layout.Notes, g.Notes...)
+	g.Layout = t.layout
+	return g, nil
+}
+
+// recognise reads the format that the numbers show, and refuses them where two are likely.
 func (t *numbers) recognise() (*Graph, error) {
-	if t.named != nil {
+	if !t.headless && t.squareStart() >= 0 {
+		if g, err := t.metis(); err == nil && len(t.ends) > maxEdgeWidth {
+			return g, nil
+		}
+	}
+	if g, err := t.recogniseMatrix(); g != nil || err != nil {
+		return g, err
+	}
+	if t.headless {
 		return t.edgeList()
 	}
+	g, err := t.recogniseHeader()
+	if err != nil || g.Format == EdgeList {
+		return g, err
+	}
+	// In a long list it is too rare a chance that the first edge also counts the others.
+	const mostDoubtfulRows = 100
+	switch head := t.row(0); {
+	case !t.startsWithNewEdge():
+	case len(t.ends) <= mostDoubtfulRows && max(head[0], head[1]) <= t.highestAfterFirst()+1:
+		return nil, t.line(0).Errorf("%w: this line is as likely the header of %s as the first of some edges", ErrFormat, g.Format)
+	case head[1] <= head[0]:
+		g.note("line %d is read as the numbers of nodes and edges; if it is an edge, say --format edges", t.lines[0])
+	}
+	return g, nil
+}
+
+// startsWithNewEdge reports whether all rows could be edges, of which the first is no loop and does not come again.
+func (t *numbers) startsWithNewEdge() bool {
+	head := t.row(0)
+	for i := 1; i < len(t.ends); i++ {
+		row := t.row(i)
+		if len(row) != len(head) || min(row[0], row[1]) == min(head[0], head[1]) && max(row[0], row[1]) == max(head[0], head[1]) {
+			return false
+		}
+	}
+	return head[0] != head[1] && (len(head) == 2 || len(head) == maxEdgeWidth && head[2] != 0)
+}
+
+func (t *numbers) highestAfterFirst() (highest float64) {
+	for i := 1; i < len(t.ends); i++ {
+		highest = max(highest, t.row(i)[0], t.row(i)[1])
+	}
+	return highest
+}
+
+// recogniseHeader reads the format whose header, if it has one, agrees with all that follows.
+func (t *numbers) recogniseHeader() (*Graph, error) {
 	head, rows := t.row(0), len(t.ends)
 	// These describe the rows after the first.
 	edgeLike := true
@@ -88,7 +162,7 @@ func (t *numbers) edges(g *Graph, first int, most float64) (least, highest float
 		row, weight := t.row(i), 1.0
 		switch {
 		case len(row) != 2 && len(row) != 3:
-			return 0, 0, t.line(i).Errorf("an edge has two nodes and perhaps a weight, not %d fields", len(row))
+			return 0, 0, t.line(i).Errorf("an edge has two nodes and perhaps a weight, not %d fields; a header such as source,target,weight,time chooses among more", len(row))
 		case len(row) != len(t.row(first)):
 			return 0, 0, t.line(i).Errorf("this edge has %d fields, and the first has %d; give all a weight or none", len(row), len(t.row(first)))
 		case len(row) == 3:
@@ -106,6 +180,7 @@ func (t *numbers) edges(g *Graph, first int, most float64) (least, highest float
 }
 
 func (g *Graph) countFromOne() {
+	g.First = 1
 	for e := range g.From {
 		g.From[e]--
 		g.To[e]--
@@ -144,18 +219,24 @@ var ErrHeader = errors.New("the file is cut short, or that line is no header")
 
 func (t *numbers) edgeList() (*Graph, error) {
 	g := &Graph{Format: EdgeList}
-	least, highest, err := t.edges(g, 0, sparse.MaxSize-1)
+	least, highest, err := t.edges(g, 0, largestExact)
+	switch {
+	case err != nil:
+	case t.names != nil:
+		err = g.nameNodes(t.names)
+	case areNames(highest, len(g.From)):
+		t.startNames()
+		return t.edgeList()
+	default:
+		err = affordNodes(highest)
+		g.numberNodes(least, highest)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if err := affordNodes(highest); err != nil {
-		return nil, fmt.Errorf("%w; number the nodes without gaps", err)
-	}
-	g.Nodes = int(highest) + 1
-	if least > 0 {
-		g.Nodes--
-		g.countFromOne()
 	}
 	g.resolveDuplicates(true)
 	return g, nil
 }
+
+// largestExact is the highest node that is sure to have been read exactly as a float64.
+const largestExact = 1<<53 - 1

@@ -1,4 +1,4 @@
-// Package graph reads weighted undirected graphs: Gset, edge lists, MatrixMarket and METIS.
+// Package graph reads weighted undirected graphs: Gset, METIS, edge lists and adjacency matrices.
 package graph
 
 import (
@@ -6,10 +6,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/matsketch/matsketch/internal/format/mtx"
+	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/table"
 	"github.com/matsketch/matsketch/internal/format/text"
+	"github.com/matsketch/matsketch/internal/format/triples"
+	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
@@ -20,7 +23,20 @@ const (
 	EdgeList     = "edges" // lines "from to [weight]", from 0 if there is a 0 and otherwise from 1
 	MatrixMarket = "mtx"
 	METIS        = "metis" // a header, then each node's neighbours
+	Matrix = "matrix" // an adjacency matrix, as text, an .npy array or a sparse .npz
 )
+
+// ErrFormat is wrapped by the error for a graph that is as likely in one format as in another.
+var ErrFormat = errors.New("the format is in doubt")
+
+var errNoGraph = errors.New("it has no line of numbers, so it is not a graph")
+
+// Options say how a graph is written. What is zero is found from the content.
+type Options struct {
+	text.Dialect
+	Format string
+	Columns []string // the names of an edge list's two nodes, and perhaps its weight
+}
 
 // A Graph has an edge for each From, To and Weight. Nodes count from 0.
 type Graph struct {
@@ -28,8 +44,11 @@ type Graph struct {
 	From, To []int32
 	Weights  []float64
 
+	Names []string // of the nodes, unless they are numbered
+	First int // the number that the input gives node 0
+
 	Format string
-	Notes  []string // on choices that were made in reading it
+	triples.Layout
 }
 
 func (g *Graph) add(from, to int, weight float64) {
@@ -42,26 +61,40 @@ func (g *Graph) note(format string, args ...any) {
 	g.Notes = append(g.Notes, fmt.Sprintf(format, args...))
 }
 
-// Read reads a graph in a format, or in the one that its content shows if that is "".
-func Read(lines *text.Lines, format string) (g *Graph, err error) {
-	if format == MatrixMarket || format == "" && mtx.Recognise(lines) {
+// Read reads a graph, which may be compressed.
+func Read(r io.Reader, o Options) (*Graph, error) {
+	src, err := source.New(r, nil).Decompressed()
+	switch {
+	case err != nil:
+		return nil, err
+	case src.HasPrefix(npy.Magic):
+		return readArray(src, o.Format)
+	case triples.IsColumnar(src):
+		return readColumnar(src, o)
+	}
+	lines, err := text.Open(src)
+	switch {
+	case err != nil:
+		return nil, err
+	case o.Format == MatrixMarket || (o.Format == "" || o.Format == Matrix) && mtx.Recognise(lines):
 		return readMatrixMarket(lines)
 	}
-	t, err := readNumbers(lines)
-	if err != nil {
-		return nil, err
+	return readText(lines, o)
+}
+
+// readColumnar reads a table of edges in Arrow or Parquet.
+func readColumnar(src *source.Reader, o Options) (g *Graph, err error) {
+	if o.Format != "" && o.Format != EdgeList {
+		return nil, fmt.Errorf("a table in Arrow or Parquet is read as edges, not as %s; save a matrix as .npy or as a sparse .npz", o.Format)
 	}
-	switch format {
-	case "":
-		return t.recognise()
-	case Gset:
-		return t.gset()
-	case EdgeList:
-		return t.edgeList()
-	case METIS:
-		return t.metis()
+	t := newNumbers()
+	t.layout, err = triples.Read(src, triples.Options{Columns: o.Columns, Edges: true}, t.addEdge)
+	format := o.Format
+	if _, isPair := table.FindTriple(t.layout.Used); isPair || o.Columns != nil || len(t.layout.Used) < maxEdgeWidth {
+		format = EdgeList
 	}
-	return nil, fmt.Errorf("there is no graph format %q", format)
+	t.headless = true
+	return t.graphAfter(err, format)
 }
 
 func readMatrixMarket(lines *text.Lines) (*Graph, error) {
@@ -74,7 +107,7 @@ func readMatrixMarket(lines *text.Lines) (*Graph, error) {
 	case r.Complex || r.Symmetry == mtx.Skew:
 		return nil, errors.New("the weights of a graph are real and symmetric, and this matrix is complex or skew")
 	}
-	g := &Graph{Nodes: r.Rows, Format: MatrixMarket}
+	g := &Graph{Nodes: r.Rows, First: 1, Format: MatrixMarket}
 	if err := affordNodes(float64(r.Rows)); err != nil {
 		return nil, err
 	}
@@ -104,58 +137,3 @@ func affordNodes(nodes float64) error {
 	return memory.Afford(bytesPerNode*nodes, fmt.Sprintf("a graph of %.0f nodes", nodes))
 }
 
-// asymmetry returns a pair of nodes whose edges weigh differently in the two directions, or −1.
-func (g *Graph) asymmetry() (from, to int) {
-	w := sparse.Assemble(g.Nodes, g.Nodes, g.From, g.To, g.Weights)
-	t := w.T()
-	for i := range g.Nodes {
-		a, b := w.Row(i), t.Row(i)
-		for k := range max(len(a), len(b)) {
-			switch {
-			case k == len(b) || k < len(a) && a[k] < b[k]:
-				return i, int(a[k])
-			case k == len(a) || a[k] > b[k]:
-				return int(b[k]), i
-			case w.Values()[int(w.Starts[i])+k] != t.Values()[int(t.Starts[i])+k]:
-				return i, int(a[k])
-			}
-		}
-	}
-	return -1, -1
-}
-
-// keepOneDirection drops the edges that go down.
-func (g *Graph) keepOneDirection() {
-	kept := Graph{}
-	for e, from := range g.From {
-		if from <= g.To[e] {
-			kept.add(int(from), int(g.To[e]), g.Weights[e])
-		}
-	}
-	g.From = kept.From
-	g.To = kept.To
-	g.Weights = kept.Weights
-}
-
-// resolveDuplicates notes edges that are listed more than once, whose weights add. But where the
-// format allows it and every edge is listed in both directions, each pair is one edge.
-func (g *Graph) resolveDuplicates(mayMirror bool) {
-	low, high := slices.Clone(g.From), slices.Clone(g.To)
-	for e := range low {
-		low[e], high[e] = min(low[e], high[e]), max(low[e], high[e])
-	}
-	p, _ := sparse.Arrange(g.Nodes, g.Nodes, low, high)
-	p.Distinct()
-	if len(p.Index) == len(low) {
-		return
-	}
-	if from, _ := g.asymmetry(); mayMirror && from < 0 {
-		g.keepOneDirection()
-		if g.Format == EdgeList {
-			g.note("every edge is listed in both directions, and counts once")
-		}
-		g.resolveDuplicates(false)
-		return
-	}
-	g.note("%d edges join nodes that an earlier edge joins; their weights add", len(low)-len(p.Index))
-}

@@ -15,7 +15,7 @@ func (t *numbers) metis() (*Graph, error) {
 	if err := affordNodes(head[0]); err != nil {
 		return nil, t.line(0).Errorf("%w", err)
 	}
-	g := &Graph{Nodes: int(head[0]), Format: METIS}
+	g := &Graph{Nodes: int(head[0]), First: 1, Format: METIS}
 	skip := flags/100 + flags/10%10*max(1, int(head[3])) // the size and weights of a node
 	per := 1 + flags%10                                  // the numbers for each neighbour
 	rows := len(t.ends) - 1

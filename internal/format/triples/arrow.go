@@ -46,7 +46,7 @@ func takeBatch(batch *arrowipc.Batch, o Options, take Take) (Layout, error) {
 	for _, c := range batch.Columns {
 		columns = append(columns, Column{Name: c.Field.Name, Numeric: numberType(c.Field).Valid()})
 	}
-	at, err := o.choose(columns)
+	at, err := o.Choose(columns)
 	if err != nil {
 		return Layout{}, err
 	}

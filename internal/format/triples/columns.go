@@ -36,9 +36,9 @@ func Roles(columns []Column) (names []string, labels []table.Label) {
 	return names, labels
 }
 
-// choose returns the places of the two ids, and of the value unless edges have no weight.
+// Choose returns the places of the two ids, and of the value unless edges have no weight.
 // The caller's names count first, then the usual names, then places.
-func (o Options) choose(columns []Column) (at []int, err error) {
+func (o Options) Choose(columns []Column) (at []int, err error) {
 	names, labels := Roles(columns)
 	if o.Columns != nil {
 		return o.named(names)

@@ -53,8 +53,8 @@ func ReadText(lines *text.Lines, o Options, take Take) (Layout, error) {
 	if colons {
 		o.Delimiter = ':'
 	}
-	if o.Edges || o.Columns == nil && !hasNamedIDs(lines) {
-		o.Labels = max(o.Labels, 2)
+	if o.Columns == nil && !hasNamedIDs(lines) {
+		o.Labels = 2
 	}
 	t, err := text.NewTable(lines, o.Dialect)
 	if err != nil {
@@ -64,7 +64,7 @@ func ReadText(lines *text.Lines, o Options, take Take) (Layout, error) {
 	for j := 1; colons && j < len(columns); j += 2 {
 		columns[j].Padding = true
 	}
-	at, err := o.choose(columns)
+	at, err := o.Choose(columns)
 	if err != nil {
 		return Layout{}, err
 	}

@@ -45,6 +45,9 @@ func Read(src *source.Reader, o Options, take Take) (Layout, error) {
 	return ReadText(lines, o, take)
 }
 
+// IsColumnar reports whether a source starts as a table in Arrow or Parquet.
+func IsColumnar(src *source.Reader) bool { return src.Buffered() > 0 && arrowipc.Recognise(src) }
+
 func checked(take Take, row, col []byte, value float64) error {
 	switch {
 	case len(row) == 0 || len(col) == 0:
