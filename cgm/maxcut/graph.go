@@ -7,9 +7,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/internal/format/graph"
-	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
-	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // A Graph has an edge for each From, To and Weight, with nodes counted from 0. Weights may be
@@ -22,21 +20,20 @@ type Graph struct {
 	// Format is that of the file, and Notes tell of choices that were made in reading it.
 	Format string
 	Notes  []string
+
+	// Names has the name of each node, if the file does not number them.
+	Names []string
 }
 
-// Read reads a graph, which may be compressed. The format is "gset", "edges", "mtx" or
-// "metis", or "" for the one that the content shows.
+// Read reads a graph, which may be compressed. The format is "gset", "edges", "mtx", "metis" or
+// "matrix", or "" for the one that the content shows. Edges may also be a table in Arrow or
+// Parquet, and a matrix an .npy array or a sparse .npz.
 func Read(r io.Reader, format string) (*Graph, error) {
-	src, err := source.New(r, nil).Decompressed()
+	g, err := graph.Read(r, graph.Options{Format: format})
 	if err != nil {
 		return nil, err
 	}
-	lines, err := text.Open(src)
-	if err != nil {
-		return nil, err
-	}
-	g, err := graph.Read(lines, format)
-	return (*Graph)(g), err
+	return &Graph{Nodes: g.Nodes, From: g.From, To: g.To, Weights: g.Weights, Format: g.Format, Notes: g.Notes, Names: g.Names}, nil
 }
 
 // quarterLaplacian checks the graph, and returns ¼L = ¼(diag(W·1) − W) for its weights W.

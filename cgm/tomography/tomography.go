@@ -3,10 +3,9 @@ package tomography
 import (
 	"context"
 	"fmt"
-	"math"
-	"strings"
 
 	"github.com/matsketch/matsketch/cgm"
+	"github.com/matsketch/matsketch/internal/format/paulis"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
@@ -17,24 +16,7 @@ type Measurement struct {
 	Value float64
 }
 
-const (
-	// maxQubits keeps the index of an amplitude within 31 bits.
-	maxQubits = 30
-	// maxExpectation leaves room for noise beyond ±1, and still refuses counts and percentages.
-	maxExpectation = 2
-)
-
-func (m Measurement) check(qubits int) error {
-	switch {
-	case m.Pauli == "" || strings.Trim(m.Pauli, "IXYZ") != "" || len(m.Pauli) > maxQubits:
-		return fmt.Errorf("%.40q is not a word of up to %d letters I, X, Y and Z", m.Pauli, maxQubits)
-	case len(m.Pauli) != qubits:
-		return fmt.Errorf("%q has %d letters, and the first word %d", m.Pauli, len(m.Pauli), qubits)
-	case !(math.Abs(m.Value) <= maxExpectation):
-		return fmt.Errorf("an expectation lies between −1 and 1, give or take noise, and %v does not", m.Value)
-	}
-	return nil
-}
+func (m Measurement) check(qubits int) error { return paulis.Check(m.Pauli, m.Value, qubits) }
 
 // Solve returns the density matrix that fits best. A word that is listed twice counts twice.
 func Solve(ctx context.Context, measurements []Measurement, options cgm.Options[complex128]) (*cgm.Result[complex128], error) {

@@ -1,10 +1,11 @@
 package linop
 
 import (
+	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/sparsenpz"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
@@ -32,56 +33,33 @@ func Read(a *npy.Archive, name string) (m Matrix, rows, cols int, err error) {
 // It refuses a shape that cannot fit before anything of that size is allocated.
 const bytesPerLine = 100
 
-// readSparse reads the CSR, CSC or COO arrays whose names have a prefix.
+// readSparse reads the sparse matrix whose arrays' names have a prefix.
 func readSparse(a *npy.Archive, prefix string) (_ Matrix, rows, cols int, err error) {
-	indices := func(name string, limit int) (x []int32) {
-		if err == nil {
-			x, err = a.ReadIndices(prefix+name, limit)
-		}
-		return x
-	}
-	shape := indices("shape", sparse.MaxSize)
-	if err != nil || len(shape) != 2 || slices.Min(shape) < 1 {
-		return nil, 0, 0, fmt.Errorf("a sparse matrix needs the array %q, with its two sides", prefix+"shape")
-	}
-	rows, cols = int(shape[0]), int(shape[1])
-	if err := memory.Afford(bytesPerLine*float64(rows+cols), fmt.Sprintf("a sparse matrix of %d × %d", rows, cols)); err != nil {
-		return nil, 0, 0, err
-	}
-	data, err := a.ReadFinite(prefix + "data")
-	format := "coo"
-	if a.Has(prefix + "indptr") {
-		format = "csr"
-	}
-	if err == nil && a.Has(prefix+"format") {
-		format, err = a.ReadWord(prefix + "format")
-	}
-	var i, j []int32
-	switch format {
-	case "coo":
-		i = indices("row", rows-1)
-		j = indices("col", cols-1)
-	case "csr":
-		i = expandPointers(indices("indptr", len(data.Data)), rows)
-		j = indices("indices", cols-1)
-	case "csc":
-		i = indices("indices", rows-1)
-		j = expandPointers(indices("indptr", len(data.Data)), cols)
-	}
-	if err == nil && (data.Complex || i == nil || j == nil || len(i) != len(data.Data) || len(j) != len(i)) {
-		err = fmt.Errorf("the arrays beside %q are no real %d × %d matrix in the format %.10q; csr, csc and coo are read", prefix+"data", rows, cols, format)
-	}
+	stored, err := sparsenpz.Open(a, prefix)
 	if err != nil {
 		return nil, 0, 0, err
 	}
-	m := sparse.Assemble(rows, cols, i, j, data.Data)
-	return Sparse{ByRow: m, ByColumn: m.T()}, rows, cols, nil
-}
-
-// expandPointers returns the row (or column) of each entry from a compressed index pointer, or nil if they do not fit.
-func expandPointers(starts []int32, lines int) []int32 {
-	if len(starts) != lines+1 || starts[0] != 0 || !slices.IsSorted(starts) {
-		return nil
+	rows, cols = stored.Rows, stored.Cols
+	if min(rows, cols) < 1 || max(rows, cols) > sparse.MaxSize {
+		return nil, 0, 0, fmt.Errorf("the sides in %q must be from 1 to %d, not %d and %d", prefix+"shape", sparse.MaxSize, rows, cols)
 	}
-	return sparse.Pattern{Starts: starts, Index: make([]int32, starts[lines])}.RowIndex()
+	if err := memory.Afford(bytesPerLine*float64(rows+cols), fmt.Sprintf("a sparse matrix of %d × %d", rows, cols)); err != nil {
+		return nil, 0, 0, err
+	}
+	var i, j []int32
+	var values []float64
+	err = stored.EachReal(func(row, col int, value float64) error {
+		if len(values) == sparse.MaxSize {
+			return errors.New("the sparse matrix has too many entries")
+		}
+		i = append(i, int32(row))
+		j = append(j, int32(col))
+		values = append(values, value)
+		return nil
+	})
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	m := sparse.Assemble(rows, cols, i, j, values)
+	return Sparse{ByRow: m, ByColumn: m.T()}, rows, cols, nil
 }

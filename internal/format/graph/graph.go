@@ -69,6 +69,8 @@ func Read(r io.Reader, o Options) (*Graph, error) {
 		return nil, err
 	case src.HasPrefix(npy.Magic):
 		return readArray(src, o.Format)
+	case src.HasPrefix(npy.ArchiveMagic):
+		return readSparse(src)
 	case triples.IsColumnar(src):
 		return readColumnar(src, o)
 	}
@@ -102,13 +104,11 @@ func readMatrixMarket(lines *text.Lines) (*Graph, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case r.Rows != r.Cols || r.Rows < 1:
-		return nil, fmt.Errorf("the adjacency matrix of a graph is square, not %d × %d", r.Rows, r.Cols)
 	case r.Complex || r.Symmetry == mtx.Skew:
 		return nil, errors.New("the weights of a graph are real and symmetric, and this matrix is complex or skew")
 	}
 	g := &Graph{Nodes: r.Rows, First: 1, Format: MatrixMarket}
-	if err := affordNodes(float64(r.Rows)); err != nil {
+	if err := checkAdjacency(r.Rows, r.Cols); err != nil {
 		return nil, err
 	}
 	for {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/sparsenpz"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
@@ -120,6 +121,43 @@ func (t *numbers) readNamedMatrix(lines *text.Lines, h *heading, labelled, known
 		g.Names = names
 	}
 	return g, err
+}
+
+// readSparse reads an adjacency matrix as scipy.sparse.save_npz writes it.
+func readSparse(src *source.Reader) (*Graph, error) {
+	archive, err := npy.OpenArchive(src)
+	if err != nil {
+		return nil, err
+	}
+	if !sparsenpz.Recognise(archive, "") {
+		return nil, errors.New("the archive is no sparse matrix; write one with scipy.sparse.save_npz, or a dense one with numpy.save")
+	}
+	m, err := sparsenpz.Open(archive, "")
+	if err != nil {
+		return nil, err
+	}
+	if err := checkAdjacency(m.Rows, m.Cols); err != nil {
+		return nil, err
+	}
+	g := &Graph{Nodes: m.Rows, Format: Matrix}
+	err = m.EachReal(func(from, to int, weight float64) error {
+		if weight != 0 {
+			g.add(from, to, weight)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	g.resolveDuplicates(true)
+	return g, nil
+}
+
+func checkAdjacency(rows, cols int) error {
+	if rows != cols || rows < 1 {
+		return fmt.Errorf("the adjacency matrix of a graph is square, not %d × %d", rows, cols)
+	}
+	return affordNodes(float64(rows))
 }
 
 // readArray reads an .npy array: an adjacency matrix, or an edge in each row.

@@ -11,12 +11,24 @@ import (
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/format/parquet"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
+var limits = arrowipc.Limits{Batch: math.MaxInt32, Depth: 64}
+
+func readParquet(src *source.Reader, o Options, take Take) (Layout, error) {
+	batches, err := parquet.Open(src, limits)
+	if err != nil {
+		return Layout{}, ending(source.Unexpected(err))
+	}
+	defer batches.Close()
+	return readArrow(source.New(batches, nil), o, take)
+}
+
 // readArrow reads streams that follow one another, and returns the layout of the last.
 func readArrow(src *source.Reader, o Options, take Take) (layout Layout, err error) {
-	r, err := arrowipc.NewReader(src, arrowipc.Limits{Batch: math.MaxInt32, Depth: 64})
+	r, err := arrowipc.NewReader(src, limits)
 	var batch arrowipc.Batch
 	defer batch.Release()
 	for number := 0; err == nil; number++ {

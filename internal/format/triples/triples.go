@@ -13,6 +13,7 @@ import (
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/mtx"
 	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/parquet"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
@@ -32,7 +33,11 @@ func Read(src *source.Reader, o Options, take Take) (Layout, error) {
 	switch {
 	case src.HasPrefix(npy.Magic):
 		return readArray(src, take)
-	case src.Buffered() > 0 && arrowipc.Recognise(src):
+	case src.HasPrefix(npy.ArchiveMagic):
+		return Layout{}, readSparse(src, take)
+	case parquet.Recognise(src):
+		return readParquet(src, o, take)
+	case IsColumnar(src):
 		return readArrow(src, o, take)
 	}
 	lines, err := text.Open(src)
@@ -46,7 +51,9 @@ func Read(src *source.Reader, o Options, take Take) (Layout, error) {
 }
 
 // IsColumnar reports whether a source starts as a table in Arrow or Parquet.
-func IsColumnar(src *source.Reader) bool { return src.Buffered() > 0 && arrowipc.Recognise(src) }
+func IsColumnar(src *source.Reader) bool {
+return parquet.Recognise(src) || src.Buffered() > 0 && arrowipc.Recognise(src)
+}
 
 func checked(take Take, row, col []byte, value float64) error {
 	switch {

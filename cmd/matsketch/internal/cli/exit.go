@@ -82,6 +82,7 @@ var remedies = []struct {
 	{complete.ErrLabels, "say with --threshold above what a value counts as 1"},
 	{triples.ErrColumns, "name them in that order with --columns"},
 	{server.ErrExposed, "give --token-file, --tls-cert and --tls-key"},
+	{graph.ErrFormat, "say which with --format"},
 	{graph.ErrHeader, "if it is an edge, say --format edges"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
 }

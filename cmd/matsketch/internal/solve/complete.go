@@ -12,7 +12,7 @@ import (
 	"github.com/matsketch/matsketch/cgm/complete"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/internal/format/npy"
-	"github.com/matsketch/matsketch/stream"
+	"github.com/matsketch/matsketch/internal/format/triples"
 )
 
 const alphaUsage = "the most nuclear norm `A` (default: chosen on a tenth of the entries)"
@@ -24,7 +24,7 @@ type completeJob struct {
 	threshold   float64
 	testPath    string
 	dialect     cli.DialectFlags
-	readOptions complete.ReadOptions
+	readOptions triples.Options
 
 	train, test *complete.Table
 }
@@ -35,8 +35,9 @@ func completeCommand(shared *job) *cobra.Command {
 		Use:   "complete TABLE -o OUT.npz",
 		Short: "A matrix of low rank from some of its entries",
 		Long: `Minimise a loss over the known entries, subject to ‖X‖_* ≤ alpha. The table has
-a row id, a column id and a value, as text, Arrow, MatrixMarket or .npy. Ids are
-numbers or names.
+a row id, a column id and a value, as text, Arrow, Parquet, MatrixMarket, .npy
+or a sparse .npz. Names such as user, item and rating choose the columns, in any
+order. Ids are numbers or names.
 
 The prediction for row_ids[i] and col_ids[j] is offset + (U·diag(S)·Vᵀ)[i, j].`,
 		Example: `  matsketch solve complete ratings.csv --center --test held_out.csv -o model.npz
@@ -52,7 +53,7 @@ The prediction for row_ids[i] and col_ids[j] is offset + (U·diag(S)·Vᵀ)[i, j
 	flags.StringVar(&j.testPath, "test", "", "report the error on the entries in `FILE`")
 	flags.Float64Var(&j.model.Delta, "delta", 1, "the error `D` from which the Huber loss is linear")
 	flags.Float64Var(&j.threshold, "threshold", 0, "for the logistic loss, count a value above `T` as 1 and others as −1")
-	flags.StringSliceVar(&j.readOptions.Columns, "columns", nil, "the `NAMES` of the row id, the column id and the value (default: the first three)")
+	flags.StringSliceVar(&j.readOptions.Columns, "columns", nil, "the `NAMES` of the row id, the column id and the value (default: by their names, or the first three)")
 	j.dialect.Register(command)
 	return newProblem(shared, command, methodsFor(smoothLoss, nonsmoothLoss, linearConstraints), j.read)
 }
@@ -65,13 +66,7 @@ func (j *completeJob) applyFlags(command *cobra.Command, _ []string) error {
 	if given("threshold") {
 		j.model.Threshold = &j.threshold
 	}
-	var text stream.Options
-	j.dialect.Apply(&text)
-	j.readOptions.Delimiter = text.Delimiter
-	j.readOptions.Decimal = text.Decimal
-	if given("header") {
-		j.readOptions.Header = new(text.Header == stream.WithHeader)
-	}
+	j.readOptions.Dialect = dialectOf(&j.dialect)
 	switch {
 	case given("threshold") && (j.model.Loss != complete.Logistic || math.IsNaN(j.threshold)):
 		return cli.Usagef("--threshold is a number, for --loss logistic")
@@ -100,11 +95,12 @@ func (j *completeJob) read(name string, r io.Reader) (_ solver[float64], err err
 }
 
 func (j *completeJob) readTable(name string, r io.Reader) (*complete.Table, error) {
-	t, err := complete.Read(r, j.readOptions)
+	read, layout, err := triples.ReadTable(r, j.readOptions)
 	if err != nil {
 		return nil, err
 	}
-	j.Say("%s: %s in %s and %s", name, cli.Counted(len(t.Values), "value"), cli.Counted(len(t.RowIDs), "row"), cli.Counted(len(t.ColIDs), "column"))
+	t := (*complete.Table)(read)
+	j.sayRead(name, layout, "%s in %s and %s", cli.Counted(len(t.Values), "value"), cli.Counted(len(t.RowIDs), "row"), cli.Counted(len(t.ColIDs), "column"))
 	return t, j.model.Check(t)
 }
 

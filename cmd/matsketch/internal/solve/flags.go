@@ -8,6 +8,7 @@ import (
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/internal/format/triples"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -30,6 +31,7 @@ type job struct {
 	checkpointEvery cli.Duration
 	resume          bool
 	outputs         outputs
+	layout *triples.Layout // of the input, if it may be a table
 }
 
 // newProblem completes a command that has its own flags, and checks them in its PreRunE.

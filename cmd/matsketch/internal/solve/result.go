@@ -97,6 +97,7 @@ var statusCauses = map[cgm.Status]string{
 // printResult prints the summary and the report, and returns the error of a status that is short of the goal.
 func (j *job) printResult(r *result) error {
 	j.printSummary(r)
+	j.reportLayout(r)
 	if err := j.Report(r.jsonReport()); err != nil {
 		return err
 	}
