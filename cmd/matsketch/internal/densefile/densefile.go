@@ -16,24 +16,30 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
+// A Matrix is what an input held.
+type Matrix struct {
+	sketch.Matrix[float64]
+	stream.Roles // of the columns that are not data
+	IsImage bool
+}
+
 // Read reads an input that is open. An entry that is not given has the value
 // absent. Every error names the input.
-func Read(in stream.Input, options stream.Options, absent float64) (m sketch.Matrix[float64], isImage bool, err error) {
+func Read(in stream.Input, options stream.Options, absent float64) (Matrix, error) {
 	buffered := bufio.NewReader(in.Reader)
 	start, _ := buffered.Peek(picture.MagicSize) // an error shows when it is read
 	if !picture.Recognise(start) {
 		in.Reader = buffered
-		m, err = readStream(in, options, absent)
-		return m, false, err
+		return readStream(in, options, absent)
 	}
 	gray, err := picture.Read(buffered)
 	if err != nil {
-		return m, true, cli.Placed(in.Name, err)
+		return Matrix{}, cli.Placed(in.Name, err)
 	}
-	return gray, true, nil
+	return Matrix{Matrix: gray, IsImage: true}, nil
 }
 
-func readStream(in stream.Input, options stream.Options, absent float64) (m sketch.Matrix[float64], err error) {
+func readStream(in stream.Input, options stream.Options, absent float64) (m Matrix, err error) {
 	reader, err := stream.Open(context.Background(), options, in)
 	if err != nil {
 		return m, err
@@ -55,7 +61,7 @@ func readStream(in stream.Input, options stream.Options, absent float64) (m sket
 	if sum.cols == 0 {
 		return m, fmt.Errorf("%s: it holds no values", in.Name)
 	}
-	m = sum.matrix()
+	m = Matrix{Matrix: sum.matrix(), Roles: reader.Roles()}
 	if at := slices.IndexFunc(m.Data, func(x float64) bool { return math.IsInf(x, 0) }); at >= 0 {
 		return m, fmt.Errorf("%s: row %d, column %d is %v", in.Name, at/m.Cols, at%m.Cols, m.Data[at])
 	}

@@ -37,13 +37,13 @@ square of their number.`,
 }
 
 func (j *clusterJob) read(name string, r io.Reader) (solver[float64], error) {
-	points, _, err := j.input.read(j.App, name, r, 0)
+	points, err := j.input.read(j.App, name, r, 0)
 	if err != nil {
 		return nil, err
 	}
-	j.Say("%s: %s of %s, with a constraint for each pair", name, cli.Counted(points.Rows, "point"), cli.Counted(points.Cols, "coordinate"))
+	j.sayRead(name, matrixLayout(points), "%s of %s, with a constraint for each pair", cli.Counted(points.Rows, "point"), cli.Counted(points.Cols, "coordinate"))
 	return func(ctx context.Context, options cgm.Options[float64]) (*result, error) {
-		s, err := cluster.Solve(ctx, points, j.clusters, options)
+		s, err := cluster.Solve(ctx, points.Matrix, j.clusters, options)
 		if err != nil {
 			return nil, cli.Placed(name, err)
 		}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/densefile"
-	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
@@ -69,12 +68,12 @@ func (f *matrixFlags) register(command *cobra.Command) {
 }
 
 // read reads a matrix or an image. An entry that is not given has the value absent.
-func (f *matrixFlags) read(app *cli.App, name string, r io.Reader, absent float64) (m sketch.Matrix[float64], isImage bool, err error) {
+func (f *matrixFlags) read(app *cli.App, name string, r io.Reader, absent float64) (m densefile.Matrix, err error) {
 	options := stream.Options{Columns: f.columns, NullAsNaN: true, Warn: app.Warn}
 	f.dialect.Apply(&options)
-	m, isImage, err = densefile.Read(stream.Input{Name: name, Reader: r}, options, absent)
+	m, err = densefile.Read(stream.Input{Name: name, Reader: r}, options, absent)
 	if err != nil {
 		err = placedError{err}
 	}
-	return m, isImage, err
+	return m, err
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
+	"github.com/matsketch/matsketch/cmd/matsketch/internal/densefile"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/format/triples"
 	"github.com/matsketch/matsketch/stream"
@@ -15,6 +16,10 @@ func dialectOf(flags *cli.DialectFlags) text.Dialect {
 	var o stream.Options
 	flags.Apply(&o)
 	return text.Dialect{Delimiter: o.Delimiter, Mark: text.Mark(o.Decimal), Header: text.Answer(o.Header)}
+}
+
+func matrixLayout(m densefile.Matrix) triples.Layout {
+	return triples.Layout{Labels: m.Labels, LeftOut: m.LeftOut}
 }
 
 // sayRead says what an input holds and how it was read. The first layout, which is

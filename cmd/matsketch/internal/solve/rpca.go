@@ -60,18 +60,18 @@ func (j *rpcaJob) applyFlags(command *cobra.Command, _ []string) error {
 }
 
 func (j *rpcaJob) read(name string, r io.Reader) (solver[float64], error) {
-	m, isImage, err := j.input.read(j.App, name, r, math.NaN())
+	m, err := j.input.read(j.App, name, r, math.NaN())
 	if err != nil {
 		return nil, err
 	}
-	if isImage && j.model.Range == nil {
+	if m.IsImage && j.model.Range == nil {
 		j.model.Range = &[2]float64{0, 1}
 	}
-	table := complete.FromMatrix(m)
+	table := complete.FromMatrix(m.Matrix)
 	if len(table.Values) == 0 {
 		return nil, errors.New("every entry is NaN")
 	}
-	j.Say("%s: %s × %s, of which %s are seen", name, cli.Grouped(m.Rows), cli.Grouped(m.Cols), cli.Grouped(len(table.Values)))
+	j.sayRead(name, matrixLayout(m), "%s × %s, of which %s are seen", cli.Grouped(m.Rows), cli.Grouped(m.Cols), cli.Grouped(len(table.Values)))
 	if j.model.Range != nil {
 		j.Say("the range is a constraint for each of the %s entries", cli.Grouped(m.Rows*m.Cols))
 	}
