@@ -12,9 +12,9 @@ import (
 	"github.com/matsketch/matsketch/internal/format/table"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/format/triples"
-	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/sys/memory"
+	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
 // The formats.
@@ -22,8 +22,8 @@ const (
 	Gset         = "gset"  // a line "nodes edges", then "from to [weight]", from 1
 	EdgeList     = "edges" // lines "from to [weight]", from 0 if there is a 0 and otherwise from 1
 	MatrixMarket = "mtx"
-	METIS        = "metis" // a header, then each node's neighbours
-	Matrix = "matrix" // an adjacency matrix, as text, an .npy array or a sparse .npz
+	METIS        = "metis"  // a header, then each node's neighbours
+	Matrix       = "matrix" // an adjacency matrix, as text, an .npy array or a sparse .npz
 )
 
 // ErrFormat is wrapped by the error for a graph that is as likely in one format as in another.
@@ -34,7 +34,7 @@ var errNoGraph = errors.New("it has no line of numbers, so it is not a graph")
 // Options say how a graph is written. What is zero is found from the content.
 type Options struct {
 	text.Dialect
-	Format string
+	Format  string
 	Columns []string // the names of an edge list's two nodes, and perhaps its weight
 }
 
@@ -45,7 +45,7 @@ type Graph struct {
 	Weights  []float64
 
 	Names []string // of the nodes, unless they are numbered
-	First int // the number that the input gives node 0
+	First int      // the number that the input gives node 0
 
 	Format string
 	triples.Layout
@@ -136,4 +136,3 @@ func affordNodes(nodes float64) error {
 	const bytesPerNode = 200 // the least that any method takes
 	return memory.Afford(bytesPerNode*nodes, fmt.Sprintf("a graph of %.0f nodes", nodes))
 }
-

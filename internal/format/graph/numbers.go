@@ -22,12 +22,12 @@ type numbers struct {
 	lines  []int32 // the number of each row's line
 	blanks []int32 // how many blank lines come just before each row
 
-	names triples.Numbering // if not nil, the first two values of a row are numbers of these
-	columns []int // the places of the nodes and the weight, if a comment names them
-	rowNames []string // with which the rows of a matrix start
-	attributes bool // a line has had a dictionary, so they are edges
-	headless bool // the first row is no header of Gset or METIS
-	layout triples.Layout
+	names      triples.Numbering // if not nil, the first two values of a row are numbers of these
+	columns    []int             // the places of the nodes and the weight, if a comment names them
+	rowNames   []string          // with which the rows of a matrix start
+	attributes bool              // a line has had a dictionary, so they are edges
+	headless   bool              // the first row is no header of Gset or METIS
+	layout     triples.Layout
 
 	comma     bool            // a number has shown a decimal comma
 	thousands map[int]float64 // what the values such as 1.200 are in that case

@@ -23,7 +23,6 @@ const (
 	maxExpectation = 2
 )
 
-
 // Check refuses a measurement that is not one of so many qubits.
 func Check(word string, value float64, qubits int) error {
 	switch {
@@ -53,8 +52,6 @@ func Read(r io.Reader, d text.Dialect, take func(word string, value float64)) (l
 		fields, line, err := t.Next()
 		switch {
 		case errors.Is(err, io.EOF) && qubits > 0:
-			layout = triples.Describe(columns, wordAt, valueAt)
-			layout.NoteTitles(t.Titles)
 			return layout, checkHeading(t, wordAt, qubits)
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return layout, line.Errorf("the file is cut short in this line")
@@ -65,10 +62,12 @@ func Read(r io.Reader, d text.Dialect, take func(word string, value float64)) (l
 		}
 		if qubits == 0 {
 			wordAt, valueAt = choose(columns, fields)
+			if valueAt < 0 {
+				return layout, errShape
+			}
 			qubits = len(fields[wordAt])
-		}
-		if valueAt < 0 {
-			return layout, errShape
+			layout = triples.Describe(columns, wordAt, valueAt)
+			t.Report(layout.Note)
 		}
 		word := strings.ToUpper(string(fields[wordAt]))
 		value, err := t.Mark.Finite(fields[valueAt])

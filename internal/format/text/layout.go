@@ -103,6 +103,9 @@ func (t *Table) findNotation(rows []row) {
 
 // readHeader describes the columns, and returns the first row of data.
 func (t *Table) readHeader(s *headerSearch, places []int) (int, error) {
+	if s.dialect.Words {
+		return t.readWordHeader(s.rows)
+	}
 	start, numbered, err := s.findData()
 	if err != nil {
 		return 0, err

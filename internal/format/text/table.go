@@ -15,6 +15,7 @@ type Dialect struct {
 	Mark      Mark
 	Header    Answer // the first line names the columns
 	Labels    int    // so many columns come first and hold names, whatever they look like
+	Words     bool   // the first line is the header, and the others need hold no number
 }
 
 // An Answer is yes, no, or left open.
@@ -44,6 +45,7 @@ type Table struct {
 
 	lines    *Lines
 	labels   int
+	words    bool
 	splitter Splitter
 	heading  [][]byte // the lines before the data, which repeat if files were joined
 	record   []byte
@@ -236,9 +238,9 @@ var totalLabel = regexp.MustCompile(`^(?i:(grand )?totals?|sum):?$`)
 
 // isLabelled reports whether what starts like a comment is a record with a label such as #5.
 func (t *Table) isLabelled(line []byte) bool {
-	if t.Columns[0].Numeric {
+	if t.Columns[0].Numeric || t.words && bytes.HasPrefix(line[1:], []byte(" ")) {
 		return false
 	}
 	fields := t.splitter.Split(line)
-	return len(fields) == len(t.Columns) && slices.ContainsFunc(fields[1:], isNumber) && t.splitter.Delimiter != Blanks
+	return len(fields) == len(t.Columns) && (t.words || slices.ContainsFunc(fields[1:], isNumber)) && t.splitter.Delimiter != Blanks
 }

@@ -46,12 +46,15 @@ func title(columns []Column, j int) string {
 
 func placeName(j int) string { return fmt.Sprint("field ", j+1) }
 
+// Note adds a note.
+func (l *Layout) Note(message string) { l.Notes = append(l.Notes, message) }
+
 // NoteTitles notes the lines before the data that were passed over.
 func (l *Layout) NoteTitles(titles []text.Line) {
 	switch {
 	case len(titles) == 1:
-		l.Notes = append(l.Notes, fmt.Sprintf("line %d, %.40q, is passed over as a title", titles[0].Number, titles[0].Text))
+		l.Notes = append(l.Notes, fmt.Sprintf("line %d, %.40q, is taken for a title", titles[0].Number, titles[0].Text))
 	case len(titles) > 1:
-		l.Notes = append(l.Notes, fmt.Sprintf("%d lines from line %d, %.40q, are passed over as titles", len(titles), titles[0].Number, titles[0].Text))
+		l.Notes = append(l.Notes, fmt.Sprintf("%d lines from line %d, %.40q, are taken for titles", len(titles), titles[0].Number, titles[0].Text))
 	}
 }

@@ -69,12 +69,13 @@ func ReadText(lines *text.Lines, o Options, take Take) (Layout, error) {
 		return Layout{}, err
 	}
 	layout := Describe(columns, at...)
-	layout.NoteTitles(t.Titles)
+	t.Report(layout.Note)
 	layout.titles = t.Titles
 	if o.Header != text.Yes && o.Columns == nil && len(at) == 3 && !IsValueName(columns[at[2]].Name) {
 		layout.header = []string{columns[at[0]].Name, columns[at[1]].Name, columns[at[2]].Name}
 	}
-	return layout, takeRecords(t, at, take)
+	err = takeRecords(t, at, take)
+	return layout, err
 }
 
 func takeRecords(t *text.Table, at []int, take Take) error {

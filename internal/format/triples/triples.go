@@ -52,7 +52,7 @@ func Read(src *source.Reader, o Options, take Take) (Layout, error) {
 
 // IsColumnar reports whether a source starts as a table in Arrow or Parquet.
 func IsColumnar(src *source.Reader) bool {
-return parquet.Recognise(src) || src.Buffered() > 0 && arrowipc.Recognise(src)
+	return parquet.Recognise(src) || src.Buffered() > 0 && arrowipc.Recognise(src)
 }
 
 func checked(take Take, row, col []byte, value float64) error {

@@ -20,7 +20,7 @@ import (
 type Matrix struct {
 	sketch.Matrix[float64]
 	stream.Roles // of the columns that are not data
-	IsImage bool
+	IsImage      bool
 }
 
 // Read reads an input that is open. An entry that is not given has the value

@@ -31,7 +31,7 @@ type job struct {
 	checkpointEvery cli.Duration
 	resume          bool
 	outputs         outputs
-	layout *triples.Layout // of the input, if it may be a table
+	layout          *triples.Layout // of the input, if it may be a table
 }
 
 // newProblem completes a command that has its own flags, and checks them in its PreRunE.

@@ -15,7 +15,7 @@ import (
 
 type maxcutJob struct {
 	*job
-	format *cli.Choice
+	format  *cli.Choice
 	columns []string
 	dialect cli.DialectFlags
 }

@@ -13,8 +13,8 @@ import (
 )
 
 type tomographyJob struct {
-*job
-dialect cli.DialectFlags
+	*job
+	dialect cli.DialectFlags
 }
 
 func tomographyCommand(shared *job) *cobra.Command {
