@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/matsketch/matsketch/cgm"
-	"github.com/matsketch/matsketch/internal/format/paulis"
+	"github.com/matsketch/matsketch/internal/format/pauli"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
@@ -16,7 +16,7 @@ type Measurement struct {
 	Value float64
 }
 
-func (m Measurement) check(qubits int) error { return paulis.Check(m.Pauli, m.Value, qubits) }
+func (m Measurement) check(qubits int) error { return pauli.Check(m.Pauli, m.Value, qubits) }
 
 // Solve returns the density matrix that fits best. A word that is listed twice counts twice.
 func Solve(ctx context.Context, measurements []Measurement, options cgm.Options[complex128]) (*cgm.Result[complex128], error) {

@@ -125,7 +125,7 @@ func hasNames(rows []sampleRow, knownEdges bool) bool {
 	if len(rows) == 1 {
 		return first
 	}
-	return knownEdges && named > 0 || 2*named > len(rows)-1 && (first || named > 1 || isNumbering(rows[0].fields))
+	return knownEdges && named > 0 || 2*named > len(rows)-1 && (first || named > 1)
 }
 
 // isNumbering reports whether the fields are 0, 1, 2, …, as pandas names columns.

@@ -68,7 +68,7 @@ func (t *numbers) recogniseMatrix() (*Graph, error) {
 	switch {
 	case n > maxEdgeWidth && !symmetric && diagonal != 0:
 		return nil, fmt.Errorf("%w: these %d × %[2]d numbers are an adjacency matrix that is not symmetric, or edges with further columns", ErrFormat, n)
-	case n > maxEdgeWidth || notEdges != nil && (symmetric || diagonal == 0):
+	case n > maxEdgeWidth || notEdges != nil && (diagonal == 0 || symmetric && (n > 2 || diagonal == 1)):
 		return t.matrix()
 	case n == 2 && (first == 1 || diagonal == 0 && t.values[1] == 1 && symmetric): // one edge in either reading, or too few numbers to tell
 	case diagonal == 0 || diagonal == 1 && symmetric || n == maxEdgeWidth && symmetric && t.row(first)[0] == t.row(first)[1]:

@@ -106,7 +106,7 @@ func (t *numbers) read(lines *text.Lines, delimiter byte) error {
 		case len(t.ends) == 0 && t.isTitle(fields):
 			titles = append(titles, text.Line{Text: bytes.Clone(line.Text), Number: line.Number})
 		default:
-			if err := t.addRow(fields, attributes, line); err != nil {
+			if err := t.addRow(fields, attributes, line.Number); err != nil {
 				return line.Errorf("%w", err)
 			}
 			t.blanks, blanks = append(t.blanks, int32(blanks)), 0
@@ -162,7 +162,7 @@ func (t *numbers) arrange(fields [][]byte, attributes []byte) ([][]byte, error) 
 	return append(fields[:0], chosen[:len(t.columns)]...), nil
 }
 
-func (t *numbers) addRow(fields [][]byte, attributes []byte, line text.Line) error {
+func (t *numbers) addRow(fields [][]byte, attributes []byte, line int) error {
 	fields, err := t.arrange(fields, attributes)
 	if err != nil {
 		return err
@@ -187,7 +187,7 @@ func (t *numbers) addRow(fields [][]byte, attributes []byte, line text.Line) err
 		t.values = append(t.values, x)
 		t.comma = t.comma || x != math.Trunc(x) && bytes.IndexByte(field, '.') < 0 && bytes.IndexByte(field, ',') >= 0
 	}
-	return t.endRow(line.Number)
+	return t.endRow(line)
 }
 
 // explain adds the remedy to the error for a field that is no number.

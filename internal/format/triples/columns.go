@@ -123,7 +123,7 @@ func (o Options) placed(names []string, labels []table.Label, free []int) (ids [
 	case len(ids) > 2 && value > ids[2] && labels[ids[2]] != table.Time && labels[ids[0]] != table.ID:
 		return nil, 0, fmt.Errorf("%w: more than two columns stand before %q", ErrColumns, names[value])
 	}
-	return ids[:2:2], value, nil
+	return slices.Clone(ids[:2]), value, nil
 }
 
 // IsValueName reports whether a name means a value whatever stands beside it. One letter does not.

@@ -9,7 +9,7 @@ import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/tomography"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
-	"github.com/matsketch/matsketch/internal/format/paulis"
+	"github.com/matsketch/matsketch/internal/format/pauli"
 )
 
 type tomographyJob struct {
@@ -32,7 +32,7 @@ least squares. The first letter acts on the highest bit of an index.`,
 
 func (j *tomographyJob) read(name string, r io.Reader) (solver[complex128], error) {
 	var measurements []tomography.Measurement
-	layout, err := paulis.Read(r, dialectOf(&j.dialect), func(word string, value float64) {
+	layout, err := pauli.Read(r, dialectOf(&j.dialect), func(word string, value float64) {
 		measurements = append(measurements, tomography.Measurement{Pauli: word, Value: value})
 	})
 	if err != nil {

@@ -1,5 +1,5 @@
-// Package paulis reads tables of Pauli words and their expectations.
-package paulis
+// Package pauli reads tables of Pauli words and their expectations.
+package pauli
 
 import (
 	"errors"
