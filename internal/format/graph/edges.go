@@ -38,6 +38,7 @@ func (t *numbers) graphAfter(readErr error, format string) (g *Graph, err error)
 	}
 	t.layout.Notes = append(t.layout.Notes, g.Notes...)
 	g.Layout = t.layout
+	g.NoteTwins(g.Names)
 	return g, nil
 }
 

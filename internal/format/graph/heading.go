@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/matsketch/matsketch/internal/format/table"
 	"github.com/matsketch/matsketch/internal/format/text"
@@ -49,7 +50,7 @@ func readHeading(lines *text.Lines, o Options) (*heading, error) {
 		}
 		content, _ := cutAttributes(line.Text)
 		content = uncommented(content, true)
-		if len(bytes.Trim(content, ",;|\t\" ")) > 0 {
+		if bytes.ContainsFunc(content, isFilled) {
 			h.rows = append(h.rows, sampleRow{Line: line, place: i, content: content})
 			size += len(content)
 		} else if len(h.rows) == 0 {
@@ -65,11 +66,16 @@ func readHeading(lines *text.Lines, o Options) (*heading, error) {
 	}
 	for i := range h.rows {
 		h.rows[i].fields = split(h.rows[i].content, h.delimiter)
+		if len(h.rows[i].fields) == 0 {
+			return nil, h.rows[i].Errorf("an edge has two nodes, and this line has none")
+		}
 	}
 	h.comment = split(comment, h.delimiter)
 	h.named = hasNames(h.rows, o.Format == EdgeList)
 	return h, h.findHeader(o)
 }
+
+func isFilled(r rune) bool { return r > ' ' && !strings.ContainsRune(`,;|"`, r) }
 
 func split(line []byte, delimiter byte) (fields []string) {
 	for _, field := range withoutPadding(splitEdge(&text.Splitter{Delimiter: delimiter}, line)) {
@@ -84,7 +90,7 @@ func commonDelimiter(rows []sampleRow) byte {
 		count := 0
 		for _, r := range rows {
 			words := split(r.content, text.Blanks)
-			spaced := len(words) == 3 && isNumber(words[2]) && bytes.Count(r.content, []byte{delimiter}) == 1 && !slices.ContainsFunc(words[:2], func(w string) bool { return w[len(w)-min(1, len(w)):] == string(delimiter) })
+			spaced := len(words) == maxEdgeWidth && isNumber(words[2]) && !strings.Contains(words[0]+words[1], ",")
 			if len(split(r.content, delimiter)) > 1 && (delimiter != ',' || !spaced && r.content[0] != '(') {
 				count++
 			}
@@ -138,15 +144,18 @@ func isNumbering(fields []string) bool {
 	return len(fields) > 1
 }
 
-// isNode reports whether a row after the first has a name for one of its nodes.
-func (h *heading) isNode(name string) bool {
-	return slices.ContainsFunc(h.rows[1:], func(r sampleRow) bool {
-		return slices.Contains(r.fields[:min(2, len(r.fields))], name) && !slices.Equal(r.fields, h.rows[0].fields)
+// isNode reports whether a name is a node below some row, other than in a repeat of that row.
+func (h *heading) isNode(name string, row int) bool {
+	return slices.ContainsFunc(h.rows[row+1:], func(r sampleRow) bool {
+		return slices.Contains(r.fields[:min(2, len(r.fields))], name) && !slices.Equal(r.fields, h.rows[row].fields)
 	})
 }
 
 func (h *heading) findHeader(o Options) error {
+	_, startsWithPair := table.FindTriple(h.rows[0].fields)
 	switch {
+	case len(h.rows) == 1 && o.Header != text.No && (startsWithPair && h.delimiter != text.Blanks || o.Header == text.Yes):
+		return errors.New("it has a header and no edges")
 	case o.Header == text.No || len(h.rows) == 1:
 		return nil
 	case o.Header == text.Yes:
@@ -159,9 +168,9 @@ func (h *heading) findHeader(o Options) error {
 		pair, isPair := table.FindTriple(r.fields)
 		wordy := !slices.ContainsFunc(r.fields, isNumber)
 		aligned := len(r.fields) == len(below) || len(r.fields) == len(below)-1 && r.Text[0] == '"' // R gives its row names no header
+		unlikeEdge := isPair && !h.isNode(r.fields[pair.Row], i) && !h.isNode(r.fields[pair.Col], i) && (!pair.Weak || i == 0 && h.delimiter != text.Blanks)
 		switch {
-		case isPair && wordy && (!h.named || i > 0 && !pair.Weak && len(h.rows[0].fields) != len(r.fields)),
-			isPair && wordy && i == 0 && !h.isNode(r.fields[pair.Row]) && !h.isNode(r.fields[pair.Col]) && (!pair.Weak || h.delimiter != text.Blanks),
+		case isPair && wordy && (!h.named || unlikeEdge && !h.isNode(h.rows[0].fields[0], i)),
 			aligned && len(r.fields) > 2 && r.fields[0] == "" && below[0] != "",
 			aligned && wordy && !h.named && len(r.fields) > 1 && slices.ContainsFunc(below, isNumber),
 			aligned && wordy && i == 0 && len(below) > 2 && slices.ContainsFunc(below, isNumber) && !slices.Contains(r.fields, ""),
@@ -179,11 +188,12 @@ func (h *heading) findHeader(o Options) error {
 // Programs that put spaces between names write no header.
 func (h *heading) judgeFirstNames() error {
 	first := h.rows[0]
+	recurs := func(name string) bool { return h.isNode(name, 0) }
 	switch {
 	case !h.named:
-	case isNumbering(first.fields) && !h.isNode("0") && !h.isNode("1"):
+	case isNumbering(first.fields) && !recurs("0") && !recurs("1"):
 		h.header = 0
-	case h.delimiter == text.Blanks || slices.ContainsFunc(first.fields, h.isNode) || slices.ContainsFunc(first.fields, isNumber):
+	case h.delimiter == text.Blanks || slices.ContainsFunc(first.fields, recurs) || slices.ContainsFunc(first.fields, isNumber):
 	default:
 		return first.Errorf("%w, since the next lines have none of its names", text.ErrHeader)
 	}
@@ -282,7 +292,7 @@ func (t *numbers) readHeadless(lines *text.Lines, h *heading, o Options) (*Graph
 		t.names, delimiter = triples.Numbering{}, h.delimiter
 	}
 	g, err := t.graphAfter(t.read(lines, delimiter), format)
-	if first := h.rows[0]; err == nil && g.Format == EdgeList && o.Header == 0 && h.delimiter == ',' && isNumbering(first.fields) && (len(first.fields) > 2 || !h.isNode("0")) {
+	if first := h.rows[0]; err == nil && g.Format == EdgeList && o.Header == 0 && h.delimiter == ',' && isNumbering(first.fields) && (len(first.fields) > 2 || !h.isNode("0", 0)) {
 		g.note("line %d is read as an edge; if it is the header that pandas gives unnamed columns, say --header yes", first.Number)
 	}
 	return g, err

@@ -3,6 +3,9 @@ package triples
 import (
 	"fmt"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/matsketch/matsketch/internal/format/table"
 	"github.com/matsketch/matsketch/internal/format/text"
@@ -41,6 +44,9 @@ func title(columns []Column, j int) string {
 	if columns[j].Name != "" {
 		return columns[j].Name
 	}
+	if j == 0 && columns[j].Index {
+		return "the unnamed first column"
+	}
 	return placeName(j)
 }
 
@@ -48,6 +54,22 @@ func placeName(j int) string { return fmt.Sprint("field ", j+1) }
 
 // Note adds a note.
 func (l *Layout) Note(message string) { l.Notes = append(l.Notes, message) }
+
+// NoteTwins notes the first two ids that differ only in case, a last full stop or Unicode's ways to write a letter.
+func (l *Layout) NoteTwins(ids []string) {
+	seen := map[string]string{}
+	for _, id := range ids {
+		if strings.Trim(id, "0123456789") == "" {
+			continue
+		}
+		plain := strings.ToLower(norm.NFKC.String(strings.TrimSuffix(id, ".")))
+		if twin, ok := seen[plain]; ok {
+			l.Note(fmt.Sprintf("%+.40q and %+.40q are taken for two ids, though they are nearly alike", twin, id))
+			return
+		}
+		seen[plain] = id
+	}
+}
 
 // NoteTitles notes the lines before the data that were passed over.
 func (l *Layout) NoteTitles(titles []text.Line) {

@@ -41,6 +41,8 @@ func ReadTable(r io.Reader, o Options) (*Table, Layout, error) {
 	}
 	t.RowIDs = rows.Order(t.Row)
 	t.ColIDs = cols.Order(t.Col)
+	layout.NoteTwins(t.RowIDs)
+	layout.NoteTwins(t.ColIDs)
 	if t.startsWithIndex(layout) {
 		layout.Notes = append(layout.Notes, "the first field counts the records, and is read as the row id; if it is an index, add a header such as index,user,item,rating")
 	}
