@@ -18,8 +18,9 @@ type Layout struct {
 	LeftOut []string // the others
 	Notes   []string // on lines that were passed over, and choices that were made
 
-	header []string    // the names of the used columns, if a line of text was taken for them
-	titles []text.Line // the other lines before the data
+	mayBeNumbered bool        // it is text whose first record could be a header of numbers
+	header        []string    // the names of the used columns, if a line of text was taken for them
+	titles        []text.Line // the other lines before the data
 }
 
 // Describe returns the layout of a table of which some columns are used.

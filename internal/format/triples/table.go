@@ -3,8 +3,11 @@ package triples
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 
+	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
@@ -38,6 +41,13 @@ func ReadTable(r io.Reader, o Options) (*Table, Layout, error) {
 	}
 	if len(t.Values) == 0 {
 		return nil, layout, errors.New("the table has no entries")
+	}
+	if layout.mayBeNumbered && rows.Has("0") && cols.Has("1") && rows["0"] == 0 && cols["1"] == 0 && t.Values[0] == 2 {
+		const doubt = "the first line counts 0, 1, 2 as pandas names columns"
+		if !slices.Contains(t.Row[1:], 0) {
+			return nil, layout, fmt.Errorf("%s, so %w", doubt, text.ErrHeader)
+		}
+		layout.Note(doubt + ", and is read as a record; if it is the header, say --header yes")
 	}
 	t.RowIDs = rows.Order(t.Row)
 	t.ColIDs = cols.Order(t.Col)

@@ -71,6 +71,7 @@ func ReadText(lines *text.Lines, o Options, take Take) (Layout, error) {
 	layout := Describe(columns, at...)
 	t.Report(layout.Note)
 	layout.titles = t.Titles
+	layout.mayBeNumbered = o.Header == 0 && !colons && columns[at[1]].Name == ""
 	if o.Header != text.Yes && o.Columns == nil && len(at) == 3 && !IsValueName(columns[at[2]].Name) {
 		layout.header = []string{columns[at[0]].Name, columns[at[1]].Name, columns[at[2]].Name}
 	}

@@ -88,6 +88,14 @@ func TestChosenColumns(t *testing.T) {
 	}
 }
 
+func TestRecordOrHeader(t *testing.T) {
+	for _, content := range []string{"0,1,2\n1,10,4\n2,10,3\n", "Ann,A,good\nAnn,B,2\nBen,A,3\n"} {
+		if table, _, err := ReadTable(strings.NewReader(content), Options{}); err == nil || !strings.Contains(err.Error(), "header or data") {
+			t.Errorf("%q gives %v, %v; want a question", content, table, err)
+		}
+	}
+}
+
 func TestFaults(t *testing.T) {
 	whole := arrowOf(t, `[{"a":1,"b":2,"c":3}]`, i64, i64, f32)
 	for content, want := range map[string]string{
