@@ -51,7 +51,24 @@ func (j *sketchJob) restoreFlags(flags *pflag.FlagSet) error {
 		{"as", sideName(o.ByColumns)}, {"nan", stored.NaNName(o.MaskNaN)},
 	})
 	j.sizing.options = o
+	j.sizing.keepOnlyGiven(flags)
 	return err
+}
+
+// keepOnlyGiven clears the field, the shape and the offsets where no flag gave them. The run takes
+// them from the file, and must know which were the user's choice and not a guess from a cut input.
+func (f *sizingFlags) keepOnlyGiven(flags *pflag.FlagSet) {
+	o := &f.options
+	o.Rows, o.Cols = f.shape[0], f.shape[1]
+	if !flags.Changed("field") {
+		f.field.Value = ""
+	}
+	if !flags.Changed("row-offset") {
+		o.RowOffset, o.RowSlab = 0, false
+	}
+	if !flags.Changed("col-offset") {
+		o.ColOffset, o.ColSlab = 0, false
+	}
 }
 
 func (j *compressJob) restoreFlags(flags *pflag.FlagSet) error {
