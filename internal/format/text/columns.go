@@ -57,7 +57,7 @@ func (t *Table) findNames(s *headerSearch, above []row, levels bool) (names [][]
 		}
 	}
 	if levels {
-		return joinLevels(above, s.width)
+		return joinLevels(above, s.width, s.levelIndices(len(above)))
 	}
 	for i, r := range above {
 		if i != header {
@@ -67,9 +67,18 @@ func (t *Table) findNames(s *headerSearch, above []row, levels bool) (names [][]
 	return names
 }
 
-// joinLevels names each column by all levels of a header, as in upper.lower. The index gets no name.
-func joinLevels(levels []row, width int) [][]byte {
-	indices := max(1, slices.IndexFunc(levels[0].fields[1:], func(f []byte) bool { return len(f) > 0 })+1)
+// levelIndices returns the number of columns that hold the index under a header of so many levels.
+func (s *headerSearch) levelIndices(levels int) int {
+	top, last := s.rows[0].fields, s.rows[levels-1].fields
+	isMarked := isEmpty(top[0]) || slices.ContainsFunc(last, isEmpty)
+	if !isMarked && (bytes.Equal(top[0], top[1]) || !countsRows(s.rows[levels:]) && !isEmpty(top[1])) {
+		return 0
+	}
+	return max(1, slices.IndexFunc(top[1:], func(f []byte) bool { return len(f) > 0 })+1)
+}
+
+// joinLevels names each column by all levels of a header, as in upper.lower. The indices get no name.
+func joinLevels(levels []row, width, indices int) [][]byte {
 	names := make([][]byte, width)
 	for j := indices; j < width; j++ {
 		var parts [][]byte

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"errors"
 	"regexp"
 	"slices"
 )
@@ -47,6 +48,9 @@ func (s *headerSearch) findData() (start int, numbered bool, err error) {
 		words, numbers := s.tally(r)
 		if s.isAboveData(i, words, numbers, belowNames) {
 			continue
+		}
+		if belowNames && header != Yes && s.couldBeLowerLevel(i) {
+			return 0, false, r.Errorf("%w, since it numbers the names that repeat above it; write one name for each column, or with pandas the index too, or say --header yes if it is data", errLevels)
 		}
 		if belowNames || i == len(rows)-1 {
 			return i, false, nil
@@ -124,6 +128,10 @@ func (s *headerSearch) isSpoiled(i int, words [][]byte) bool {
 	if s.dialect.Delimiter == Blanks && s.dialect.Labels == 0 || len(r.fields) != s.width {
 		return false // a title may have any number of words
 	}
+	hasDigit := func(field []byte) bool { return bytes.ContainsAny(field, "0123456789") }
+	if i+1 < len(s.rows) && hasDigit(s.rows[i+1].fields[0]) && !hasDigit(r.fields[0]) && s.dialect.Labels == 0 {
+		return false // the unit of a column of dates
+	}
 	return len(words) == 1 && !unit.Match(words[0]) && !unit.Match(r.fields[0]) && (s.dialect.Delimiter != Blanks || i == 1)
 }
 
@@ -179,7 +187,7 @@ func (s *headerSearch) headerLevels() int {
 	const mostLevels = 4
 	rows := s.rows
 	isLevel := func(r row) bool {
-		return len(r.fields) == s.width && s.width > 1 && (marksIndex(r.fields) || count(r.fields, isEmpty) == 0)
+		return len(r.fields) == s.width && s.width > 1 && (marksIndex(r.fields) || marksIndex(r.fields[1:]) || count(r.fields, isEmpty) == 0)
 	}
 	if !isLevel(rows[0]) {
 		return 0
@@ -191,7 +199,7 @@ func (s *headerSearch) headerLevels() int {
 			return 0
 		}
 		namesIndex := next.numbers == 0 && !isEmpty(next.fields[0]) && count(next.fields, isEmpty) >= max(1, s.width-mostLevels) && n+1 < len(rows)
-		grouped := hasGroups(rows[0].fields[1:])
+		grouped := hasGroups(rows[0].fields)
 		switch {
 		case namesIndex && (unnamed || s.numeric[0] || grouped && level.numbers == 0):
 			return n + 1
@@ -204,6 +212,28 @@ func (s *headerSearch) headerLevels() int {
 	}
 	return 0
 }
+
+// couldBeLowerLevel reports whether row i may number the columns within the groups of the row above.
+func (s *headerSearch) couldBeLowerLevel(i int) bool {
+	upper, r := s.rows[i-1].fields, s.rows[i]
+	corner := slices.IndexFunc(r.fields, isNumber)
+	if i > 1 || !hasGroups(upper) || len(upper) != len(r.fields) || corner < 0 || corner > 1 {
+		return false
+	}
+	a, upper := newAxis(r.fields[corner:], s.rows[i+1:], corner), upper[corner:]
+	groups := 1
+	for j := 1; j < len(a.values); j++ {
+		same := bytes.Equal(upper[j], upper[j-1])
+		if same && a.values[j] <= a.values[j-1] || !same && a.values[j] != a.values[0] {
+			return false
+		} else if !same {
+			groups++
+		}
+	}
+	return a.whole && (a.overFractions || groups > 1 || a.isNumbering())
+}
+
+var errLevels = errors.New("it could be data or the second level of a header")
 
 // hasGroups reports whether a name stands twice in a row, as the upper level of a header has it.
 func hasGroups(names [][]byte) bool {

@@ -36,6 +36,9 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	t.splitter.Delimiter = s.dialect.Delimiter
 	s.rows = splitAll(sample, t.splitter.Delimiter)
 	t.findNotation(s.rows)
+	if t.splitter.Delimiter == Blanks {
+		restoreCorners(s.rows)
+	}
 	start, err := t.readHeader(s, places)
 	if err != nil {
 		return nil, sampleError(t.lines, err)
@@ -95,9 +98,22 @@ func (t *Table) findNotation(rows []row) {
 		if t.vectors != nil {
 			fields, _ := spread(r.fields, t.vectors) // Next reports the fault
 			rows[i].setFields(fields)
-		} else if !labelsLookPacked {
+		} else if !labelsLookPacked && r.numbers < len(r.fields) {
 			rows[i].setFields(unpack(r.fields, t.labels, t.splitter.Delimiter))
 		}
+	}
+}
+
+// restoreCorners gives the first rows the empty fields that their leading spaces
+// stand for, if one space parts the fields, as pandas writes with sep=" ".
+func restoreCorners(rows []row) {
+	width := usualWidth(rows)
+	for i, r := range rows {
+		spaces := len(r.Text) - len(bytes.TrimLeft(r.Text, " "))
+		if spaces == 0 || len(r.fields)+spaces != width || bytes.Count(r.Text, []byte(" ")) != width-1 || rows[len(rows)-1].Text[0] == ' ' {
+			return
+		}
+		rows[i].fields = append(make([][]byte, spaces), r.fields...)
 	}
 }
 

@@ -39,6 +39,9 @@ func (s *headerSearch) judgeNumbers(i, words int) (verdict, string) {
 	if corner < 0 || count(r.fields[corner:], isNumber) < len(r.fields)-corner-count(r.fields[len(r.fields)-1:], isEmpty) {
 		return isData, ""
 	}
+	if corner == 0 && len(r.fields) > longAxis && direction(valuesOf(r.fields[:longAxis])) == 0 {
+		return isData, "" // as most are, and the rows below need not be read
+	}
 	a := newAxis(r.fields[corner:], below, corner+s.width-len(r.fields))
 	if len(a.below) == 0 {
 		return isData, ""
@@ -56,7 +59,7 @@ func (s *headerSearch) judgeNumbers(i, words int) (verdict, string) {
 		return isData, ""
 	case indexed && (v != isData || !s.numeric[0] && a.whole && a.overFractions):
 		return isHeader, ""
-	case indexed && (!s.numeric[0] || a.whole && a.overFractions):
+	case indexed && (!s.numeric[0] || a.whole && a.overFractions || corner > 1 || direction(a.values) != 0 || a.overFractions && !isFraction(below[0].fields[0])):
 		return isUnclear, "it has no first field, as a header over row labels has none"
 	case corner > 0 && v == isUnclear && (words > 0 || a.whole && a.overFractions) && len(a.values) >= shortAxis:
 		return isHeader, ""
@@ -118,6 +121,8 @@ func (a axis) judge() (verdict, string) {
 	switch {
 	case a.isNumbering():
 		return a.judgeNumbering(unlikeOrder), "it counts 0, 1, … as pandas names columns"
+	case n == 1 && unlikeStyle && areYears(a.values) && a.isApart() && len(a.below) > 1:
+		return isUnclear, "its number looks like a year"
 	case direction(a.values) == 0:
 		return isData, ""
 	case a.whole && areYears(a.values) && !slices.ContainsFunc(a.below, areYears):

@@ -60,6 +60,9 @@ type outline struct{ words, numbers int }
 
 // outlineOf returns zeros for a line that leaves open the decimal mark or what a column holds.
 func outlineOf(line []byte) (o outline) {
+	if len(line) > sampleBytes/alikeLines { // the sample is full before so many have come
+		return outline{}
+	}
 	line = trim(line)
 	isSeparator := func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' }
 	markKnown := bytes.IndexByte(line, ',') >= 0 && !bytes.ContainsAny(line, " \t;|\"")

@@ -86,10 +86,13 @@ func hideVectors(line []byte) []byte {
 	})
 }
 
-// replaceVectors returns a copy of a line with other text for the numbers in each pair of brackets.
+// replaceVectors returns a line with other text for the numbers in each pair of brackets.
 func replaceVectors(line []byte, replace func([]byte) []byte) (result []byte) {
 	for {
 		start := bytes.IndexAny(line, openers)
+		if start < 0 && result == nil {
+			return line
+		}
 		length := closing(line[max(0, start):]) + 1
 		if start < 0 || length == 0 {
 			return append(result, line...)
