@@ -32,6 +32,10 @@ func (c *column) descend(v *vectors, batch *arrowipc.Batch) (k cursor, err error
 	v.width = 1
 	v.bounds = v.bounds[:0]
 	v.complex = c.complex
+	k.array, err = k.array.Plain(batch.Length)
+	if err != nil {
+		return k, err
+	}
 	for err = k.refuseNulls(k.array); err == nil; err = k.refuseNulls(k.array) {
 		switch k.array.Field.Layout {
 		case arrowipc.FixedList:

@@ -127,6 +127,13 @@ func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
 		data = make([]byte, count*t.Size)
 		t.Store(data, values)
 	}
+	if t.Class == numeric.Bool {
+		bits := make([]byte, (count+7)/8)
+		for i, truth := range data {
+			bitutil.SetBitTo(bits, i, truth != 0)
+		}
+		return array.NewData(primitives["b"], count, buffers(nil, bits), nil, 0, 0)
+	}
 	return array.NewData(primitives[arrowipc.NumberFormat(t)], count, buffers(nil, data), nil, 0, 0)
 }
 

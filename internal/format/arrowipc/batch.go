@@ -11,6 +11,10 @@ type Array struct {
 	batch    *Batch
 	buffer   int // the first of its own
 	variadic int // how many more it has than its type
+
+	store           // in place of a batch
+	plain    *Array // see [Array.Plain]
+	expanded bool   // plain is that of this batch
 }
 
 // A Batch is one record batch. It can be filled again and again, reusing its memory.
@@ -18,8 +22,10 @@ type Batch struct {
 	Length  int
 	Columns []Array
 
-	body    source.Buffer
-	buffers [][]byte
+	body         source.Buffer
+	buffers      [][]byte
+	dictionaries map[int]*dictionary
+	plainSize    int // the bytes of the columns that [Array.Plain] has made
 	inflater
 }
 
@@ -34,11 +40,11 @@ type layout struct {
 	buffer             int
 }
 
-func (b *Batch) parse(message table, schema *Schema, body []byte, limit int) error {
+func (b *Batch) parse(message, t table, fields []*Field, body []byte, limit int) error {
 	const pair = 16 // a node or a buffer is two int64
-	t := message.table(messageHeader)
 	at, count := t.vector(batchBuffers, pair)
 	b.buffers = b.buffers[:0]
+	b.plainSize = 0
 	for i := range count {
 		offset, size := t.integer(at+i*pair, 8), t.integer(at+i*pair+8, 8)
 		if offset < 0 || size < 0 || offset > len(body)-size {
@@ -49,12 +55,12 @@ func (b *Batch) parse(message table, schema *Schema, body []byte, limit int) err
 	l := layout{table: t}
 	l.nodes, l.nodesLeft = t.vector(batchNodes, pair)
 	l.counts, l.countsLeft = t.vector(batchVariadicCounts, 8)
-	b.Columns = l.arrays(b, b.Columns, schema.Fields)
+	b.Columns = l.arrays(b, b.Columns, fields)
 	length := t.scalar(batchLength, 8, 0)
 	for _, column := range b.Columns {
 		t.broken = t.broken || column.Length < length
 	}
-	if err := b.reset(codecOf(message), limit); err != nil {
+	if err := b.reset(codecOf(message, t), limit); err != nil {
 		return err
 	}
 	if t.broken || length < 0 || l.buffer != len(b.buffers) {
@@ -73,6 +79,7 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 		a := &dst[i]
 		a.Field = f
 		a.batch = b
+		a.expanded = false
 		a.buffer = l.buffer
 		a.Length, a.Nulls = l.integer(l.nodes, 8), l.integer(l.nodes+8, 8)
 		l.nodes += 16
@@ -90,16 +97,39 @@ func (l *layout) arrays(b *Batch, dst []Array, fields []*Field) []Array {
 		if l.broken {
 			break
 		}
-		a.Children = l.arrays(b, a.Children, f.Children)
+		a.Children = l.arrays(b, a.Children, f.stored)
 	}
 	return dst
 }
 
-// Data returns the values of a Number array, or the offsets of a List, from
+// bytes returns one of the array's buffers, of which the first says what is null.
+func (a *Array) bytes(buffer int) ([]byte, error) {
+	switch {
+	case a.batch != nil:
+		return a.batch.inflate(a.buffer+buffer, a.batch.buffers[a.buffer+buffer])
+	case buffer == 0:
+		return a.valid, nil
+	}
+	return a.data, nil
+}
+
+func (a *Array) encoding() encoding {
+	if a.batch == nil {
+		return plainEncoding
+	}
+	return a.Field.encoding
+}
+
+// Data returns the values of a plain Number array, or the offsets of a List, from
 // element from to element to−1. They must not be written to.
 func (a *Array) Data(from, to int) ([]byte, error) {
-	data, err := a.batch.inflate(a.buffer+1, a.batch.buffers[a.buffer+1])
-	if size := a.Field.Type.Size; err == nil && from >= 0 && from <= to && to <= len(data)/size {
+	return a.elements(1, a.Field.Type.Size, from, to)
+}
+
+// elements returns a part of a buffer whose elements have a size.
+func (a *Array) elements(buffer, size, from, to int) ([]byte, error) {
+	data, err := a.bytes(buffer)
+	if err == nil && from >= 0 && from <= to && to <= len(data)/size {
 		return data[from*size : to*size], nil
 	} else if err == nil {
 		err = damaged("%q has fewer values than it claims", a.Field.Name)
@@ -112,10 +142,10 @@ func (a *Array) FirstNull(from, to int) (int, error) {
 	if from < 0 || from > to || to > a.Length {
 		return 0, damaged("%q is shorter than its parent claims", a.Field.Name)
 	}
-	if a.Nulls == 0 || from == to {
+	if a.Nulls == 0 || from == to || a.encoding() == runEnds {
 		return -1, nil
 	}
-	valid, err := a.batch.inflate(a.buffer, a.batch.buffers[a.buffer])
+	valid, err := a.bytes(0)
 	switch {
 	case err != nil || a.Nulls < 0 && len(valid) == 0: // −1 means not counted
 		return -1, err

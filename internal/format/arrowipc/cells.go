@@ -16,6 +16,9 @@ func formatOf(f *Field, t table) string {
 	unit := func(otherwise int) string { return string("smun"[t.scalar(timeUnit, 2, otherwise)&3]) }
 	switch f.TypeName {
 	case "int", "float":
+		if f.Type.Size == 16 {
+			return "d:38,0" // the same bytes
+		}
 		return NumberFormat(f.Type)
 	case "decimal":
 		if f.Type.Size == 16 {
@@ -74,6 +77,10 @@ func CellSize(format string) int {
 // Cells appends the first values of an array whose field has a Format, as
 // little-endian bytes or nil. They may share the batch's memory.
 func (a *Array) Cells(dst [][]byte, count int) ([][]byte, error) {
+	a, err := a.Plain(count)
+	if err != nil {
+		return dst, err
+	}
 	value, err := a.cellReader(count)
 	for from := 0; from < count && err == nil; {
 		var null int
@@ -101,7 +108,7 @@ func (a *Array) cellReader(count int) (func(i int) []byte, error) {
 	var err error
 	buffer := func(i int) (data []byte) {
 		if err == nil {
-			data, err = a.batch.inflate(a.buffer+i, a.batch.buffers[a.buffer+i])
+			data, err = a.bytes(i)
 		}
 		return data
 	}
@@ -119,8 +126,6 @@ func (a *Array) cellReader(count int) (func(i int) []byte, error) {
 	var value func(int) []byte
 	var need int
 	switch {
-	case f.Format == "b":
-		need, value = (count+7)/8, func(i int) []byte { return []byte{first[i/8] >> (i % 8) & 1} }
 	case size > 0:
 		need, value = count*size, func(i int) []byte {
 			cell := first[i*size : (i+1)*size]

@@ -7,7 +7,7 @@
 package arrowipc
 
 import (
-	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -68,6 +68,7 @@ type Reader struct {
 	codecs   codecs
 	file     bool // a footer follows the stream
 	marked   bool // messages start with the continuation marker
+	unread   bool // Next has yet to see the message
 	metadata source.Buffer
 	message  flatbuffer
 }
@@ -81,7 +82,10 @@ type Limits struct {
 // NewReader reads the schema.
 func NewReader(src *source.Reader, limits Limits) (*Reader, error) {
 	r := &Reader{src: src, limits: limits}
+	var file io.ReaderAt
+	var size int64
 	if start, _ := src.Peek(1); len(start) == 1 && start[0] == fileMagic[0] {
+		file, size = src.File()
 		r.file = true
 		if _, err := src.Discard(8); err != nil {
 			return nil, source.Unexpected(err)
@@ -100,10 +104,12 @@ func NewReader(src *source.Reader, limits Limits) (*Reader, error) {
 	default:
 		err = r.readMetadata()
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, source.Unexpected(err)
-	}
-	if r.kind() != headerSchema {
+	case r.file && (r.kind() == headerDictionary || r.kind() == headerBatch):
+		return r, r.takeSchemaFromFooter(file, size)
+	case r.kind() != headerSchema:
 		return nil, damaged("the first message is not a schema")
 	}
 	return r, r.takeSchema()
@@ -122,6 +128,10 @@ func (r *Reader) peekWord() (int, error) {
 
 // readMetadata reads the next message's metadata. It returns io.EOF at the end marker.
 func (r *Reader) readMetadata() error {
+	if r.unread {
+		r.unread = false
+		return nil
+	}
 	size, err := r.peekWord()
 	switch {
 	case errors.Is(err, io.EOF):
@@ -205,7 +215,8 @@ func (r *Reader) Next(b *Batch) error {
 	for {
 		switch err := r.readMetadata(); {
 		case r.file && errors.Is(err, io.EOF):
-			return r.skipFooter()
+			_, err = r.readFooter(false)
+			return cmp.Or(err, io.EOF)
 		case r.file && errors.Is(err, ErrNoMarker):
 			return io.ErrUnexpectedEOF
 		case err != nil:
@@ -218,8 +229,8 @@ func (r *Reader) Next(b *Batch) error {
 		case kind == headerSchema:
 			return r.takeSchema()
 		case kind == headerDictionary:
-			if _, err := r.src.Discard(size); err != nil {
-				return source.Unexpected(err)
+			if err := r.readDictionary(size); err != nil {
+				return err
 			}
 		case size > r.limits.Batch:
 			return tooLarge(size, r.limits.Batch)
@@ -229,28 +240,13 @@ func (r *Reader) Next(b *Batch) error {
 				return err
 			}
 			b.codecs = &r.codecs
-			return b.parse(r.message.root(), r.Schema, body, r.limits.Batch)
+			b.dictionaries = r.Schema.dictionaries
+			message := r.message.root()
+			return b.parse(message, message.table(messageHeader), r.Schema.Fields, body, r.limits.Batch)
 		}
 	}
 }
 
 func tooLarge(size, limit int) error {
 	return fmt.Errorf("%w: %v, above the limit of %v", ErrTooLarge, memory.Size(size), memory.Size(limit))
-}
-
-// skipFooter consumes the end of a file: an index of what has been read, its
-// length, and the magic. It returns io.EOF.
-func (r *Reader) skipFooter() error {
-	const trailer = 4 + len(fileMagic)
-	for size := 0; ; size++ {
-		tail, err := r.src.Peek(trailer)
-		if err != nil {
-			return source.Unexpected(err)
-		}
-		if bytes.HasSuffix(tail, []byte(fileMagic)) && int(binary.LittleEndian.Uint32(tail)) <= size {
-			_, _ = r.src.Discard(trailer) // they were peeked
-			return io.EOF
-		}
-		_, _ = r.src.Discard(1)
-	}
 }

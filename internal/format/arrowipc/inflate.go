@@ -38,8 +38,8 @@ type codecs struct {
 }
 
 // codecOf returns how the batch of a message is compressed.
-func codecOf(message table) int {
-	if compression := message.table(messageHeader).table(batchCompression); compression.at != 0 {
+func codecOf(message, batch table) int {
+	if compression := batch.table(batchCompression); compression.at != 0 {
 		return int(uint8(compression.scalar(compressionCodec, 1, lz4Frame)))
 	}
 	for pair := range message.tables(messageMetadata) { // as Arrow 0.17 said it

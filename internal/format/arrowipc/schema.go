@@ -3,6 +3,7 @@ package arrowipc
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/matsketch/matsketch/internal/format/numeric"
 )
@@ -22,7 +23,8 @@ const (
 	Struct
 )
 
-// A Field is a column, or a child of one.
+// A Field is a column, or a child of one. If it holds numbers it describes them as
+// [Array.Plain] gives them, however they are encoded.
 type Field struct {
 	Name     string
 	TypeName string
@@ -36,28 +38,45 @@ type Field struct {
 	Format string
 
 	cellSize int
-	buffers  int  // that a batch holds for it, its children's aside
-	variadic bool // and as many more as the batch says
+	buffers  int      // that a batch holds for it, its children's aside
+	variadic bool     // and as many more as the batch says
+	stored   []*Field // the children that a batch holds
+
+	encoding     encoding
+	encoded      bool // it or a descendant is not plain
+	dictionaryID int
+	indexType    numeric.Type
+}
+
+// holdsNumbers reports whether there is nothing in a field but numbers.
+func (f *Field) holdsNumbers() bool {
+	return f.Layout != Other && !slices.ContainsFunc(f.Children, func(c *Field) bool { return !c.holdsNumbers() })
 }
 
 // A Schema describes the batches that follow it.
 type Schema struct {
 	Fields   []*Field
 	Metadata map[string]string
+
+	dictionaries map[int]*dictionary
 }
 
 // The members of the Type union in Arrow's Schema.fbs that need more than a name.
 const (
 	typeInt           = 2
 	typeFloat         = 3
+	typeBool          = 6
 	typeDecimal       = 7
 	typeList          = 12
 	typeStruct        = 13
 	typeUnion         = 14
 	typeFixedSizeList = 16
 	typeLargeList     = 21
+	typeRunEndEncoded = 22
 	typeBinaryView    = 23
 	typeStringView    = 24
+	typeListView      = 25
+	typeLargeListView = 26
 )
 
 var types = [...]struct {
@@ -80,13 +99,15 @@ const tableCost = 32
 type schemaParser struct {
 	bigEndian, oldUnions bool
 	budget, maxDepth     int
+	dictionaries         map[int]*dictionary
 	err                  error
 }
 
 func parseSchema(t table, version, maxDepth int) (*Schema, error) {
 	const v5 = 4
 	p := schemaParser{bigEndian: t.scalar(schemaEndianness, 2, 0) == 1, oldUnions: version < v5, maxDepth: maxDepth, budget: 4*len(t.data) + 1<<16}
-	s := &Schema{Fields: p.fields(t, schemaFields, 0), Metadata: p.metadata(t, schemaMetadata)}
+	p.dictionaries = map[int]*dictionary{}
+	s := &Schema{dictionaries: p.dictionaries, Fields: p.fields(t, schemaFields, 0), Metadata: p.metadata(t, schemaMetadata)}
 	if t.broken {
 		return nil, damaged("a schema points outside itself")
 	}
@@ -126,15 +147,16 @@ func (p *schemaParser) fields(parent table, slot, depth int) (fields []*Field) {
 			break
 		}
 		f := &Field{Name: string(t.text(fieldName)), Metadata: p.metadata(t, fieldMetadata)}
-		if t.table(fieldDictionary).at != 0 { // a batch holds only the indices
-			f.TypeName, f.buffers = "dictionary", 2
-		} else {
-			f.Children = p.fields(t, fieldChildren, depth+1)
-			if p.err != nil {
-				break
-			}
-			p.describe(f, t.scalar(fieldTypeCode, 1, 0), t.table(fieldType))
+		f.Children = p.fields(t, fieldChildren, depth+1)
+		f.stored = f.Children
+		if p.err != nil {
+			break
 		}
+		p.describe(f, t.scalar(fieldTypeCode, 1, 0), t.table(fieldType))
+		if dictionary := t.table(fieldDictionary); dictionary.at != 0 && p.err == nil {
+			f = p.indicesOf(f, dictionary)
+		}
+		f.encoded = f.holdsNumbers() && (f.encoding != plainEncoding || slices.ContainsFunc(f.Children, func(c *Field) bool { return c.encoded }))
 		fields = append(fields, f)
 	}
 	return fields
@@ -151,11 +173,17 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 	switch code {
 	case typeInt:
 		f.Layout = Number
-		f.Type.Class = numeric.Uint
-		f.Type.Size = t.scalar(intBitWidth, 4, 0) / 8
-		if t.scalar(intIsSigned, 1, 0) != 0 {
-			f.Type.Class = numeric.Int
+		f.Type = p.integerType(t)
+		if f.Type.Size == 16 { // as polars writes them
+			if f.Type.Class == numeric.Uint {
+				f.encoding, f.Type.Size = unsigned128, 32
+			}
+			f.Type.Class = numeric.Decimal
 		}
+	case typeBool:
+		f.Layout, f.encoding = Number, bitPacked
+		f.Type.Class = numeric.Bool
+		f.Type.Size = 1
 	case typeFloat:
 		f.Layout = Number
 		f.Type.Class = numeric.Float
@@ -165,11 +193,11 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 		f.Type.Class = numeric.Decimal
 		f.Type.Size = t.scalar(decimalBitWidth, 4, 128) / 8
 		f.Type.Scale = t.scalar(decimalScale, 4, 0)
-	case typeList:
+	case typeList, typeListView:
 		f.Layout = List
 		f.Type.Class = numeric.Int
 		f.Type.Size = 4
-	case typeLargeList:
+	case typeLargeList, typeLargeListView:
 		f.Layout = List
 		f.Type.Class = numeric.Int
 		f.Type.Size = 8
@@ -184,9 +212,15 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 		}
 	case typeBinaryView, typeStringView:
 		f.variadic = true
+	case typeRunEndEncoded:
+		p.describeRuns(f)
+		return
+	}
+	if code == typeListView || code == typeLargeListView {
+		f.encoding = listView
 	}
 	isList := f.Layout == List || f.Layout == FixedList
-	if f.Layout == Number && !f.Type.Valid() || isList && len(f.Children) != 1 || f.Length < 0 {
+	if f.Layout == Number && !f.Type.Valid() || f.Layout == Number && len(f.Children) != 0 || isList && len(f.Children) != 1 || f.Length < 0 {
 		p.err = damaged("column %q has an impossible %s type", f.Name, f.TypeName)
 		return
 	}
@@ -195,4 +229,58 @@ func (p *schemaParser) describe(f *Field, code int, t table) {
 	if p.err == nil && CellSize(format) != 0 {
 		f.Format, f.cellSize = format, CellSize(format)
 	}
+}
+
+func (p *schemaParser) integerType(t table) numeric.Type {
+	integer := numeric.Type{Class: numeric.Uint, Size: t.scalar(intBitWidth, 4, 0) / 8, BigEndian: p.bigEndian}
+	if t.scalar(intIsSigned, 1, 0) != 0 {
+		integer.Class = numeric.Int
+	}
+	return integer
+}
+
+// standFor makes an encoded field describe its values, if they are numbers.
+func (f *Field) standFor(values *Field, e encoding) {
+	if values.holdsNumbers() {
+		f.encoding = e
+		f.TypeName, f.Layout, f.Type = values.TypeName, values.Layout, values.Type
+		f.Length, f.Children = values.Length, values.Children
+		f.Format, f.cellSize = values.Format, values.cellSize
+	}
+}
+
+func (p *schemaParser) describeRuns(f *Field) {
+	if len(f.stored) != 2 || f.stored[0].Layout != Number || f.stored[0].encoded {
+		p.err = damaged("column %q has an impossible %s type", f.Name, f.TypeName)
+		return
+	}
+	f.standFor(f.stored[1], runEnds)
+}
+
+// indicesOf returns the field that a batch holds in place of dictionary-encoded values.
+func (p *schemaParser) indicesOf(values *Field, t table) *Field {
+	f := &Field{Name: values.Name, Metadata: values.Metadata, TypeName: "dictionary", buffers: 2}
+	if !values.holdsNumbers() {
+		return f
+	}
+	f.standFor(values, indexed)
+	f.dictionaryID = t.scalar(encodingID, 8, 0)
+	f.indexType = numeric.Type{Class: numeric.Int, Size: 4, BigEndian: p.bigEndian}
+	if index := t.table(encodingIndexType); index.at != 0 {
+		f.indexType = p.integerType(index)
+	}
+	d := p.dictionaries[f.dictionaryID] // columns may share one
+	if d == nil {
+		d = &dictionary{field: values}
+		d.values.clear(values)
+		p.dictionaries[f.dictionaryID] = d
+	}
+	if !f.indexType.Valid() || !sameType(d.field, values) {
+		p.err = damaged("column %q has an impossible dictionary type", f.Name)
+	}
+	return f
+}
+
+func sameType(a, b *Field) bool {
+	return a.Layout == b.Layout && a.Type == b.Type && a.Length == b.Length && slices.EqualFunc(a.Children, b.Children, sameType)
 }

@@ -1,6 +1,6 @@
 package arrowipc
 
-// The slots of the fields of the tables in Arrow's Message.fbs and Schema.fbs, as table and field.
+// The slots of the fields of the tables in Arrow's Message.fbs, Schema.fbs and File.fbs, as table and field.
 const (
 	messageVersion    = 0
 	messageHeaderType = 1
@@ -14,6 +14,13 @@ const (
 	batchCompression    = 3
 	batchVariadicCounts = 4
 
+	dictionaryBatchID      = 0
+	dictionaryBatchData    = 1
+	dictionaryBatchIsDelta = 2
+
+	footerVersion = 0
+	footerSchema  = 1
+
 	schemaEndianness = 0
 	schemaFields     = 1
 	schemaMetadata   = 2
@@ -24,6 +31,9 @@ const (
 	fieldDictionary = 4
 	fieldChildren   = 5
 	fieldMetadata   = 6
+
+	encodingID        = 0
+	encodingIndexType = 1
 
 	pairKey   = 0
 	pairValue = 1
