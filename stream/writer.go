@@ -19,6 +19,8 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+const endMarker = "\xff\xff\xff\xff\x00\x00\x00\x00"
+
 // WriterOptions choose the form of a Writer's output. The zero value writes a stream.
 type WriterOptions struct {
 	// File writes Arrow's file form, which holds updates of one layout only.
@@ -149,6 +151,9 @@ func (w *Writer[T]) Close() error {
 		return nil
 	}
 	w.schema = nil
+	if w.options.File { // Arrow's file writer leaves out the marker that the format puts before the footer
+		_, _ = w.out.Write([]byte(endMarker)) // an error is kept for Flush
+	}
 	return errors.Join(w.records.Close(), w.out.Flush())
 }
 
