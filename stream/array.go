@@ -30,12 +30,13 @@ var errUncounted = errors.New("the input has ended")
 
 // arrayDecoder reads snapshots that lie end to end in binary.
 type arrayDecoder struct {
-	src    *source.Reader
-	header npy.Header
-	form   form
-	width  int // numbers in a snapshot
-	layout *sketch.Layout
-	left   int // snapshots
+	src     *source.Reader
+	header  npy.Header
+	form    form
+	width   int // numbers in a snapshot
+	layout  *sketch.Layout
+	left    int  // snapshots
+	stacked bool // the whole array is one snapshot
 }
 
 func (r *Reader) isNPY() bool { return r.src.HasPrefix(npy.Magic[:2]) }
@@ -45,6 +46,10 @@ func (r *Reader) newNPY() (decoder, error) {
 	if err != nil {
 		return nil, source.Unexpected(err)
 	}
+	r.joined.add(h.Shape)
+	if r.options.Stack {
+		h.Shape = append([]int{1}, h.Shape...)
+	}
 	if len(h.Shape) == 0 {
 		return nil, errors.New("the array is a single number, not a matrix")
 	}
@@ -52,6 +57,7 @@ func (r *Reader) newNPY() (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.stacked = r.options.Stack
 	if h.Fortran && len(h.Shape) > 1 {
 		return r.newFortran(d)
 	}
@@ -71,6 +77,8 @@ func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 }
 
 func product(shape []int) int { return sketch.Variable{Shape: shape}.Width() }
+
+func (d *arrayDecoder) isStacked() bool { return d.stacked }
 
 func (d *arrayDecoder) rowBytes() int { return d.width * d.header.ItemSize() }
 

@@ -13,6 +13,11 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
+var (
+	coded = &arrow.DictionaryType{IndexType: u8, ValueType: f64}
+	truth = arrow.FixedWidthTypes.Boolean
+)
+
 // tables are batches, and the records they give or the error they cause.
 var tables = []struct {
 	fields        []arrow.Field
@@ -40,7 +45,19 @@ var tables = []struct {
 	{fields: fields("a", f64, "z", c64), json: `[{"a":1,"z":{"re":2,"im":3}}]`, want: "row[(1+0i) (2+3i)]"},
 	{fields: fields("d", &arrow.Decimal128Type{Precision: 9, Scale: 2}), json: `[{"d":"-1.25"}]`, want: "row[-1.25]"},
 	{fields: fields("u", pair, "v", pair, "w", f64), options: Options{Columns: []string{"w", "u"}}, json: `[{"u":[1,2],"v":[3,4],"w":5}]`, want: "row[5 1 2]"},
+	{fields: fields("row", arrow.ListViewOf(f64)), json: `[{"row":[1,2]},{"row":[3,4]}]`, want: "row[1 2]; row[3 4]"},
+	{fields: fields("row", arrow.LargeListViewOf(arrow.ListViewOf(u8))), json: `[{"row":[[1],[2]]}]`, want: "row[1 2]"},
+	{fields: fields("a", coded, "b", f64), json: `[{"a":5,"b":1},{"a":7,"b":2},{"a":5,"b":3}]`, want: "row[5 1]; row[7 2]; row[5 3]"},
+	{fields: fields("row", arrow.ListOf(coded), "index", coded), json: `[{"row":[5,7,5],"index":3}]`, want: "row[5 7 5] index=3"},
+	{fields: fields("a", truth, "b", truth), json: `[{"a":true,"b":false}]`, want: "row[1 0]"},
+	{fields: fields("a", f64, "flag", truth), json: `[{"a":2,"flag":true}]`, want: "row[2]"},
+	{fields: fields("a", f64, "flag", truth), options: Options{Columns: []string{"flag", "a"}}, json: `[{"a":2,"flag":true}]`, want: "row[1 2]"},
+	{fields: fields("p", pair, "mask", arrow.ListOf(truth)), json: `[{"p":[3,4],"mask":[true,false]}]`, want: "row[3 4]"},
+	{fields: fields("i", u8, "j", u8, "value", truth), json: `[{"i":1,"j":2,"value":true}]`, want: "(1,2)=1"},
+	{fields: fields("p", pair), options: Options{Stack: true}, json: `[{"p":[1,2]},{"p":[3,4]}]`, want: "row[1 2 3 4]"},
 
+	{fields: fields("row", arrow.ListOf(coded)), json: `[{"row":[5]},{"row":[null]}]`, failure: `row 1 (record 1 of the input): column "row" holds a null`},
+	{fields: fields("u", pair), options: Options{Stack: true}, json: `[{"u":[1,2]}]`, failure: "cannot be stacked"},
 	{fields: fields("row", list), json: `[{"row":[1,2]},{"row":[3]}]`, failure: "batch 0, row 1 (record 1 of the input): wrong width: 1 values, want 2"},
 	{fields: fields("row", list), json: `[{"row":[]}]`, failure: "wrong width: 0 values"},
 	{fields: fields("row", pair), json: `[{"row":[1,2]},{"row":[3,"NaN"]}]`, failure: "row 1 (record 1 of the input): not a finite number: value 1 is NaN"},

@@ -46,10 +46,16 @@ func (r *Reader) recognise(peekErr error) (decoder, error) {
 	offset := r.src.Offset()
 	for _, f := range formats {
 		if (offset == 0 || f.concatenable) && f.recognise(r) {
-			if d, err := f.open(r); d != nil || err != nil {
-				return d, err
+			switch d, err := f.open(r); {
+			case err != nil:
+				return nil, err
+			case d == nil:
+				return r.recognise(nil)
+			case r.options.Stack:
+				return r.stacked(d)
+			default:
+				return d, nil
 			}
-			return r.recognise(nil)
 		}
 	}
 	if offset > 0 {

@@ -72,6 +72,21 @@ func FuzzArrow(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{NullAsNaN: len(data)%16 == 0}) })
 }
 
+// A few bytes of runs or indices stand for many values, so the batches are limited.
+func FuzzEncodedArrow(f *testing.F) {
+	for _, kind := range []arrow.DataType{
+		arrow.ListViewOf(coded), arrow.LargeListViewOf(f64), arrow.FixedSizeListOf(2, coded), arrow.ListOf(arrow.RunEndEncodedOf(i64, f32)),
+	} {
+		batches := []string{`[{"row":[1,1]},{"row":[2,3]}]`, `[{"row":[4,null]}]`}
+		stream := arrowBytes(f, fields("row", kind), []ipc.Option{ipc.WithDictionaryDeltas(true)}, batches...)
+		f.Add(stream)
+		f.Add(withoutFirstSchema(f, stream))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		survive(t, data, Options{MaxBatch: 1 << 20, Snapshots: len(data)%2 == 1, NullAsNaN: true, Stack: len(data)%16 == 4})
+	})
+}
+
 func FuzzSnapshots(f *testing.F) {
 	for _, c := range tables {
 		f.Add(arrowBytes(f, c.fields, nil, c.json))

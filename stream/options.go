@@ -27,6 +27,9 @@ var (
 type Options struct {
 	// ByColumns makes each snapshot of an array or a plain table a column of X.
 	ByColumns bool
+	// Stack takes each array, table or Arrow stream for one snapshot, and so as a rule
+	// each file. They must all have one shape.
+	Stack bool
 	// Columns names the columns of a table that hold the data, or the array of an .npz.
 	Columns []string
 	// Snapshots prepares for [FeedSnapshots]: each vector column of a table is a

@@ -79,6 +79,10 @@ type Reader struct {
 	fingerprint     atomic.Uint32
 	sampled         atomic.Bool // a table of text has been found
 
+	inputCount int
+	joined     joinedArrays
+	stackShape []int // of the first snapshot, under Options.Stack
+
 	// The input being read.
 	name     string
 	file     *os.File
@@ -100,7 +104,7 @@ func Open(ctx context.Context, options Options, inputs ...Input) (*Reader, error
 	if len(inputs) == 0 {
 		return nil, errors.New("there is no input")
 	}
-	r := &Reader{options: options, pending: inputs, warned: map[string]bool{}, earlier: precedentOf(options)}
+	r := &Reader{options: options, pending: inputs, inputCount: len(inputs), warned: map[string]bool{}, earlier: precedentOf(options)}
 	r.limits = r.options.limits()
 	r.lookAhead = r.columnsOf
 	opened := make(chan error, 1)
@@ -184,6 +188,7 @@ func (r *Reader) advance() (err error) {
 	r.Close()
 	r.control.Abandon.Store(false)
 	if len(r.pending) == 0 {
+		r.noteJoinedArrays()
 		return io.EOF
 	}
 	in := r.pending[0]

@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"fmt"
 	"io/fs"
 	"os"
 
@@ -19,8 +18,6 @@ func checkInputs(inputs []stream.Input, out *output) (totalBytes int64, err erro
 			return 0, named(in.Name, err)
 		case info == nil:
 			allPlain = false
-		case info.IsDir():
-			return 0, fmt.Errorf("%s: it is a directory; name the files in it", in.Name)
 		case out.replaces(info):
 			return 0, invalidf("%s is both an input and the output", in.Name)
 		default:

@@ -42,6 +42,10 @@ func (o *output) rewritable() bool { return o.file != nil && !o.file.target.InPl
 
 // replaces reports whether writing the output would replace a file.
 func (o *output) replaces(info fs.FileInfo) bool {
+	if file, ok := o.writer.(*os.File); ok {
+		own, err := file.Stat()
+		return err == nil && own.Mode().IsRegular() && os.SameFile(info, own)
+	}
 	if !o.exists() {
 		return false
 	}

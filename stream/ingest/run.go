@@ -45,6 +45,7 @@ type run struct {
 	resumedRecords int64 // that the sink starts with
 	provisional    bool  // the records that come are; only the goroutine that feeds uses this
 
+	inputs     []stream.Input // with the files of each directory in its place
 	reader     *stream.Reader
 	totalBytes int64
 	start      time.Time
@@ -74,7 +75,11 @@ func newRun(path string, options Options) (*run, error) {
 
 // open reads as far as the first input's header.
 func (r *run) open(ctx context.Context, inputs []stream.Input) (err error) {
-	r.totalBytes, err = checkInputs(inputs, r.out)
+	r.inputs, err = r.listInputs(inputs)
+	if err != nil {
+		return err
+	}
+	r.totalBytes, err = checkInputs(r.inputs, r.out)
 	if err != nil {
 		return err
 	}
@@ -90,7 +95,7 @@ func (r *run) open(ctx context.Context, inputs []stream.Input) (err error) {
 	if r.options.Acknowledge != nil {
 		r.options.Acknowledge(r.earlier.records, nil)
 	}
-	r.reader, err = stream.Open(ctx, r.readOptions(), inputs...)
+	r.reader, err = stream.Open(ctx, r.readOptions(), r.inputs...)
 	if err != nil && ctx.Err() != nil {
 		return wordedf(ctx.Err(), "interrupted before any record came, so nothing was written")
 	}

@@ -63,7 +63,8 @@ type SketchResult struct {
 	Header codec.SketchHeader
 }
 
-// Sketch reads the inputs one after another, and saves their sketch at path.
+// Sketch reads the inputs one after another, and saves their sketch at path. An input
+// that names a directory is its files in natural order: step_2 before step_10.
 //
 // It returns nil only if it read them to their end. After a cut, a bad batch or the
 // end of ctx, the file holds every whole batch before that point.
@@ -101,7 +102,7 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 		return SketchResult{}, err
 	}
 	if r.resuming && o.Replay {
-		if err := o.findShapeAgain(ctx, r, given.Sketch, inputs); err != nil {
+		if err := o.findShapeAgain(ctx, r, given.Sketch, r.inputs); err != nil {
 			return SketchResult{}, err
 		}
 	}
@@ -112,9 +113,9 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	}
 	split := splitAxes(given.Sketch, o.Sketch)
 	if cmp.Or(o.Field, fieldOf(r.reader.Describe().Complex)) == Complex {
-		return runSketch[complex128](ctx, r, o.Sketch, split, earlier, inputs)
+		return runSketch[complex128](ctx, r, o.Sketch, split, earlier)
 	}
-	return runSketch[float64](ctx, r, o.Sketch, split, earlier, inputs)
+	return runSketch[float64](ctx, r, o.Sketch, split, earlier)
 }
 
 // snapshotLayout returns what a sketch knows of its snapshots, which is their width.
@@ -140,7 +141,7 @@ func fieldOf(isComplex bool) Field {
 }
 
 // runSketch fills the earlier sketch, or if that is nil a new one.
-func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, split [2]bool, earlier *earlierSketch, inputs []stream.Input) (result SketchResult, err error) {
+func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, split [2]bool, earlier *earlierSketch) (result SketchResult, err error) {
 	s := &sketchSink[T]{run: r, split: split}
 	if earlier != nil {
 		s.sketch, err = readEarlierSketch[T](earlier, r.options.Replay)
@@ -148,9 +149,9 @@ func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, s
 		r.notes.SnapshotShape = r.reader.Describe().SnapshotShape
 		first := r.reader.Describe()
 		if first.Triples && min(o.Rows, o.Cols) == 0 && !isSlab(o) {
-			first.Rows, first.Cols = findShape(ctx, r.options.Read, inputs)
+			first.Rows, first.Cols = findShape(ctx, r.options.Read, r.inputs)
 		}
-		s.sketch, err = newSketch[T](o, first, inputs)
+		s.sketch, err = newSketch[T](o, first, r.inputs)
 	}
 	if err != nil {
 		r.reader.Close()

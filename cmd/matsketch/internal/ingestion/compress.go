@@ -46,6 +46,7 @@ table is a variable with its own promise, other columns are kept exactly, and
 NaN comes back in its place. Inputs, endings and checkpoints are those of
 sketch.`,
 		Example: `  simulation | matsketch compress --tol 1e-3 -o run.msk
+  matsketch compress steps/ --stack --tol 1e-3 -o run.msk
   matsketch compress decay.npy --tol 1e-4 --per-snapshot -o decay.msk
   matsketch compress sst.npy --tol 1e-2 --center --weights areas.npy -o sst.msk`,
 		RunE: j.run,

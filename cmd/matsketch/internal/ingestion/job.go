@@ -45,7 +45,7 @@ func (j *job) prepare(args []string, readFlags func(resuming bool) error) (o ing
 	if err := readFlags(j.reading.resume && out.Exists()); err != nil {
 		return o, err
 	}
-	j.inputs, _, err = cli.FindInputs(args, out)
+	j.inputs, err = cli.FindInputs(args, out)
 	if err != nil {
 		return o, err
 	}

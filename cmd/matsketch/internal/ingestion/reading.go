@@ -29,6 +29,7 @@ func (f *readingFlags) register(command *cobra.Command, nan string) {
 	flags := command.Flags()
 	f.as = cli.AddChoice(command, "as", "rows", "what the snapshots of an array or a plain table are in the matrix", "rows", "columns")
 	flags.StringSliceVar(&f.options.Columns, "columns", nil, "take the data from the columns `a,b` of a table, or from this array of an .npz")
+	flags.BoolVar(&f.options.Stack, "stack", false, "take each file for one snapshot")
 	f.raw = cli.AddChoice(command, "raw", "", "read bare numbers of this type, with no header", "f32", "f64", "c64", "c128")
 	flags.IntVar(&f.options.Width, "width", 0, "a raw snapshot has `N` values")
 	f.Register(command)

@@ -29,6 +29,9 @@ An input is a path or -, and none means standard input. It holds Arrow IPC
 (rows, columns, rank-one updates or entries), .npy, .npz, MatrixMarket, CSV or
 raw numbers. The number of rows need not be known.
 
+A directory is its files in natural order, step_2 before step_10. The rows of
+several files are joined, unless --stack takes each file for one snapshot.
+
 If the stream is cut, a batch is bad or the run is interrupted, the whole
 batches before that are saved. SIGUSR1 writes a checkpoint at once.`,
 		Example: `  simulation | matsketch sketch --rank 20 -o run.sketch

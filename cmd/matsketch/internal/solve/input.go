@@ -2,6 +2,7 @@ package solve
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 
@@ -38,11 +39,14 @@ func readInput[R any](j *job, path string, read reader[R]) (parsed R, err error)
 
 // findInput checks that an input exists, and that no output would replace it.
 func (j *job) findInput(path string) (in stream.Input, err error) {
+	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
+		return in, fmt.Errorf("%s: it is a directory; name the file that holds the problem", path)
+	}
 	for _, out := range j.outputs.all() {
 		if !out.given() {
 			continue
 		}
-		inputs, _, err := cli.FindInputs([]string{path}, out.Output)
+		inputs, err := cli.FindInputs([]string{path}, out.Output)
 		if err != nil {
 			return in, err
 		}
