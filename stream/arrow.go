@@ -32,7 +32,7 @@ func (r *Reader) newArrow() (decoder, error) {
 
 func (d *arrowDecoder) takeSchema() (err error) {
 	d.schema = d.reader.Schema
-	d.plan, err = d.owner.plan(withoutFlags(d.schema, d.owner.options))
+	d.plan, err = d.owner.plan(d.schema)
 	return err
 }
 

@@ -5,51 +5,35 @@ import (
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/format/numeric"
-	roles "github.com/matsketch/matsketch/internal/format/table"
 )
 
-// withoutFlags returns a schema in which booleans count as numbers only where they are the
-// data: where they are chosen, name an update, or have no other numbers beside them. Beside
-// measurements they are flags or masks, which a sketch leaves out and an archive keeps.
-func withoutFlags(schema *arrowipc.Schema, o Options) *arrowipc.Schema {
-	if !slices.ContainsFunc(schema.Fields, isBoolean) {
-		return schema
+// markFlags lets booleans count as numbers only where they are the data: where they are
+// chosen, name an update, or have no other numbers beside them. Beside measurements
+// they are flags or masks, which a sketch leaves out and an archive keeps.
+func markFlags(columns []*column, o Options) {
+	booleans := filter(columns, (*column).isBoolean)
+	if len(booleans) == 0 {
+		return
 	}
-	var columns []*column
-	for at, field := range schema.Fields {
-		columns = append(columns, newColumn(at, field))
-	}
+	measured := filter(columns, func(c *column) bool { return c.numeric && !c.isBoolean() && !c.label && !c.frameIndex })
+	hasVectors := slices.ContainsFunc(measured, func(c *column) bool { return c.vector })
 	all := names(columns)
-	labels, isIndex := roles.Labels(all), pandasIndex(schema)
-	var hasNumbers, hasVectors bool
-	for at, c := range columns {
-		if c.numeric && !isBoolean(c.field) && labels[at] == roles.NoLabel && !isIndex(c) {
-			hasNumbers = true
-			hasVectors = hasVectors || c.vector
-		}
-	}
 	isEntries := slices.Contains(all, "i") && slices.Contains(all, "j")
-
-	result := *schema
-	result.Fields = slices.Clone(schema.Fields)
-	for at, c := range columns {
-		isData := !hasNumbers || isEntries && all[at] == "value"
+	for _, c := range booleans {
+		name := c.field.Name
+		isData := len(measured) == 0 || isEntries && name == "value"
 		if c.vector {
-			isData = !hasVectors || o.Snapshots || slices.Contains([]string{"row", "col", "u", "v"}, all[at])
+			isData = !hasVectors || o.Snapshots || slices.Contains([]string{"row", "col", "u", "v"}, name)
 		}
-		if isBoolean(c.field) && !isData && !slices.Contains(o.Columns, all[at]) {
-			flag := *c.field
-			flag.Layout = arrowipc.Other
-			result.Fields[at] = &flag
-		}
+		c.numeric = isData || slices.Contains(o.Columns, name)
 	}
-	return &result
 }
 
 // isBoolean reports whether a column holds booleans, or lists of them.
-func isBoolean(f *arrowipc.Field) bool {
-	for f.Layout == arrowipc.List || f.Layout == arrowipc.FixedList {
-		f = f.Children[0]
+func (c *column) isBoolean() bool {
+	leaf := c.field
+	for leaf.Layout == arrowipc.List || leaf.Layout == arrowipc.FixedList {
+		leaf = leaf.Children[0]
 	}
-	return f.Type.Class == numeric.Bool
+	return leaf.Type.Class == numeric.Bool
 }

@@ -63,7 +63,7 @@ func (c *column) rename(name string) {
 // give a column without values any type.
 func (c *column) expectNumbers() {
 	if !c.numeric && !c.vector {
-		c.numeric, c.hollow = true, !c.text
+		c.numeric, c.hollow = true, !c.text && !c.isBoolean()
 	}
 }
 

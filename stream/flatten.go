@@ -27,15 +27,20 @@ type cursor struct {
 }
 
 // descend returns a cursor on the numbers of a column, having set the widths in v.
-func (c *column) descend(v *vectors, batch *arrowipc.Batch) (k cursor, err error) {
-	k = cursor{c, v, &batch.Columns[c.at], batch.Length, 0, batch.Length}
+func (c *column) descend(v *vectors, batch *arrowipc.Batch) (cursor, error) {
+	a, err := batch.Columns[c.at].Plain(batch.Length)
+	if err != nil {
+		return cursor{}, err
+	}
+	return c.descendRecords(v, a, 0, batch.Length)
+}
+
+// descendRecords is descend for records from to to−1 of a plain array.
+func (c *column) descendRecords(v *vectors, a *arrowipc.Array, from, to int) (k cursor, err error) {
+	k = cursor{c, v, a, to - from, from, to}
 	v.width = 1
 	v.bounds = v.bounds[:0]
 	v.complex = c.complex
-	k.array, err = k.array.Plain(batch.Length)
-	if err != nil {
-		return k, err
-	}
 	for err = k.refuseNulls(k.array); err == nil; err = k.refuseNulls(k.array) {
 		switch k.array.Field.Layout {
 		case arrowipc.FixedList:
@@ -165,7 +170,20 @@ func (c *column) decode(v *vectors, batch *arrowipc.Batch) error {
 	if c.hollow {
 		return c.decodeHollow(v, batch)
 	}
-	k, err := c.descend(v, batch)
+	a, err := batch.Columns[c.at].Plain(batch.Length)
+	if err != nil {
+		return err
+	}
+	if c.vector && c.nullAsNaN {
+		if null, _ := a.FirstNull(0, batch.Length); null >= 0 { // an error is met again
+			return c.decodeWithGaps(v, a, batch.Length)
+		}
+	}
+	return c.decodeRecords(v, a, 0, batch.Length)
+}
+
+func (c *column) decodeRecords(v *vectors, a *arrowipc.Array, from, to int) error {
+	k, err := c.descendRecords(v, a, from, to)
 	if err != nil {
 		return err
 	}

@@ -75,13 +75,15 @@ func FuzzArrow(f *testing.F) {
 // A few bytes of runs or indices stand for many values, so the batches are limited.
 func FuzzEncodedArrow(f *testing.F) {
 	for _, kind := range []arrow.DataType{
-		arrow.ListViewOf(coded), arrow.LargeListViewOf(f64), arrow.FixedSizeListOf(2, coded), arrow.ListOf(arrow.RunEndEncodedOf(i64, f32)),
+		arrow.ListViewOf(coded), arrow.LargeListViewOf(f64), arrow.FixedSizeListOf(2, coded),
 	} {
-		batches := []string{`[{"row":[1,1]},{"row":[2,3]}]`, `[{"row":[4,null]}]`}
-		stream := arrowBytes(f, fields("row", kind), []ipc.Option{ipc.WithDictionaryDeltas(true)}, batches...)
+		batches := []string{`[{"row":[1,1]},{"row":[2,3]}]`, `[{"row":[4,null]},{"row":null}]`}
+		stream := arrowBytes(f, fields("row", kind), nil, batches...)
 		f.Add(stream)
 		f.Add(withoutFirstSchema(f, stream))
 	}
+	f.Add(arrowBytes(f, fields("a", coded), []ipc.Option{ipc.WithDictionaryDeltas(true)}, `[{"a":1}]`, `[{"a":1},{"a":2}]`))
+	f.Add(arrowBytes(f, fields("a", arrow.RunEndEncodedOf(i64, f32)), nil, `[{"a":1},{"a":1},{"a":2}]`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		survive(t, data, Options{MaxBatch: 1 << 20, Snapshots: len(data)%2 == 1, NullAsNaN: true, Stack: len(data)%16 == 4})
 	})

@@ -48,6 +48,7 @@ func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan,
 	r.columns = columns
 	r.earlier.nameByPlace(columns)
 	markLabels(columns, schema)
+	markFlags(columns, options)
 	if r.earlier.data == nil && r.earlier.layout == nil {
 		r.typeBlankColumns(columns)
 	}

@@ -113,7 +113,7 @@ func buffers(parts ...[]byte) (all []*arrowmemory.Buffer) {
 	return all
 }
 
-// rounded returns every step-th of some values in a type.
+// rounded returns every step-th of some values in a type. Where that has no NaN it has a null.
 func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
 	if step > 1 {
 		gathered := make([]float64, count)
@@ -127,14 +127,24 @@ func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
 		data = make([]byte, count*t.Size)
 		t.Store(data, values)
 	}
+	kind := primitives[arrowipc.NumberFormat(t)]
 	if t.Class == numeric.Bool {
 		bits := make([]byte, (count+7)/8)
 		for i, truth := range data {
 			bitutil.SetBitTo(bits, i, truth != 0)
 		}
-		return array.NewData(primitives["b"], count, buffers(nil, bits), nil, 0, 0)
+		kind, data = primitives["b"], bits
 	}
-	return array.NewData(primitives[arrowipc.NumberFormat(t)], count, buffers(nil, data), nil, 0, 0)
+	var valid []byte
+	nulls := 0
+	if t.Class != numeric.Float && slices.ContainsFunc(values[:count], math.IsNaN) {
+		valid = make([]byte, (count+7)/8)
+		for i, x := range values[:count] {
+			bitutil.SetBitTo(valid, i, !math.IsNaN(x))
+		}
+		nulls = count - bitutil.CountSetBits(valid, 0, count)
+	}
+	return array.NewData(kind, count, buffers(valid, data), nil, nulls, 0)
 }
 
 // valuesOf returns every step-th value of a variable, from the first on.

@@ -109,6 +109,18 @@ def test_nulls_outside_a_slice_of_polars(kind):
     assert_same(sketched(polars_bytes(frame[2:-1])), X)
 
 
+@pytest.mark.parametrize("kind", [pa.list_, pa.list_view, lambda item: pa.list_(item, 2)])
+def test_a_null_vector_is_a_snapshot_of_nan(kind):
+    column = pa.array([None, [1, 2], None, [3, None], None], kind(pa.float64()))
+    gap = [np.nan] * 2
+    np.testing.assert_allclose(round_trip(arrow({"p": column}))["p"].to_pylist(), [gap, [1, 2], gap, [3, np.nan], gap])
+
+
+@pytest.mark.parametrize("values", [[1, None, 3], [True, None, False]])
+def test_nulls_come_back_in_types_without_nan(values):
+    assert round_trip(arrow({"a": values}))["a"].to_pylist() == values
+
+
 def as_arrow_js(table):
     """Arrow JS starts a file with its first batch. The footer's index is of no use to us."""
     sink = io.BytesIO()
