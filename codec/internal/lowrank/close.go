@@ -27,7 +27,7 @@ func (e *encoder[T]) Close() (data []byte, summary segment.Summary) {
 		data = e.encodeFactors(q)
 	}
 	if e.verbatimOnly || !e.rawDropped && verbatimRatio*len(data) > len(e.raw) {
-		packed := append([]byte{verbatim}, entropy.Pack(e.raw, e.field.Type.Size, e.field.RowBytes())...)
+		packed := append(e.verbatimHead(), entropy.Pack(e.raw, e.field.Type.Size, e.field.RowBytes())...)
 		if e.verbatimOnly || len(packed) < len(data) {
 			data = packed
 			summary.Rank = min(e.rows, e.field.Width)

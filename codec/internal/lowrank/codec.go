@@ -25,6 +25,8 @@ func (Codec) Decode(f *segment.Field, rows int, data []byte) (segment.Decoder, e
 const (
 	factored = 0
 	verbatim = 1
+	// maskedVerbatim has a mask before the rows, whose type cannot hold their NaNs.
+	maskedVerbatim = 2
 )
 
 // groupValues is about how many integers one range coder takes. Groups are coded in

@@ -9,6 +9,7 @@ import (
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
@@ -41,7 +42,13 @@ func decode[T dense.Scalar](f *segment.Field, rows int, data []byte) (segment.Fa
 	case len(data) == 0:
 		return nil, errImpossible
 	case data[0] == verbatim:
-		return decodeVerbatim[T](f, rows, data[1:])
+		return decodeVerbatim[T](f, rows, nil, data[1:])
+	case data[0] == maskedVerbatim && f.Type.Class != numeric.Float:
+		parts := entropy.Parts{Data: data[1:]}
+		changes, ok := readMaskLog(parts.Next(), rows, f.Width)
+		if ok && !parts.Broken {
+			return decodeVerbatim[T](f, rows, changes, parts.Data)
+		}
 	case data[0] == factored:
 		return decodeFactors[T](f, rows, data[1:])
 	}
@@ -138,7 +145,7 @@ func (s *decoder[T]) decodeGroup(r *entropy.Columns, f *segment.Field, from, to 
 	}
 }
 
-func decodeVerbatim[T dense.Scalar](f *segment.Field, rows int, packed []byte) (segment.Factored[T], error) {
+func decodeVerbatim[T dense.Scalar](f *segment.Field, rows int, changes []maskChange, packed []byte) (segment.Factored[T], error) {
 	if err := checkMemory(verbatimBytesPerValue * float64(rows) * float64(f.RowFloats())); err != nil {
 		return nil, err
 	}
@@ -148,6 +155,10 @@ func decodeVerbatim[T dense.Scalar](f *segment.Field, rows int, packed []byte) (
 	}
 	s := &decoder[T]{right: dense.New[T](rows, f.Width), verbatim: true}
 	f.Type.Convert(dense.Floats(s.right.Data), raw)
+	if f.Type.Class != numeric.Float {
+		s.changes = changes
+		return s, nil
+	}
 	for i := range rows {
 		if row := s.right.Row(i); math.IsNaN(s.right.RowRange(i, i+1).SumAbs()) || len(s.changes) > 0 {
 			s.changes = append(s.changes, maskChange{i, runsOf(row)})

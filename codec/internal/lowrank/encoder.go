@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/brand"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -60,6 +62,7 @@ type absorbed[T dense.Scalar] struct {
 
 	// The rows themselves, as long as they might be the smaller form.
 	raw          []byte
+	rawMasks     maskLog // of a type that has no NaN
 	rawDropped   bool
 	verbatimOnly bool // they are the only form
 
@@ -82,6 +85,7 @@ func (e *encoder[T]) Fork() segment.Encoder {
 	fork.spent = slices.Clone(e.spent)
 	fork.raw = slices.Clip(e.raw)
 	fork.masks.data = slices.Clip(e.masks.data)
+	fork.rawMasks.data = slices.Clip(e.rawMasks.data)
 	fork.exponents = slices.Clip(e.exponents)
 	fork.rowNorms = slices.Clip(e.rowNorms)
 	fork.allowed = slices.Clip(e.allowed)
@@ -169,7 +173,7 @@ func (e *encoder[T]) Absorb() (open bool) {
 		e.rawDropped = true
 	}
 	if !e.rawDropped {
-		e.keepRaw(x)
+		e.keepRaw(x, b)
 	}
 	e.norms = e.plus(b.norms)
 	e.staged = nil
@@ -187,10 +191,23 @@ func (e *encoder[T]) Absorb() (open bool) {
 }
 
 // keepRaw appends rows to the raw ones, in the input's type.
-func (e *encoder[T]) keepRaw(x dense.Matrix[T]) {
+func (e *encoder[T]) keepRaw(x dense.Matrix[T], b *block) {
 	start, size := len(e.raw), x.Rows*e.field.RowBytes()
 	e.raw = slices.Grow(e.raw, size)[:start+size]
 	e.field.Type.Store(e.raw[start:], dense.Floats(x.Data))
+	if e.field.Type.Class != numeric.Float {
+		for _, runs := range b.runs[:x.Rows] {
+			e.rawMasks.add(runs)
+		}
+	}
+}
+
+// verbatimHead returns what goes before the packed raw rows.
+func (e *encoder[T]) verbatimHead() []byte {
+	if len(e.rawMasks.data) == 0 {
+		return []byte{verbatim}
+	}
+	return entropy.AppendPart([]byte{maskedVerbatim}, e.rawMasks.data)
 }
 
 // prepare turns the staged rows into those that the SVD is of: weighted, scaled,
