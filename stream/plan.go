@@ -56,6 +56,9 @@ func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan,
 	var result *plan
 	if options.Snapshots {
 		result = p.snapshots(schema, options)
+		if options.Stack {
+			result.kept = nil // they have a value for each row, and an archive keeps one for each snapshot
+		}
 	} else {
 		result = p.update(options.Columns)
 		if result == nil {

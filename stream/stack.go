@@ -67,13 +67,6 @@ func (r *Reader) newStack(d decoder) (*stackDecoder, error) {
 	if s.rows == 0 {
 		return nil, errors.New("it holds no numbers, so it makes no snapshot")
 	}
-	if s.layout != nil && len(s.layout.Attributes) > 0 {
-		var left []string
-		for _, a := range s.layout.Attributes {
-			left = append(left, a.Name)
-		}
-		r.warn("columns left out: %s", quoted(left))
-	}
 	return s, nil
 }
 

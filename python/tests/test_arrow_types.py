@@ -119,6 +119,7 @@ def test_a_null_vector_is_a_snapshot_of_nan(kind):
 @pytest.mark.parametrize("values", [[1, None, 3], [True, None, False]])
 def test_nulls_come_back_in_types_without_nan(values):
     assert round_trip(arrow({"a": values}))["a"].to_pylist() == values
+    assert b"written as 0" in run("decompress", "x.msk", "-o", "x.npy").stderr
 
 
 def as_arrow_js(table):

@@ -102,7 +102,7 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	if j.lost != nil {
-		return cli.Shortf("%s is damaged: rows %s are lost, and come as NaN, or 0 in integers", f.Name, strings.Join(j.lost, ", "))
+		return cli.Shortf("%s is damaged: rows %s are lost, and come as NaN, or in integers as null or 0", f.Name, strings.Join(j.lost, ", "))
 	}
 	if f.Archive.Flaw() != nil && h.Notes.End == string(stream.EndTruncated) && strings.HasSuffix(j.rows, ":") {
 		return cli.Shortf("%s has lost its index, so there may have been more rows than these %d", f.Name, h.Rows())
@@ -160,6 +160,9 @@ func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format c
 	writeErr = <-written
 	if readErr != nil || writeErr != nil {
 		return readErr, writeErr
+	}
+	if array, ok := dst.(*npyWriter); ok && array.zeroed && j.lost == nil {
+		j.Warn("missing integers or booleans are written as 0; .arrows keeps them as nulls")
 	}
 	return nil, dst.Close()
 }

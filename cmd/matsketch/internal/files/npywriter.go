@@ -18,6 +18,7 @@ type npyWriter struct {
 	w       io.Writer
 	header  npy.Header
 	pending []byte
+	zeroed  bool // a gap was written as 0, in a type that has no NaN
 }
 
 func newNPYWriter(w io.Writer, layout *sketch.Layout, rows int) (*npyWriter, error) {
@@ -31,7 +32,7 @@ func newNPYWriter(w io.Writer, layout *sketch.Layout, rows int) (*npyWriter, err
 			return nil, cli.Usagef("a .npy takes one column of numbers; write .arrows")
 		}
 	}
-	return &npyWriter{w, h, h.Bytes()}, nil
+	return &npyWriter{w: w, header: h, pending: h.Bytes()}, nil
 }
 
 func (n *npyWriter) Append(s sketch.Snapshots) error {
@@ -40,6 +41,7 @@ func (n *npyWriter) Append(s sketch.Snapshots) error {
 	case len(s.Values) == 0:
 		for _, cell := range s.Cells[0] {
 			if cell == nil {
+				n.zeroed = t.Class != numeric.Float
 				cell = make([]byte, t.Size)
 				t.Store(cell, []float64{math.NaN()})
 			}
@@ -49,6 +51,7 @@ func (n *npyWriter) Append(s sketch.Snapshots) error {
 		_, err := n.w.Write(memory.View[byte](s.Values[0]))
 		return err
 	default:
+		n.zeroed = n.zeroed || t.Class != numeric.Float && slices.ContainsFunc(s.Values[0], math.IsNaN)
 		n.pending = slices.Grow(n.pending, len(s.Values[0])*t.Size)[:start+len(s.Values[0])*t.Size]
 		t.Store(n.pending[start:], s.Values[0])
 	}
