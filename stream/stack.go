@@ -21,6 +21,7 @@ type stackDecoder struct {
 	transpose bool  // the records are the columns of the snapshot
 	layout    *sketch.Layout
 	bad       *sketch.RecordError
+	unended   int // 1 if its last line has no ending, so that a replay may take it back
 
 	delivered bool
 	end       error // as the records ended
@@ -53,12 +54,14 @@ func (r *Reader) newStack(d decoder) (*stackDecoder, error) {
 	defer b.release()
 	for {
 		b.reset()
+		b.lastText = r.lastText()
 		s.end = d.next(&b)
 		if errors.Is(s.end, io.EOF) || errors.Is(s.end, errUncounted) || errors.Is(s.end, arrowipc.ErrNoMarker) {
 			break
 		} else if s.end != nil {
 			return nil, s.end
 		}
+		s.unended = max(s.unended, min(b.unended, 1))
 		s.transpose = isMarket || b.form != s.form && b.form == columnsForm
 		if err := s.add(&b, r.limits.Batch); err != nil {
 			return nil, err
@@ -151,6 +154,7 @@ func (s *stackDecoder) next(b *batch) error {
 	s.delivered = true
 	b.len = 1
 	b.bad = s.bad
+	b.unended = s.unended
 	b.layout = s.stackedLayout()
 	b.more = make([]vectors, len(s.variables)-1)
 	for i, v := range s.variables {

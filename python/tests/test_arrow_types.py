@@ -48,7 +48,9 @@ ENCODED = {
     "large views out of order": lambda: {"p": backwards(pa.LargeListViewArray)},
     "dictionary": lambda: {"a": pa.array(X[:, 0]).dictionary_encode(), "b": X[:, 1], "c": X[:, 2]},
     "list of dictionary": lambda: {"row": pa.ListArray.from_arrays(STARTS, FLAT.dictionary_encode())},
-    "dictionary of lists": lambda: {"row": pa.DictionaryArray.from_arrays(np.arange(20)[::-1].copy(), vectors(X[::-1]))},
+    "dictionary of lists": lambda: {
+        "row": pa.DictionaryArray.from_arrays(np.arange(20)[::-1].copy(), vectors(X[::-1]))
+    },
     "runs": lambda: {name: runs(column) for name, column in zip("abc", X.T)},
     "list of runs": lambda: {"row": pa.FixedSizeListArray.from_arrays(runs(X.ravel()), 3)},
 }

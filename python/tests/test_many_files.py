@@ -118,3 +118,16 @@ def test_a_bad_value_spoils_one_snapshot():
     fields[1] = 0
     assert b"line 4" in run("sketch", "fields", "--stack", "--rank", 1, "-o", "y.sketch", status=1).stderr
     assert_same(approximate("fields", "--stack", "--on-bad", "skip", rank=3), fields.reshape(3, -1))
+
+
+@pytest.mark.parametrize("files", [1, 3])
+def test_a_replay_takes_back_a_snapshot_cut_in_its_last_number(files):
+    flags = ["fields", "--stack", "--tol", 1e-9, "-o", "x.msk", "--resume", "--replay"]
+    save_fields("csv", FIELDS[:files])
+    last = Path(f"fields/u_{files - 1}.csv")
+    last.write_bytes(last.read_bytes()[:-22])
+    run("compress", *flags)
+    save_fields("csv")
+    run("compress", *flags)
+    run("decompress", "x.msk", "-o", "back.npy")
+    assert_same(np.load("back.npy"), FIELDS, 1e-8)
