@@ -52,18 +52,17 @@ func footprintOf[T Scalar](o Options) (f footprint) {
 	return f
 }
 
-// fits refuses a sketch that the machine cannot hold, once its extents are as
-// given and it has taken a batch like b, which may be nil.
-func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
+// predict returns the bytes of the sketch, the part of them that its components take, and their
+// heights, once its extents are as given and it has taken a batch like b, which may be nil.
+func (s *Sketch[T]) predict(extents [2]state.Extent, b *batch[T]) (need, stored float64, sizes [2]int) {
 	f, o := &s.footprint, &s.options
-	need := f.fixed
-	var sizes [2]int
+	need = f.fixed
 	for axis, e := range extents {
 		sizes[axis] = e.Size
 		if o.slab()[axis] {
 			sizes[axis] = max(e.Length, e.Next-o.origin()[axis])
 		}
-		need += f.stored[axis] * float64(max(sizes[axis], tile.PageRows))
+		stored += f.stored[axis] * float64(max(sizes[axis], tile.PageRows))
 		switch {
 		case b == nil || b.gap:
 		case b.form == entriesForm || b.form == form(axis):
@@ -74,13 +73,19 @@ func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
 			need += f.packed[axis] * float64(b.a.Cols)
 		}
 	}
+	return need + stored, stored, sizes
+}
+
+// fits refuses a sketch that the machine cannot hold. Its arguments are those of predict.
+func (s *Sketch[T]) fits(extents [2]state.Extent, b *batch[T]) error {
+	need, _, sizes := s.predict(extents, b)
 	if memory.Size(need) <= memory.Limit() {
 		if s.reserver == nil {
 			return nil
 		}
 		return s.reserver(need)
 	}
-	what := fmt.Sprintf("a sketch with k = %d", o.K)
+	what := fmt.Sprintf("a sketch with k = %d", s.options.K)
 	if sizes != [2]int{} {
 		what += fmt.Sprintf(" of %d × %d", sizes[state.Rows], sizes[state.Cols])
 	}

@@ -17,6 +17,7 @@ type Sketch[T Scalar] struct {
 
 	options       Options
 	footprint     footprint
+	promise       promise
 	reserver      state.Reserver // nil unless the sketch shares a limit on memory
 	state         state.State[T]
 	masked        bool // vectors may hold NaN
@@ -144,6 +145,9 @@ func (s *Sketch[T]) Add(updates ...Update[T]) error {
 		b.mustBeWellFormed()
 		if record, err := s.check(&after, &b); err != nil {
 			return &RecordError{done + record, err}
+		}
+		if err := s.keepRoom(after.Extents, &b); err != nil {
+			return err
 		}
 		done += b.len
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"runtime/debug"
 
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -94,6 +95,9 @@ func recoverAsError(do func() error) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("%w: %v", errInternal, p)
+			if cause, ok := p.(error); ok && errors.Is(cause, memory.ErrLimit) {
+				err = cause
+			}
 			if _, fault := p.(interface{ Addr() uintptr }); fault {
 				err = errors.New("an input file shrank or failed while it was being read")
 			}

@@ -212,8 +212,8 @@ func (c *column) decodeRecords(v *vectors, a *arrowipc.Array, from, to int) erro
 
 // checkMemory refuses a batch that would take a third of the memory as float64.
 func checkMemory(values int) error {
-	if size := 8 * memory.Size(values); size > memory.Limit()/3 {
-		return fmt.Errorf("%w: as float64 it takes %v, and the memory is %v", ErrTooLarge, size, memory.Limit())
+	if size := 8 * memory.Size(values); size > memory.NominalLimit()/3 {
+		return fmt.Errorf("%w: as float64 it takes %v, and the memory is %v", ErrTooLarge, size, memory.NominalLimit())
 	}
 	return nil
 }

@@ -83,7 +83,7 @@ func (o *Options) limits() arrowipc.Limits {
 	const deepest = 10_000 // for the stack's sake
 	o.MaxLine = cmp.Or(o.MaxLine, DefaultMaxLine)
 	return arrowipc.Limits{
-		Batch: int(min(cmp.Or(o.MaxBatch, DefaultMaxBatch), int64(memory.Limit()/4))),
+		Batch: int(min(cmp.Or(o.MaxBatch, DefaultMaxBatch), int64(memory.NominalLimit()/4))),
 		Depth: min(cmp.Or(o.MaxDepth, DefaultMaxDepth), deepest),
 	}
 }

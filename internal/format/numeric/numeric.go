@@ -43,13 +43,17 @@ func (t Type) Valid() bool {
 var sizes = map[Class][]int{Float: {2, 4, 8, 16}, Int: {1, 2, 4, 8}, Uint: {1, 2, 4, 8}, Bool: {1}, Decimal: {4, 8, 16, 32}}
 
 // Floats returns the numbers in data. If they are float64 already it shares
-// their memory, and otherwise it uses *scratch.
+// their memory, and otherwise it uses *scratch. If that cannot grow it panics, with
+// an error that wraps [memory.ErrLimit].
 func (t Type) Floats(scratch *[]float64, data []byte) []float64 {
 	if t == Float64 && memory.Aligned(data, 8) {
 		return memory.View[float64](data)
 	}
 	const chunk = 1 << 17
-	dst := memory.Resize(*scratch, len(data)/t.Size)
+	dst, err := memory.TryResize(*scratch, len(data)/t.Size)
+	if err != nil {
+		panic(err)
+	}
 	*scratch = dst
 	if len(dst) <= chunk {
 		t.Convert(dst, data)

@@ -33,6 +33,9 @@ const maxSpare = 1 << 21
 // spareDivisor limits those to a part of the array. A larger part wastes more, and allocates less often.
 const spareDivisor = 8
 
+// SpareBytes returns how much an array of a size may allocate ahead when it next grows.
+func SpareBytes(size float64) float64 { return min(size/spareDivisor, 8*maxSpare) }
+
 // at returns a page, or nil.
 func (p *pages[E]) at(number int) []E {
 	if i := number - p.start; uint(i) < uint(len(p.run)) {

@@ -26,6 +26,9 @@ func NewStrip[T dense.Scalar](width int) *Strip[T] {
 // Width returns the number of columns.
 func (s *Strip[T]) Width() int { return s.width }
 
+// Bytes returns the size of the pages that are in use.
+func (s *Strip[T]) Bytes() int { return 8 * s.pages.size * len(s.pages.byIndex) }
+
 // Reserve allocates rows from to to−1.
 func (s *Strip[T]) Reserve(from, to int) {
 	if from < to {

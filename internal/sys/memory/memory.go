@@ -3,9 +3,7 @@
 package memory
 
 import (
-	"errors"
 	"fmt"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -21,12 +19,13 @@ type Number interface {
 }
 
 // Make returns n zeros that start on a cache line, in huge pages if they are
-// many: faulting in small pages costs as much as sketching them.
+// many: faulting in small pages costs as much as sketching them. See also [PanicWhenFull].
 func Make[T Number](n int) []T {
 	if n == 0 {
 		return nil
 	}
 	size := n * int(unsafe.Sizeof(T(0)))
+	checkAllocation(Size(size))
 	raw := make([]byte, size+cacheLine)
 	skip := int(-uintptr(unsafe.Pointer(&raw[0])) % cacheLine)
 	if size >= 2*hugePage {
@@ -40,8 +39,21 @@ func Resize[T Number](x []T, n int) []T {
 	if n <= cap(x) {
 		return x[:n]
 	}
-	return Make[T](max(n, cap(x)+cap(x)/4))[:n]
+	return Make[T](grownCapacity(cap(x), n))[:n]
 }
+
+// TryResize is Resize for a buffer whose size the input decides. It fails as [Reserve] does.
+func TryResize[T Number](x []T, n int) ([]T, error) {
+	if n > cap(x) {
+		size := Size(grownCapacity(cap(x), n)) * Size(unsafe.Sizeof(T(0)))
+		if err := Reserve(size, "a buffer for the input"); err != nil {
+			return x, err
+		}
+	}
+	return Resize(x, n), nil
+}
+
+func grownCapacity(old, n int) int { return max(n, old+old/4) }
 
 // View returns the memory of x as values of another type.
 func View[To Number | ~[8]float64, From Number](x []From) []To {
@@ -55,30 +67,6 @@ func View[To Number | ~[8]float64, From Number](x []From) []To {
 // Aligned reports whether x starts at a multiple of size bytes.
 func Aligned(x []byte, size int) bool {
 	return uintptr(unsafe.Pointer(unsafe.SliceData(x)))%uintptr(size) == 0
-}
-
-var chosenLimit atomic.Int64
-
-// SetLimit replaces the system's limit on memory, or restores it for zero.
-func SetLimit(bytes int64) { chosenLimit.Store(bytes) }
-
-// Limit returns the most memory that the process should plan for.
-func Limit() Size {
-	if n := chosenLimit.Load(); n > 0 {
-		return Size(n)
-	}
-	return systemLimit()
-}
-
-// ErrLimit is wrapped by the errors for what would not fit.
-var ErrLimit = errors.New("not enough memory")
-
-// Afford returns an error unless so many bytes are within the [Limit]. what is its subject.
-func Afford(bytes float64, what string) error {
-	if Size(bytes) > Limit() {
-		return fmt.Errorf("%w: %s takes %v, and there is %v", ErrLimit, what, Size(bytes), Limit())
-	}
-	return nil
 }
 
 // Size is a count of bytes. It is a float so that predictions cannot overflow.

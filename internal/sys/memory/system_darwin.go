@@ -8,8 +8,9 @@ import (
 
 func adviseHugePages([]byte) {}
 
-// systemLimit returns the machine's memory.
-var systemLimit = sync.OnceValue(func() Size {
+func findCeilings() []ceiling { return nil }
+
+var machineMemory = sync.OnceValue(func() Size {
 	if n, err := unix.SysctlUint64("hw.memsize"); err == nil {
 		return Size(n)
 	}

@@ -4,5 +4,7 @@ package memory
 
 func adviseHugePages([]byte) {}
 
-// systemLimit returns a generous bound, since this system is not asked for its own.
-var systemLimit = func() Size { return 1 << 40 }
+func findCeilings() []ceiling { return nil }
+
+// machineMemory returns a generous bound, since this system is not asked for its own.
+func machineMemory() Size { return 1 << 40 }

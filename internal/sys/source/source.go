@@ -137,7 +137,11 @@ func (s *Reader) Take(b *Buffer, n int) ([]byte, error) {
 	for len(data) < n {
 		have := len(data)
 		if have == cap(data) || have == 0 && cap(data) < min(n, s.verified) {
-			b.heap = memory.Resize(b.heap, min(n, max(s.verified, 4*have)))
+			var err error
+			b.heap, err = memory.TryResize(b.heap, min(n, max(s.verified, 4*have)))
+			if err != nil {
+				return data, err
+			}
 			copy(b.heap, data)
 			data = b.heap
 		}
@@ -159,7 +163,7 @@ func (s *Reader) Map(b *Buffer, n int) []byte {
 		return nil
 	}
 	start, left := s.position()
-	if left < int64(n) {
+	if left < int64(n) || !memory.CanMap(memory.Size(n)) {
 		return nil
 	}
 	skip := int(start % int64(os.Getpagesize()))

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -42,7 +43,11 @@ const (
 func Run(args []string, version string, commands ...func(*App) *cobra.Command) (code int) {
 	a := new(App)
 	defer func() {
-		if p := recover(); p != nil {
+		p := recover()
+		if err, ok := p.(error); ok && errors.Is(err, memory.ErrLimit) {
+			a.fail(withRemedy(err))
+			code = exitFailure
+		} else if p != nil {
 			a.fail(fmt.Errorf("internal error: %v; please report it with the command that caused it", p))
 			code = exitFailure
 		}
@@ -112,6 +117,7 @@ func (a *App) start(command *cobra.Command, _ []string) error {
 	threads := cmp.Or(a.threads, runtime.GOMAXPROCS(0))
 	parallel.SetThreads(threads)
 	memory.SetLimit(int64(a.maxMemory))
+	guardMemory(command)
 	runtime.GOMAXPROCS(threads + 1) // the reader must not queue behind the threads that compute
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)

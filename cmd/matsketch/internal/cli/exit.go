@@ -89,6 +89,9 @@ var remedies = []struct {
 
 // withRemedy adds the remedy for an error's cause.
 func withRemedy(err error) error {
+	if remedy := enforcedRemedy(err); remedy != "" {
+		return fmt.Errorf("%w; %s", err, remedy)
+	}
 	for _, r := range remedies {
 		if errors.Is(err, r.cause) {
 			return fmt.Errorf("%w; %s", err, r.remedy)

@@ -3,8 +3,6 @@ package ingestion
 import (
 	"context"
 	"fmt"
-	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -72,9 +70,7 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	common.CheckpointNow = checkpointNow
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(j.options.Memory, leastHeapLimit))
-	}
+	cli.LimitHeap(max(j.options.Memory, leastHeapLimit))
 	options := ingest.CompressOptions{Options: common, Archive: j.options, Rows: j.shape[0], Cols: j.shape[1]}
 	result, err := ingest.Compress(ctx, j.name, options, j.inputs...)
 	var report stored.ArchiveReport
