@@ -107,6 +107,9 @@ func (a *Archive) readIndex() error {
 	if err != nil {
 		return err
 	}
+	if int64(end.number)+int64(len(packed.payload))+2*frameOverhead != a.size {
+		return errors.New("the index is that of another archive")
+	}
 	listing, err := entropy.Unpack(packed.payload, 1, 0, unpackLimit(indexMemoryDivisor))
 	if err != nil {
 		return err
@@ -121,8 +124,8 @@ func (a *Archive) readIndex() error {
 
 // rebuildIndex lists the segments from their own descriptions, as far as they are whole.
 func (a *Archive) rebuildIndex() {
-	rows := 0
-	for offset := a.index.Start; ; {
+	rows, offset := 0, a.index.Start
+	for {
 		f, err := a.frameAt(offset, segmentTag)
 		if err != nil {
 			break
@@ -137,7 +140,23 @@ func (a *Archive) rebuildIndex() {
 		rows += entry.Rows
 	}
 	a.index.Notes.End = "truncated"
-	a.flaw = fmt.Errorf("%w: its index is lost, and with it any rows from %d on", ErrDamaged, rows)
+	switch end := a.endAfterIndex(offset); {
+	case end > 0 && end < a.size:
+		a.flaw = fmt.Errorf("%w: more bytes follow its end at byte %d, as if files had been joined; cut it there", ErrDamaged, end)
+	case rows == 0:
+		a.flaw = fmt.Errorf("%w: it is cut short or changed within its first segment, and its index is lost, so no row can be read; use another copy", ErrDamaged)
+	default:
+		a.flaw = fmt.Errorf("%w: its index is lost, and with it any rows from %d on; it may be cut short, so use another copy if there is one", ErrDamaged, rows)
+	}
+}
+
+// endAfterIndex returns where an archive ends whose index is at an offset, or 0 if there is none.
+func (a *Archive) endAfterIndex(offset int64) int64 {
+	f, err := a.frameAt(offset, indexTag)
+	if err != nil {
+		return 0
+	}
+	return offset + int64(len(f.payload)) + 2*frameOverhead
 }
 
 func (a *Archive) validate() error {
@@ -188,7 +207,7 @@ func (a *Archive) Verify() error {
 		}
 	}
 	if lost != nil {
-		return fmt.Errorf("%w: rows %s are lost", ErrDamaged, strings.Join(lost, ", "))
+		return fmt.Errorf("%w: rows %s are lost; use another copy", ErrDamaged, strings.Join(lost, ", "))
 	}
 	return a.flaw
 }

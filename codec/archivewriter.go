@@ -23,6 +23,7 @@ type ArchiveWriter struct {
 	spool       spool
 	open        openSegment
 	block       int  // rows to stage before they are absorbed
+	cramped     bool // no room has been kept for the block, which is still empty
 	interrupted bool // an Append panicked half way
 
 	provisional bool // the snapshots from settled on are so
@@ -43,7 +44,7 @@ func newArchiveWriter(version uint32, layout *sketch.Layout, o ArchiveOptions) (
 	if err != nil {
 		return nil, err
 	}
-	w := &ArchiveWriter{version: version, spool: spool{dir: o.Dir}}
+	w := &ArchiveWriter{version: version, spool: spool{dir: o.Dir}, cramped: true}
 	w.memory = min(memory.Size(cmp.Or(o.Memory, DefaultMemory)), memory.Limit()/2)
 	w.index.Header = storedArchive{*layout, o.Tol, o.Rank, o.PerSnapshot, o.Center, o.RefuseNaN, packWeights(o.Weights)}
 	w.checker = newSnapshotChecker(&w.index.Header.Layout, fields, o.RefuseNaN)
@@ -106,6 +107,12 @@ func (w *ArchiveWriter) Append(s sketch.Snapshots) error {
 	if err := w.checker.check(s); err != nil {
 		return err
 	}
+	if w.cramped {
+		if err := w.sizeBlock(); err != nil {
+			return err
+		}
+		w.cramped = false
+	}
 	wasInterrupted := w.interrupted
 	w.interrupted = true
 	for from := 0; from < s.Count; {
@@ -123,11 +130,7 @@ func (w *ArchiveWriter) Append(s sketch.Snapshots) error {
 // absorbBlock absorbs a full block, and sizes the next, in a new segment if need be.
 func (w *ArchiveWriter) absorbBlock() {
 	w.open.absorb(w.keep)
-	w.block = w.open.blockRows(w.memory)
-	if w.block == 0 {
-		w.open.close(w.keep)
-		w.block = max(1, w.open.blockRows(w.memory))
-	}
+	w.cramped = w.sizeBlock() != nil
 }
 
 var errInterrupted = errors.New("an append broke off half way, so the open segment is not to be trusted")

@@ -146,7 +146,7 @@ func (r *frameReader) frame(limit int) (f frame, err error) {
 	f = frame{tag: head[0], coding: head[1], number: binary.LittleEndian.Uint64(head[4:])}
 	length := binary.LittleEndian.Uint64(head[12:])
 	if length > uint64(limit) {
-		return f, r.damaged("a frame claims %d bytes", length)
+		return f, r.damaged("a frame claims %d bytes, as if the file were cut short", length)
 	}
 	f.payload, err = r.checked(int(length))
 	return f, err

@@ -3,6 +3,7 @@ package codec
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -45,9 +46,12 @@ func Modes[T sketch.Scalar](ctx context.Context, a *Archive, variable int, o rec
 		return nil, fmt.Errorf("%w: an archive gives plain factors, in its own field, at a positive rank or tolerance", reconstruct.ErrOptions)
 	}
 	full := min(h.Rows(), field.Width)
+	if full == 0 {
+		return nil, cmp.Or(a.flaw, errors.New("the archive holds no snapshots"))
+	}
 	rank := min(cmp.Or(o.Rank, h.Options.Rank, max(1, accuracy.Rank)), full)
 	width := min(max(2*rank+modeOversampling, min(2*accuracy.Rank, maxSpareModes)), full)
-	if need := memory.Size(basisCopies*8*field.Parts()*width) * memory.Size(h.Rows()+field.Width); need > memory.Limit() || full == 0 {
+	if need := memory.Size(basisCopies*8*field.Parts()*width) * memory.Size(h.Rows()+field.Width); need > memory.Limit() {
 		return nil, fmt.Errorf("%w: factors of %d × %d take %v to compute", sketch.ErrMemory, h.Rows(), field.Width, need)
 	}
 	m := &modeFinder[T]{ctx: ctx, archive: a, variable: variable, sqrtWeights: dense.Scalars[T](field.SqrtWeights()), present: make([]bool, field.Width)}

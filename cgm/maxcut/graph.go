@@ -8,6 +8,7 @@ import (
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/internal/format/graph"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // A Graph has an edge for each From, To and Weight, with nodes counted from 0. Weights may be
@@ -42,8 +43,8 @@ func (g *Graph) quarterLaplacian() (*sparse.Symmetric, error) {
 	if g.Nodes < 1 || g.Nodes > sparse.MaxSize || len(g.To) != m || len(g.Weights) != m || 2*m > sparse.MaxSize {
 		return nil, fmt.Errorf("%w: a graph needs a node, and as many From as To and Weights", cgm.ErrOptions)
 	}
-	i, j := make([]int32, 0, 2*m), make([]int32, 0, 2*m)
-	values := make([]float64, 0, 2*m)
+	i, j := memory.Make[int32](2 * m)[:0], memory.Make[int32](2 * m)[:0]
+	values := memory.Make[float64](2 * m)[:0]
 	degrees := make([]float64, g.Nodes)
 	for e, weight := range g.Weights {
 		from, to := g.From[e], g.To[e]

@@ -6,11 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -88,7 +88,7 @@ type archiveSink struct {
 
 // resume goes on from the archive at a path.
 func (s *archiveSink) resume(path string) error {
-	file, err := os.Open(path)
+	file, err := atomicfile.Open(path)
 	if err != nil {
 		return named(path, err)
 	}

@@ -70,7 +70,11 @@ func newRun(path string, options Options) (*run, error) {
 		out.close()
 		return nil, invalidf("%s is no file, so it cannot be resumed", path)
 	}
-	return &run{options: options, out: out, resuming: options.Resume && out.exists()}, nil
+	r := &run{options: options, out: out, resuming: options.Resume && out.exists()}
+	if out.file != nil && out.file.target.Unguarded() != nil {
+		r.warnf("%w", out.file.target.Unguarded())
+	}
+	return r, nil
 }
 
 // open reads as far as the first input's header.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/state"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -189,7 +190,7 @@ type earlierSketch struct {
 }
 
 func openEarlierSketch(path string, o SketchOptions) (*earlierSketch, error) {
-	file, err := os.Open(path)
+	file, err := atomicfile.Open(path)
 	if err != nil {
 		return nil, named(path, err)
 	}

@@ -1,6 +1,9 @@
 package sparse
 
-import "github.com/matsketch/matsketch/internal/linalg/simd"
+import (
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+)
 
 // A Matrix has a fixed pattern, and values that can be replaced. Each kind of product
 // reads them in a layout of its own, which is made when it is first needed.
@@ -23,7 +26,7 @@ func NewMatrix(p Pattern, source []int32) *Matrix { return &Matrix{Pattern: p, s
 func Assemble(rows, cols int, i, j []int32, values []float64) *Matrix {
 	p, source := Arrange(rows, cols, i, j)
 	place := p.Distinct()
-	sums := make([]float64, len(p.Index))
+	sums := memory.Make[float64](len(p.Index))
 	for e, to := range place {
 		sums[to] += values[source[e]]
 	}
@@ -43,7 +46,7 @@ func (m *Matrix) Values() []float64 {
 		return m.given
 	}
 	if m.ordered == nil {
-		m.ordered = make([]float64, len(m.source))
+		m.ordered = memory.Make[float64](len(m.source))
 	}
 	if !m.isOrdered {
 		for e, from := range m.source {

@@ -3,6 +3,8 @@ package sparse
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // A Schedule is an order of the rows of a symmetric pattern for sweeps of the Gauss–Seidel kind.
@@ -27,7 +29,7 @@ const (
 // NewSchedule puts neighbours near each other, if that gains. It then sorts short runs by
 // colour, so that a row seldom waits for the one just before it.
 func NewSchedule(p Pattern) Schedule {
-	order := make([]int32, p.Rows())
+	order := memory.Make[int32](p.Rows())
 	for i := range order {
 		order[i] = int32(i)
 	}
@@ -46,7 +48,7 @@ func NewSchedule(p Pattern) Schedule {
 
 // Inverse returns the place of each number in an order.
 func Inverse(order []int32) []int32 {
-	places := make([]int32, len(order))
+	places := memory.Make[int32](len(order))
 	for place, i := range order {
 		places[i] = int32(place)
 	}
@@ -105,7 +107,7 @@ func colour(n int, neighbours func(int) []int32, order []int32) []uint8 {
 func (p Pattern) phases(order []int32) (phases [][][2]int) {
 	n, places := len(order), Inverse(order)
 	size := max(blockRows, (n+maxBlocks-1)/maxBlocks)
-	blocks := make([]int32, (n+size-1)/size)
+	blocks := memory.Make[int32]((n + size - 1) / size)
 	for b := range blocks {
 		blocks[b] = int32(b)
 	}
@@ -131,8 +133,8 @@ func (p Pattern) phases(order []int32) (phases [][][2]int) {
 // entry times scale at its old row and at its old column. Its rows are not sorted.
 func (m *Matrix) Permuted(order []int32, scale []float64) *Matrix {
 	places, old := Inverse(order), m.Values()
-	p := Pattern{m.Cols, make([]int32, 1, len(m.Starts)), make([]int32, 0, len(m.Index))}
-	values := make([]float64, 0, len(m.Index))
+	p := Pattern{m.Cols, make([]int32, 1, len(m.Starts)), memory.Make[int32](len(m.Index))[:0]}
+	values := memory.Make[float64](len(m.Index))[:0]
 	for _, i := range order {
 		for e := m.Starts[i]; e < m.Starts[i+1]; e++ {
 			j := m.Index[e]

@@ -61,7 +61,7 @@ func Arrange(rows, cols int, i, j []int32) (p Pattern, source []int32) {
 
 // countingSort is stable. It returns where each key starts, and the order.
 func countingSort(keys int, key []int32) (starts, order []int32) {
-	starts, order = make([]int32, keys+2), make([]int32, len(key))
+	starts, order = memory.Make[int32](keys+2), memory.Make[int32](len(key))
 	for _, k := range key {
 		starts[k+2]++
 	}
@@ -76,8 +76,8 @@ func countingSort(keys int, key []int32) (starts, order []int32) {
 }
 
 // Pick returns x[source[e]] for each e.
-func Pick[E any](x []E, source []int32) []E {
-	picked := make([]E, len(source))
+func Pick[E memory.Number](x []E, source []int32) []E {
+	picked := memory.Make[E](len(source))
 	for e, from := range source {
 		picked[e] = x[from]
 	}
@@ -86,7 +86,7 @@ func Pick[E any](x []E, source []int32) []E {
 
 // RowIndex returns the row of each entry.
 func (p Pattern) RowIndex() []int32 {
-	rows := make([]int32, len(p.Index))
+	rows := memory.Make[int32](len(p.Index))
 	for i := range p.Rows() {
 		for e := p.Starts[i]; e < p.Starts[i+1]; e++ {
 			rows[e] = int32(i)
@@ -104,7 +104,7 @@ func (p Pattern) Transpose() (t Pattern, source []int32) {
 // Distinct drops, in place, the places that repeat the one before. It returns the new
 // number of each entry.
 func (p *Pattern) Distinct() (place []int32) {
-	place = make([]int32, len(p.Index))
+	place = memory.Make[int32](len(p.Index))
 	kept, from := int32(0), int32(0)
 	for i := range p.Rows() {
 		for ; from < p.Starts[i+1]; from++ {

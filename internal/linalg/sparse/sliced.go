@@ -35,7 +35,7 @@ type piece struct{ row, start, length int32 }
 
 func newSliced(p Pattern, source []int32) *sliced {
 	room := len(p.Index) + len(p.Index)/16 + 8*pieceLength
-	s := &sliced{windows: []window{{}}, index: make([]int32, 0, room), source: make([]int32, 0, room)}
+	s := &sliced{windows: []window{{}}, index: memory.Make[int32](room)[:0], source: memory.Make[int32](room)[:0]}
 	var byLength [pieceLength + 1][]piece
 	var pieces []piece
 	for i, first := 0, 0; i < p.Rows(); i++ {

@@ -3,6 +3,7 @@ package sparse
 import (
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/linalg/vector"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // Symmetric is a diagonal, plus a sparse matrix, plus weighted terms. Any part may be
@@ -22,13 +23,13 @@ type Terms struct {
 
 // NewTerms returns a term of weight zero for each row of a matrix.
 func NewTerms(vectors *Matrix) Terms {
-	return Terms{Weights: make([]float64, vectors.Rows()), vectors: vectors, vectorsT: vectors.T()}
+	return Terms{Weights: memory.Make[float64](vectors.Rows()), vectors: vectors, vectorsT: vectors.T()}
 }
 
 // images returns aᵀ·X for each term. A Stride of 1 stands for a vector.
 func (t *Terms) images(x Thin) Thin {
 	if t.image.Stride != x.Stride {
-		t.image = Thin{Rows: len(t.Weights), Cols: x.Stride, Data: make([]float64, len(t.Weights)*x.Stride), Stride: x.Stride}
+		t.image = Thin{Rows: len(t.Weights), Cols: x.Stride, Data: memory.Make[float64](len(t.Weights) * x.Stride), Stride: x.Stride}
 	}
 	clear(t.image.Data)
 	t.vectors.mulAddEither(t.image, 1, x)

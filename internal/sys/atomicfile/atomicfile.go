@@ -18,7 +18,6 @@ import (
 const (
 	maxNameBytes = 200 // a longer name leaves no room for the suffixes, and is hashed
 	maxLinks     = 40  // as many as Linux follows
-	maxLockTries = 10  // each is lost only to a writer that is just leaving
 
 	// removeFirstBytes is the size above which a derived file is absent for a moment, rather than waited for.
 	removeFirstBytes = 64 << 20
@@ -37,6 +36,7 @@ type Target struct {
 
 	path, temporary string
 	lock            *flock.Flock // nil for a device, or if the file system has no locks
+	unguarded       error        // why a file has no lock
 	device          bool         // such as /dev/null or a named pipe: written in place
 }
 
@@ -101,28 +101,6 @@ func followLinks(path string) string {
 	return path
 }
 
-func (t *Target) acquire(path string) error {
-	for range maxLockTries {
-		lock := flock.New(path, flock.SetPermissions(0o666))
-		locked, err := lock.TryLock()
-		if err != nil {
-			_ = os.Remove(path) // an unwritable directory shows when the probe is made
-			return nil          //nolint:nilerr // some cluster file systems have no locks, and must still be written
-		}
-		if !locked {
-			break
-		}
-		// The last holder may have removed the file after it was opened here.
-		held, heldErr := lock.Stat()
-		if now, err := os.Stat(path); err == nil && heldErr == nil && os.SameFile(held, now) {
-			t.lock = lock
-			return nil
-		}
-		_ = lock.Unlock()
-	}
-	return ErrBusy
-}
-
 // Exists reports whether the path holds a file with something in it.
 func (t *Target) Exists() bool {
 	info, err := os.Stat(t.path)
@@ -181,7 +159,7 @@ func (t *Target) Replace(write func(io.Writer) error) error {
 		if info, err := os.Stat(t.temporary); err == nil && t.Derived && info.Size() > removeFirstBytes {
 			_ = os.Remove(t.path) // ext4 waits for the disk when a rename replaces a file
 		}
-		err = os.Rename(t.temporary, t.path)
+		err = rename(t.temporary, t.path)
 	}
 	if err != nil {
 		_ = os.Remove(t.temporary)

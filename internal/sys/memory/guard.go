@@ -42,7 +42,11 @@ func Reserve(bytes Size, what string) error {
 	}
 	guard.Lock()
 	defer guard.Unlock()
-	return grant(bytes, bytes, guard.promised+savingMargin, what)
+	return reserve(bytes, what)
+}
+
+func reserve(bytes Size, what string) error {
+	return grant(bytes, bytes, bytes, guard.promised+savingMargin, what)
 }
 
 // Promise keeps room for what a result has yet to allocate, at a time when it
@@ -53,7 +57,7 @@ func Promise(bytes, added Size, what string) error {
 	}
 	guard.Lock()
 	defer guard.Unlock()
-	err := grant(added, bytes, savingMargin, what)
+	err := grant(added, bytes, 0, savingMargin, what)
 	if err == nil {
 		guard.promised = bytes
 	}
@@ -79,28 +83,18 @@ var panicWhenFull atomic.Bool
 // would otherwise die. It is for a program that has nothing to save.
 func PanicWhenFull() { panicWhenFull.Store(Guarded()) }
 
-func checkAllocation(bytes Size) {
-	if bytes < minChecked || !panicWhenFull.Load() {
-		return
-	}
-	guard.Lock()
-	defer guard.Unlock()
-	if err := grant(bytes, bytes, runtimeMargin, "the next array"); err != nil {
-		panic(err)
-	}
-}
-
-// grant takes a cost from the credit. If there is too little, it measures whether bytes and a margin are free.
-func grant(cost, bytes, margin Size, what string) error {
+// grant takes a cost from the credit. If there is too little, it measures whether bytes
+// and a margin are free, with one piece of a size among them.
+func grant(cost, bytes, piece, margin Size, what string) error {
 	if cost <= guard.credit {
 		guard.credit -= cost
 		return nil
 	}
 	guard.credit = 0
-	room := roomFor(bytes, false)
+	room := roomFor(piece, false)
 	if room < bytes+margin {
 		debug.FreeOSMemory()
-		room = roomFor(bytes, true)
+		room = roomFor(piece, true)
 	}
 	if room < bytes+margin {
 		return fmt.Errorf("%w: %s takes %v more, and %v is left", ErrLimit, what, bytes, max(0, room-margin))
@@ -111,7 +105,7 @@ func grant(cost, bytes, margin Size, what string) error {
 
 // roomFor returns the room under all ceilings. The heap never gives address space back,
 // so after a collection its gaps count too, as far as an array of some size can use them.
-func roomFor(bytes Size, collected bool) Size {
+func roomFor(piece Size, collected bool) Size {
 	room := machineMemory()
 	for _, c := range ceilings() {
 		if c.overruled() {
@@ -120,7 +114,7 @@ func roomFor(bytes Size, collected bool) Size {
 		free := c.room()
 		if collected && !c.resident {
 			gaps := readHeap().idle
-			if bytes <= free || fragmentation*bytes <= gaps {
+			if piece <= free || fragmentation*piece <= gaps {
 				free += gaps / fragmentation
 			}
 		}

@@ -24,8 +24,20 @@ func Make[T Number](n int) []T {
 	if n == 0 {
 		return nil
 	}
+	if size := sizeOf[T](n); size >= minChecked && panicWhenFull.Load() {
+		guard.Lock()
+		defer guard.Unlock()
+		if err := grant(size, size, size, runtimeMargin, "the next array"); err != nil {
+			panic(err)
+		}
+	}
+	return allocate[T](n)
+}
+
+func sizeOf[T Number](n int) Size { return Size(n) * Size(unsafe.Sizeof(T(0))) }
+
+func allocate[T Number](n int) []T {
 	size := n * int(unsafe.Sizeof(T(0)))
-	checkAllocation(Size(size))
 	raw := make([]byte, size+cacheLine)
 	skip := int(-uintptr(unsafe.Pointer(&raw[0])) % cacheLine)
 	if size >= 2*hugePage {
@@ -44,13 +56,16 @@ func Resize[T Number](x []T, n int) []T {
 
 // TryResize is Resize for a buffer whose size the input decides. It fails as [Reserve] does.
 func TryResize[T Number](x []T, n int) ([]T, error) {
-	if n > cap(x) {
-		size := Size(grownCapacity(cap(x), n)) * Size(unsafe.Sizeof(T(0)))
-		if err := Reserve(size, "a buffer for the input"); err != nil {
-			return x, err
-		}
+	if n <= cap(x) || !Guarded() {
+		return Resize(x, n), nil
 	}
-	return Resize(x, n), nil
+	guard.Lock()
+	defer guard.Unlock() // after the allocation, so that the next measurement sees it
+	capacity := grownCapacity(cap(x), n)
+	if err := reserve(sizeOf[T](capacity), "a buffer for the input"); err != nil {
+		return x, err
+	}
+	return allocate[T](capacity)[:n], nil
 }
 
 func grownCapacity(old, n int) int { return max(n, old+old/4) }

@@ -68,6 +68,13 @@ func (a *App) ClaimDerived(path string) (*Output, error) {
 	return out, nil
 }
 
+// WarnIfUnguarded warns if another process could write an output at the same time.
+func (a *App) WarnIfUnguarded(out *Output) {
+	if out.Target != nil && out.Target.Unguarded() != nil {
+		a.Warn(out.Target.Unguarded().Error())
+	}
+}
+
 // Protect refuses to replace what may be the only copy of a stream. Unless
 // everything is protected, that is a file named or made as a sketch or an archive.
 func (a *App) Protect(out *Output, everything bool) error {

@@ -2,10 +2,13 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
@@ -26,12 +29,15 @@ func OpenStored(args []string) (*StoredFile, error) {
 	var err error
 	if len(args) > 0 && args[0] != "-" {
 		f.Name = args[0]
-		f.file, err = os.Open(f.Name)
+		f.file, err = atomicfile.Open(f.Name)
 	} else if IsTerminal(os.Stdin) {
 		return nil, Usagef("name a sketch or an archive")
 	}
 	if err == nil {
 		err = f.readHeader()
+		if errors.Is(err, io.ErrUnexpectedEOF) {
+			err = errors.New("it is compressed with gzip or zstd, and cut short; use another copy")
+		}
 		if err != nil {
 			f.Close()
 		}
@@ -47,12 +53,19 @@ func (f *StoredFile) readHeader() error {
 	if err != nil {
 		return err
 	}
-	start, _ := src.Peek(8) // an error shows when it is read
+	peeked, err := src.Peek(magicBytes) // any other error shows when it is read
+	start := string(peeked)
+	if errors.Is(err, io.EOF) && (strings.HasPrefix(sketchMagic, start) || strings.HasPrefix(archiveMagic, start)) {
+		return fmt.Errorf("it is empty or cut short, with only %s; use another copy", Counted(len(start), "byte"))
+	}
 	whole, size := src.File()
-	if !codec.IsArchive(start) {
+	if !codec.IsArchive(peeked) {
 		f.Sketch, err = codec.NewSketchReader(src)
-		if whole == nil || !errors.Is(err, codec.ErrNotSketch) {
+		if !errors.Is(err, codec.ErrNotSketch) {
 			return err
+		}
+		if whole == nil {
+			return notStored(start)
 		}
 	}
 	if whole == nil { // an archive is read from its end
@@ -68,10 +81,39 @@ func (f *StoredFile) readHeader() error {
 	}
 	f.Archive, err = codec.OpenArchive(whole, size)
 	if errors.Is(err, codec.ErrNotArchive) {
-		return errNotStored
+		return notStored(start)
+	}
+	if err == nil && f.Archive.Header().Rows() == 0 {
+		err = f.Archive.Flaw() // if there is one, it has cost every row
 	}
 	f.Size = size
 	return err
+}
+
+// How the two kinds of file start.
+const (
+	sketchMagic  = "\x89SKETCH\n"
+	archiveMagic = "\x89MSKARC\n"
+	magicBytes   = len(sketchMagic)
+)
+
+// dataFormats are often given in place of a sketch or an archive.
+var dataFormats = []struct{ magic, name string }{
+	{"\x93NUMPY", "a .npy array"},
+	{"PK\x03\x04", "an .npz or zip file"},
+	{"ARROW1", "an Arrow file"},
+	{"\xff\xff\xff\xff", "an Arrow stream"},
+	{"PAR1", "a Parquet file"},
+}
+
+// notStored says what a file with some first bytes is instead.
+func notStored(start string) error {
+	for _, format := range dataFormats {
+		if strings.HasPrefix(start, format.magic) {
+			return fmt.Errorf("it is %s, not a sketch file or an archive; matsketch sketch and compress make them", format.name)
+		}
+	}
+	return errNotStored
 }
 
 var errNotStored = errors.New("not a sketch file or an archive, or one whose first bytes are damaged; matsketch sketch and compress make them")

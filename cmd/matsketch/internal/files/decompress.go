@@ -69,8 +69,13 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	defer f.Close()
 	h := f.Archive.Header()
 	layout, err := f.Archive.Select(j.options.Names)
-	err = cmp.Or(err, j.readRange(h.Rows()))
 	if err != nil {
+		return cli.Placed(f.Name, err)
+	}
+	if err := j.readRange(h.Rows()); err != nil {
+		if lostIndex(f.Archive) && (j.options.From >= h.Rows() || j.options.To > h.Rows()) {
+			err = f.Archive.Flaw() // the rows may have been there
+		}
 		return cli.Placed(f.Name, err)
 	}
 	if format == cli.NumPyFormat && len(layout.Variables) > 1 {
@@ -89,6 +94,8 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	})
 	_, damaged := errors.AsType[*codec.SegmentError](readErr)
 	switch {
+	case damaged && len(h.Segments) == 1:
+		return fmt.Errorf("%s: %w; use another copy", f.Name, readErr)
 	case damaged:
 		return fmt.Errorf("%s: %w; get the others with --rows or --on-bad skip", f.Name, readErr)
 	case readErr != nil:
@@ -104,10 +111,15 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	if j.lost != nil {
 		return cli.Shortf("%s is damaged: rows %s are lost, and come as NaN, or in integers as null or 0", f.Name, strings.Join(j.lost, ", "))
 	}
-	if f.Archive.Flaw() != nil && h.Notes.End == string(stream.EndTruncated) && strings.HasSuffix(j.rows, ":") {
+	if lostIndex(f.Archive) && strings.HasSuffix(j.rows, ":") {
 		return cli.Shortf("%s has lost its index, so there may have been more rows than these %d", f.Name, h.Rows())
 	}
 	return nil
+}
+
+// lostIndex reports whether an archive may have had more rows than can be found.
+func lostIndex(a *codec.Archive) bool {
+	return a.Flaw() != nil && a.Header().Notes.End == string(stream.EndTruncated)
 }
 
 // readRange reads A:B, where either may be left out or count from the end.

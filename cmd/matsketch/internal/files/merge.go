@@ -54,6 +54,7 @@ func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
 		return err
 	}
 	defer j.out.Release()
+	j.WarnIfUnguarded(j.out)
 	if err := j.Protect(j.out, true); err != nil {
 		return err
 	}

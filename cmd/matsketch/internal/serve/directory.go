@@ -13,6 +13,7 @@ import (
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 	"github.com/matsketch/matsketch/stream"
 	"github.com/matsketch/matsketch/stream/ingest"
 	"github.com/matsketch/matsketch/stream/server"
@@ -21,7 +22,7 @@ import (
 // A directory is a server's storage. Its files are ordinary sketches, and it keeps other writers from them.
 type directory struct {
 	path  string
-	lock  *ingest.File
+	lock  *atomicfile.Target
 	mutex sync.Mutex
 	files map[string]*sketchFile
 }
@@ -36,7 +37,7 @@ func openDirectory(path string) (*directory, error) {
 	if err := os.MkdirAll(path, 0o750); err != nil {
 		return nil, cli.Placed(path, err)
 	}
-	lock, err := ingest.Lock(filepath.Join(path, "server"))
+	lock, err := atomicfile.Claim(filepath.Join(path, "server"))
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve %s: %w; choose another --dir", path, err)
 	}
@@ -47,7 +48,7 @@ func (d *directory) close() {
 	for _, file := range d.files {
 		file.Unlock()
 	}
-	d.lock.Unlock()
+	d.lock.Release()
 }
 
 func (d *directory) pathOf(name string) string { return filepath.Join(d.path, name+".sketch") }

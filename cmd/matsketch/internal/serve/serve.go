@@ -87,6 +87,7 @@ func (j *serveJob) run(command *cobra.Command, _ []string) error {
 		return err
 	}
 	defer storage.close()
+	j.WarnIfUnguarded(&cli.Output{Target: storage.lock})
 	s, err := server.New(storage, *o)
 	if err != nil {
 		return err

@@ -22,6 +22,7 @@ type checkpointer struct {
 // attachCheckpointer makes a solve save its state, and under --resume go on from the last.
 func attachCheckpointer[T sketch.Scalar](options *cgm.Options[T], c *checkpointer) error {
 	out := c.outputs.checkpoint
+	c.WarnIfUnguarded(out.Output)
 	if c.resume && out.Exists() {
 		file, err := os.Open(out.Name)
 		if err != nil {

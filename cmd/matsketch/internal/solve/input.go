@@ -10,6 +10,7 @@ import (
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/densefile"
+	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/stream"
 )
 
@@ -30,11 +31,26 @@ func readInput[R any](j *job, path string, read reader[R]) (parsed R, err error)
 		defer file.Close()
 		in.Reader = file
 	}
-	parsed, err = read(in.Name, in.Reader)
+	parsed, err = read(in.Name, withinMemory(in.Name, in.Reader))
+	if err != nil && isStored(path) {
+		err = errors.New("it is a sketch or an archive, not a problem; reconstruct gives its factors")
+	}
 	if err != nil && !errors.As(err, new(placedError)) {
 		err = placedError{cli.Placed(in.Name, err)}
 	}
 	return parsed, err
+}
+
+// isStored reports whether a path is a regular file that holds a sketch or an archive, whole or not.
+func isStored(path string) bool {
+	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := cli.OpenStored([]string{path})
+	if err == nil {
+		f.Close()
+	}
+	return err == nil || errors.Is(err, codec.ErrDamaged)
 }
 
 // findInput checks that an input exists, and that no output would replace it.

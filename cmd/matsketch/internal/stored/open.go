@@ -14,7 +14,7 @@ func OpenSketch(args []string) (*cli.StoredFile, error) {
 	f, err := cli.OpenStored(args)
 	if err == nil && f.Sketch == nil {
 		f.Close()
-		return nil, fmt.Errorf("%s is a compressed archive, not a sketch", f.Name)
+		return nil, fmt.Errorf("%s is a compressed archive, not a sketch; matsketch sketch makes one from what decompress gives", f.Name)
 	}
 	return f, err
 }
@@ -42,10 +42,13 @@ func ReadSketch[T sketch.Scalar](a *cli.App, f *cli.StoredFile) (*sketch.Sketch[
 // WarnOfArchive warns of what an archive lacks, and of damage that it can be read with.
 func WarnOfArchive(a *cli.App, f *cli.StoredFile) {
 	h := f.Archive.Header()
-	warnOfNotes(a, f.Name, h.Notes, int64(h.Rows()))
 	if flaw := f.Archive.Flaw(); flaw != nil {
 		a.Warn(cli.Placed(f.Name, flaw).Error())
+		if h.Notes.End == string(stream.EndTruncated) {
+			h.Notes.End = "" // it is the file that was cut, and not its input
+		}
 	}
+	warnOfNotes(a, f.Name, h.Notes, int64(h.Rows()))
 }
 
 // warnOfNotes warns if a file's stream did not end well, or had bad batches.
