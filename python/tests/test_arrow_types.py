@@ -51,7 +51,7 @@ ENCODED = {
     "dictionary of lists": lambda: {
         "row": pa.DictionaryArray.from_arrays(np.arange(20)[::-1].copy(), vectors(X[::-1]))
     },
-    "runs": lambda: {name: runs(column) for name, column in zip("abc", X.T)},
+    "runs": lambda: {name: runs(column) for name, column in zip("abc", X.T, strict=True)},
     "list of runs": lambda: {"row": pa.FixedSizeListArray.from_arrays(runs(X.ravel()), 3)},
 }
 
@@ -82,7 +82,7 @@ def test_a_null_in_a_dictionary_counts_only_where_it_is_used():
 
 def test_booleans():
     truths = X > 0
-    for table in pa.table(dict(zip("abc", truths.T))), pa.table({"row": vectors(truths)}):
+    for table in pa.table(dict(zip("abc", truths.T, strict=True))), pa.table({"row": vectors(truths)}):
         assert_same(sketched(arrow(table, batch=9)), truths * 1.0)
         assert round_trip(arrow(table)).to_pylist() == table.to_pylist()
         assert round_trip(arrow(table)).schema.types == table.schema.types

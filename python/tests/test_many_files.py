@@ -60,7 +60,7 @@ WRITERS = {
     "csv": lambda path, x: np.savetxt(path, x, delimiter=",", header="a,b,c,d,e", comments=""),
     "mtx": scipy.io.mmwrite,
     "arrows": lambda path, x: Path(path).write_bytes(arrow({"p": vectors(x)}, batch=3)),
-    "parquet": lambda path, x: pq.write_table(pa.table(dict(zip("abcde", x.T))), path),
+    "parquet": lambda path, x: pq.write_table(pa.table(dict(zip("abcde", x.T, strict=True))), path),
     "labelled.csv": lambda path, x: np.savetxt(path, np.c_[:4, x], delimiter=",", header="id,a,b,c,d,e", comments=""),
     "raw": lambda path, x: x.tofile(path),
 }
