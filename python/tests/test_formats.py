@@ -151,7 +151,10 @@ def test_containers():
     frames = [pa.compress(part, "zstd", asbytes=True) for part in (npy[:999], npy[999:])]
     pzstd = b"".join(b"P*M\x18\4\0\0\0" + len(frame).to_bytes(4, "little") + frame for frame in frames)
     lz4 = pa.compress(text[:999], "lz4", asbytes=True) + pa.compress(text[999:], "lz4", asbytes=True)
-    archives = [zipped({"d/": "", "d/x.csv": text, "__MACOSX/._x.csv": "?"}), zipped({"x.npy": npy}, zipfile.ZIP_STORED)]
+    archives = [
+        zipped({"d/": "", "d/x.csv": text, "__MACOSX/._x.csv": "?"}),
+        zipped({"x.npy": npy}, zipfile.ZIP_STORED),
+    ]
     for data in [pzstd, lz4, bz2.compress(text, 1), *archives]:
         assert_same(approximate(stdin=data), X)
     assert "2 files" in refusal(stdin=zipped({"a.csv": text, "b.csv": text}))
