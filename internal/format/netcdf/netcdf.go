@@ -28,7 +28,9 @@ type Error struct {
 	Format, Input string
 }
 
-func (e *Error) Error() string { return "it is " + e.Format + ", which is read through xarray" }
+func (e *Error) Error() string {
+	return "it is " + e.Format + ", which is read through xarray (pip install xarray netCDF4)"
+}
 
 // script writes a variable of each file as an .npy, one snapshot at a time. It has no single quote.
 const script = `import sys, numpy as np, xarray as xr; out = sys.stdout.buffer; ` +
