@@ -32,8 +32,8 @@ var errInexact = errors.New("cannot be kept exactly in the type of the values be
 // textFormat returns the format that keeps a column of numbers exactly, judged by its
 // first fields. Short whole numbers are integers only where they count something: a time
 // that starts as 0, 1, 2 may go on with 2.5.
-func textFormat(name string, sample [][]byte, mark text.Mark) string {
-	signed, unsigned, long, fitsFloat := true, true, false, true
+func textFormat(sample [][]byte, mark text.Mark, counts bool) string {
+	signed, unsigned, long := true, true, false
 	for _, field := range sample {
 		x, err := mark.Parse(field)
 		if err != nil || math.IsNaN(x) {
@@ -48,19 +48,24 @@ func textFormat(name string, sample [][]byte, mark text.Mark) string {
 		_, err = strconv.ParseUint(string(field), 10, 64)
 		unsigned = unsigned && err == nil
 		long = long || len(digits) > exactDigits
-		fitsFloat = fitsFloat && survivesAsFloat(field, x)
 	}
-	label := naming.LabelOf(name)
-	isInteger := long || label != naming.NoLabel && label != naming.Time
+	isInteger := long || counts
 	switch {
 	case isInteger && signed:
 		return int64Format
 	case isInteger && unsigned:
 		return uint64Format
-	case fitsFloat:
+	case allSurviveAsFloat(sample, mark):
 		return float64Format
 	}
 	return stringFormat
+}
+
+func allSurviveAsFloat(sample [][]byte, mark text.Mark) bool {
+	return !slices.ContainsFunc(sample, func(field []byte) bool {
+		x, err := mark.Parse(field)
+		return err == nil && !survivesAsFloat(field, x)
+	})
 }
 
 // survivesAsFloat reports whether x, printed to as many places as a plain decimal has,
@@ -79,6 +84,13 @@ func survivesAsFloat(field []byte, x float64) bool {
 	return decimal == strconv.FormatFloat(math.Abs(x), 'f', len(fraction), 64) || decimal == strconv.FormatFloat(math.Abs(x), 'f', -1, 64)
 }
 
+// settleFormat looks at a text's first fields, which is worth it only for the columns that are kept.
+func (c *column) settleFormat() {
+	if c.findFormat != nil {
+		c.format = c.findFormat()
+	}
+}
+
 // textCell returns a field as a cell in the column's format, or nil if it has no value.
 func (c *column) textCell(field []byte, mark text.Mark) ([]byte, error) {
 	if isTextFormat(c.format) {
@@ -93,7 +105,7 @@ func (c *column) textCell(field []byte, mark text.Mark) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case c.format == float64Format && (math.Abs(x) < 1<<53 || math.IsNaN(x) || survivesAsFloat(field, x)):
+	case c.format == float64Format && (math.Abs(x) < 1<<53 || math.IsNaN(x) || c.rounded || survivesAsFloat(field, x)):
 		return binary.LittleEndian.AppendUint64(nil, math.Float64bits(x)), nil
 	case math.IsNaN(x):
 		return nil, nil
@@ -185,8 +197,21 @@ func (r *Reader) planText(schema *arrowipc.Schema, t *text.Table) (*plan, error)
 		c.text = true
 		c.blank = !slices.ContainsFunc(t.Sample(c.at), func(field []byte) bool { return !text.IsMissing(field) })
 		if c.numeric && !c.complex && !c.blank && r.options.Snapshots {
-			c.format = textFormat(c.field.Name, t.Sample(c.at), t.Mark)
+			c.findFormat = func() string {
+				label := naming.LabelOf(c.field.Name)
+				return textFormat(t.Sample(c.at), t.Mark, r.options.Columns == nil && label != naming.NoLabel && label != naming.Time)
+			}
 		}
 	}
-	return r.planColumns(schema, columns)
+	p, err := r.planColumns(schema, columns)
+	if err != nil || r.options.Earlier == nil {
+		return p, err
+	}
+	for _, c := range p.kept {
+		if c.format == float64Format && c.findFormat != nil && !allSurviveAsFloat(t.Sample(c.at), t.Mark) {
+			c.rounded = true
+			r.warn("the archive holds %q as float64, which rounds it", c.field.Name)
+		}
+	}
+	return p, nil
 }

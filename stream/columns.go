@@ -27,6 +27,9 @@ type column struct {
 	blank      bool   // its type, or the start of its text, shows no value
 	hollow     bool   // it stands where other tables have numbers, and may hold only nulls
 	format     string // in which it is kept beside snapshots, if it can be
+
+	findFormat func() string // of a text, until its first record is read
+	rounded    bool          // the archive that is continued has a type too small for it
 }
 
 func newColumns(schema *arrowipc.Schema) (columns []*column) {

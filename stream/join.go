@@ -201,5 +201,8 @@ func (r *Reader) columnsOf(in Input) []*column {
 	ahead.options.Warn = nil
 	defer ahead.Close()
 	_ = ahead.advance() // a fault is told when the file's turn comes
+	for _, c := range ahead.columns {
+		c.settleFormat()
+	}
 	return ahead.columns
 }

@@ -110,7 +110,7 @@ func (p *planner) plainData() []*column {
 		p.note("only %s hold numbers, so they are read as data, though they are named as labels", quoted(names(numbers)))
 		return numbers
 	case p.earlier.width == len(numbers):
-		p.note("%s count as data, since the snapshots before have %d values; choose otherwise with --columns", quoted(names(without(numbers, data))), len(numbers))
+		p.note("the data takes in %s, since the snapshots before have %d values; choose otherwise with --columns", quoted(names(without(numbers, data))), len(numbers))
 		return numbers
 	}
 	for _, c := range data {

@@ -42,6 +42,9 @@ func (p *planner) snapshots(schema *arrowipc.Schema, o Options) *plan {
 		}
 	}
 	result.kept = filter(without(p.all, result.columns()), func(c *column) bool { return c.format != "" })
+	for _, c := range result.kept {
+		c.settleFormat()
+	}
 	if p.err == nil {
 		p.joinVariables(result)
 		p.joinAttributes(result)

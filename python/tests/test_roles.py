@@ -87,6 +87,11 @@ def test_a_file_that_counted_the_time_goes_on_so():
     assert report["labels"] == []
 
 
+def test_a_dense_sketch_is_not_continued_with_triples():
+    sketched(write("in", "row,col,value\n0,1,2\n"), "--columns", "row,col,value")
+    assert b"--columns" in run("sketch", "in", "--resume", "-o", "x.sketch", status=1).stderr
+
+
 @pytest.mark.parametrize("row, col, value", [("row", "col", "value"), ("userId", "movieId", "rating"), ("source", "target", "weight")])
 def test_named_triples_are_entries(row, col, value):
     content = f"{value},{col},{row}\n1.5,2,0\n2.5,0,1\n"

@@ -112,6 +112,10 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 		earlier = nil
 		o.forgetGuesses(given, r.reader.Describe().Entries)
 	}
+	if earlier != nil && r.resumedRecords > 0 && r.reader.Describe().Triples && min(o.Sketch.Rows, o.Sketch.Cols) == 0 {
+		r.reader.Close()
+		return SketchResult{}, fmt.Errorf("%s: %w: its columns name single entries, but %s holds dense snapshots", inputs[0].Name, stream.ErrWhichColumn, path)
+	}
 	split := splitAxes(given.Sketch, o.Sketch)
 	if cmp.Or(o.Field, fieldOf(r.reader.Describe().Complex)) == Complex {
 		return runSketch[complex128](ctx, r, o.Sketch, split, earlier)
