@@ -4,6 +4,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/sketch"
@@ -154,31 +155,62 @@ func (p *planner) joinAttributes(result *plan) {
 	result.kept = kept
 }
 
-// joinType gives a snapshot of several columns the archive's type, if that holds it.
-func (e *precedent) joinType(v *sketch.Variable, data []*column) {
-	if e.layout == nil {
-		return
-	}
-	want := e.layout.Variables[0].Type
+// joinType gives a snapshot of several columns the archive's type, if that holds it. The
+// first table takes a type that also holds the later files.
+func (r *Reader) joinType(v *sketch.Variable, data []*column) {
 	widest := map[bool]string{false: "float64", true: "complex128"}[anyComplex(data)]
-	if want == widest || !slices.ContainsFunc(data, func(c *column) bool { return !c.hollow && c.variable().Type != want }) {
+	switch {
+	case v.Columns == nil:
+	case r.earlier.layout == nil:
+		if v.Type != widest && r.laterTypesDiffer(v) {
+			v.Type = widest
+		}
+	default:
+		want := r.earlier.layout.Variables[0].Type
+		if want != widest && slices.ContainsFunc(data, func(c *column) bool { return !c.hollow && c.variable().Type != want }) {
+			return
+		}
 		v.Type = want
+		if hollow := filter(data, func(c *column) bool { return c.hollow }); len(hollow) > 0 && strings.Contains(want, "int") {
+			r.warn("%s holds only nulls, which come back as 0, since the archive is of %s", quoted(names(hollow)), want)
+		}
 	}
 }
 
-// mostFilesAhead bounds the search for the type of a blank column. More find it in a
-// later file, and open more files twice if the column is blank in all.
+// laterTypesDiffer reports whether a later file has one of a variable's columns in another type.
+func (r *Reader) laterTypesDiffer(v *sketch.Variable) bool {
+	for columns := range r.laterColumns {
+		later, _ := match(v.Columns, columns)
+		if slices.ContainsFunc(later, func(c *column) bool { return c != nil && (!c.numeric || c.variable().Type != v.Type) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// mostFilesAhead bounds the search for a column's type in later files. More settle it
+// for a longer series, and open more files twice.
 const mostFilesAhead = 256
 
-// typeBlankColumns gives each column that shows no value the type that it has in the
-// first later file where it does. Pipes cannot be looked at.
-func (r *Reader) typeBlankColumns(columns []*column) {
-	blank := filter(columns, func(c *column) bool { return c.blank })
+// laterColumns yields the columns of each input that is yet to be read, or nil for one
+// that cannot be looked at, such as a pipe.
+func (r *Reader) laterColumns(yield func([]*column) bool) {
 	for _, in := range r.pending[:min(len(r.pending), mostFilesAhead)] {
-		if len(blank) == 0 || r.lookAhead == nil {
+		if r.lookAhead == nil || !yield(r.lookAhead(in)) {
 			return
 		}
-		later, _ := match(names(blank), r.lookAhead(in))
+	}
+}
+
+// typeBlankColumns gives each column that shows no value the type that it has in the
+// first later file where it does.
+func (r *Reader) typeBlankColumns(columns []*column) {
+	blank := filter(columns, func(c *column) bool { return c.blank })
+	if len(blank) == 0 {
+		return
+	}
+	for columns := range r.laterColumns {
+		later, _ := match(names(blank), columns)
 		for i, other := range later {
 			if other != nil && !other.blank && !other.vector {
 				blank[i].takeType(other)
@@ -186,6 +218,9 @@ func (r *Reader) typeBlankColumns(columns []*column) {
 			}
 		}
 		blank = filter(blank, func(c *column) bool { return c != nil })
+		if len(blank) == 0 {
+			return
+		}
 	}
 }
 

@@ -74,7 +74,8 @@ func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan,
 		return result, p.err
 	}
 	if options.Snapshots {
-		result.describeVariables(&r.earlier)
+		result.describeVariables()
+		r.joinType(&result.layout.Variables[0], result.data)
 	}
 	r.earlier.settle(result, columns)
 	r.noteRoles(&p, result)

@@ -54,7 +54,7 @@ func (p *planner) snapshots(schema *arrowipc.Schema, o Options) *plan {
 }
 
 // describeVariables completes a plan's layout, once the shapes of tensors are known.
-func (p *plan) describeVariables(earlier *precedent) {
+func (p *plan) describeVariables() {
 	first := p.data[0].variable()
 	if !p.data[0].vector {
 		first = plainLayout(p.form, first.Type, []int{len(p.data)}).Variables[0]
@@ -64,7 +64,6 @@ func (p *plan) describeVariables(earlier *precedent) {
 				first.Type = map[bool]string{false: "float64", true: "complex128"}[anyComplex(p.data)]
 			}
 		}
-		earlier.joinType(&first, p.data)
 	}
 	p.layout.Variables = []sketch.Variable{first}
 	for _, c := range p.more {

@@ -153,6 +153,12 @@ def test_a_column_of_data_may_be_empty_in_one_file(order, kind):
     close(compressed(*files[::order])[0]["b"], [2, np.nan][::order])
 
 
+@pytest.mark.parametrize("later", [None, 2.5])
+def test_integers_make_room_for_a_later_file(later):
+    files = write("first", {"a": [1], "b": [2]}), write("second", {"a": [3], "b": [later]})
+    close(compressed(*files)[0]["b"], [2.0, later or np.nan])
+
+
 @pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric", "hermitian"])
 def test_matrix_market_arrays_come_back_as_described(symmetry):
     A = np.random.default_rng(0).normal(size=(4, 5))
