@@ -88,8 +88,10 @@ func markLabels(columns []*column, schema *arrowipc.Schema) {
 	}
 	_ = json.Unmarshal([]byte(schema.Metadata["pandas"]), &pandas) // most tables have none
 	header := names(columns)
-	if len(header) > 0 && header[0] == unnamedIndex {
-		header[0] = ""
+	for j, name := range header {
+		if name == unnamedIndex || strings.HasPrefix(name, "the unnamed column ") {
+			header[j] = "index"
+		}
 	}
 	for j, label := range naming.Labels(header) {
 		c := columns[j]

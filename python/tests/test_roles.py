@@ -53,7 +53,7 @@ def test_labels_are_left_out_or_kept_exactly(name, kind):
 
 
 @pytest.mark.parametrize(
-    "fields, want",
+    ("fields", "want"),
     [
         (["0", "1", "2.5"], [0, 1, 2.5]),
         (["1700000000.123456789", "1700000000.123456790"], None),
@@ -92,7 +92,9 @@ def test_a_dense_sketch_is_not_continued_with_triples():
     assert b"--columns" in run("sketch", "in", "--resume", "-o", "x.sketch", status=1).stderr
 
 
-@pytest.mark.parametrize("row, col, value", [("row", "col", "value"), ("userId", "movieId", "rating"), ("source", "target", "weight")])
+@pytest.mark.parametrize(
+    ("row", "col", "value"), [("row", "col", "value"), ("userId", "movieId", "rating"), ("source", "target", "weight")]
+)
 def test_named_triples_are_entries(row, col, value):
     content = f"{value},{col},{row}\n1.5,2,0\n2.5,0,1\n"
     close(sketched(write("in", content))[0], [[0, 0, 1.5], [2.5, 0, 0]])
@@ -129,7 +131,14 @@ def test_concatenated_streams_are_joined_by_name():
     close(table["w"], [[1.0, 2], [5, 6]])
 
 
-@pytest.mark.parametrize("header, named", [("a,c", '"c" where the data before it has "b"'), ("a,id", 'lacks "b"'), ("a,b,c", 'has "c"')])
+def test_concatenated_texts_are_joined_by_name():
+    content = b"who,a,b\nx,1,10\nb,who,a\n20,y,2\n30,z,3\nwho,a,b\nw,4,40\n"
+    close(sketched(stdin=content)[0], np.outer([1.0, 2, 3, 4], [1, 10]))
+
+
+@pytest.mark.parametrize(
+    ("header", "named"), [("a,c", '"c" where the data before it has "b"'), ("a,id", 'lacks "b"'), ("a,b,c", 'has "c"')]
+)
 def test_other_columns_are_refused_by_name(header, named):
     write("other", header + "\n" + ",".join("123"[: header.count(",") + 1]) + "\n")
     done = run("sketch", write("ab", "a,b\n1,2\n"), "other", "--rank", 1, "-o", "x.sketch", status=1)

@@ -93,6 +93,7 @@ func joinLevels(levels []row, width, indices int) [][]byte {
 }
 
 func (t *Table) describeColumns(names [][]byte, data []row, width int) {
+	t.reorderSample(names, data)
 	t.Columns = make([]Column, width)
 	for j, numeric := range numericColumns(data, width, t.labels) {
 		t.Columns[j].Numeric = numeric

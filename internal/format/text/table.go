@@ -48,6 +48,7 @@ type Table struct {
 	words    bool
 	splitter Splitter
 	heading  [][]byte // the lines before the data, which repeat if files were joined
+	order    reordering
 	record   []byte
 	sample   []row // the first records
 
@@ -111,6 +112,7 @@ func (t *Table) Next() ([][]byte, Line, error) {
 	if err != nil {
 		return nil, line, line.Errorf("%w", err)
 	}
+	t.order.apply(fields)
 	return fields, line, t.check(fields, line)
 }
 
@@ -129,7 +131,7 @@ func (t *Table) nextLine() (Line, error) {
 		case isEmptyRow(line.Text):
 			t.addEmptyRows(1, line.Number)
 		case isComment(line.Text) && !t.isLabelled(line.Text):
-		case slices.ContainsFunc(t.heading, func(h []byte) bool { return bytes.Equal(h, line.Text) }):
+		case t.repeatsHeading(line.Text):
 			t.noteOnce("header", "line %d repeats the header; such lines are passed over", line.Number)
 		default:
 			return line, nil
