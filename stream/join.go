@@ -4,7 +4,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/sketch"
@@ -171,9 +170,6 @@ func (r *Reader) joinType(v *sketch.Variable, data []*column) {
 			return
 		}
 		v.Type = want
-		if hollow := filter(data, func(c *column) bool { return c.hollow }); len(hollow) > 0 && strings.Contains(want, "int") {
-			r.warn("%s holds only nulls, which come back as 0, since the archive is of %s", quoted(names(hollow)), want)
-		}
 	}
 }
 
