@@ -52,8 +52,8 @@ def test_a_term_above_4_mib_comes_in_parts(side, length, field):
     with StrictServer() as server:
         server.act("create", rank=2, k=3, field=field)
         server.put({side: vectors(x)})
-        parts = server.connect().do_get(flight.Ticket(b"x")).read_all()
-        whole = flight.connect(server.location).do_get(flight.Ticket(b'{"name": "x", "whole": true}')).read_all()
+        parts = server.connect().do_get(flight.Ticket(b'{"name": "x", "parts": true}')).read_all()
+        whole = flight.connect(server.location).do_get(flight.Ticket(b"x")).read_all()
     assert parts["term"].to_pylist() == sorted(parts["term"].to_pylist())
     nu = parts["nu"].to_numpy()[np.unique(parts["term"], return_index=True)[1]]
     u, v = joined(parts["u_part"]), joined(parts["v_part"])

@@ -121,7 +121,7 @@ func (t sketchOf[T]) factors(ctx context.Context, o reconstruct.Options) (func(*
 	terms := f.Terms(t.Options().ByColumns)
 	metadata := map[string]string{"matsketch": string(text)}
 	return func(out *outgoing) error {
-		if out.unlimited || terms.U.Cols+terms.V.Cols <= valuesPerMessage[T]() {
+		if !out.inParts {
 			return sendTerms(out, terms, metadata)
 		}
 		return sendParts(out, terms, metadata)

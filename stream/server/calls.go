@@ -159,7 +159,7 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 		Rank      int     `json:"rank"`
 		Tol       float64 `json:"tol"`
 		Structure string  `json:"structure"`
-		Whole     bool    `json:"whole"`
+		Parts     bool    `json:"parts"`
 	}
 	if err := decode(ticket.Ticket, &request, &request.Name); err != nil {
 		return err
@@ -177,7 +177,7 @@ func (s *service) DoGet(ticket *flight.Ticket, call flight.FlightService_DoGetSe
 	if err != nil {
 		return err
 	}
-	return write(&outgoing{send: call.Send, unlimited: request.Whole})
+	return write(&outgoing{send: call.Send, inParts: request.Parts})
 }
 
 // reconstruct works on a copy, so updates go on. One runs at a time, which bounds the memory.

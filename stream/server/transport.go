@@ -71,8 +71,8 @@ func checkBody(data *flight.FlightData) error {
 // outgoing sends the bytes of whole messages as Flight data.
 type outgoing struct {
 	bytes.Buffer
-	send      func(*flight.FlightData) error
-	unlimited bool // the client takes messages of any size
+	send    func(*flight.FlightData) error
+	inParts bool // the client asks for terms in parts
 }
 
 func (m *outgoing) flush() error {
