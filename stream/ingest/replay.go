@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
+	"os"
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
@@ -20,7 +22,8 @@ type earlierRun struct {
 	records     int64
 	settled     int64 // those of them that are kept, or read again unchanged
 	fingerprint uint32
-	firstLine   int // of the replay's first record, if the run starts over; otherwise 0
+	firstLine   int  // of the replay's first record, if the run starts over; otherwise 0
+	copied      bool // by keepReplacedFile
 }
 
 // resumeFrom takes over what the output has recorded. A replay goes on from before
@@ -88,19 +91,42 @@ func (r *run) checkCaughtUp() error {
 	return nil
 }
 
+// firstKnown is the least fingerprint that tells something of the first record.
+const firstKnown = 2
+
+// keepReplacedFile copies the earlier file before its first rewriting, if a replay that started over
+// began with another record. That may be another table, and the file the only copy of the first.
+func (r *run) keepReplacedFile(extension string) error {
+	was, is := r.earlier.fingerprint, r.reader.Fingerprint()
+	if !r.startedOver() || r.earlier.settled == 0 || was < firstKnown || was == is || r.earlier.copied {
+		return nil
+	}
+	path := rescue(extension, func(w io.Writer) error {
+		earlier, err := os.ReadFile(r.out.name) // it has few records
+		if err == nil {
+			_, err = w.Write(earlier)
+		}
+		return err
+	})
+	if path == "" {
+		return fmt.Errorf("%s, and no directory could take a copy of %s", anotherRecord, r.out.name)
+	}
+	r.earlier.copied = true
+	r.warnf("%s; is it the same stream? Its records take the place of the earlier ones, which are kept in %s", anotherRecord, path)
+	return nil
+}
+
+const anotherRecord = "the replay starts with another record than the first run did"
+
 // checkReplay warns of a replay that does not start as the first run did, and the reverse.
 func (r *run) checkReplay() {
-	const firstKnown = 2 // a lower fingerprint tells nothing of the record
 	was, is := r.earlier.fingerprint, r.reader.Fingerprint()
 	if r.earlier.settled == 0 || was < firstKnown || is < firstKnown {
 		return
 	}
-	const another = "the replay starts with another record than the first run did"
 	switch {
-	case r.startedOver() && was != is:
-		r.warnf("%s; is it the same stream? Its records take the place of the earlier ones", another)
-	case r.options.Replay && was != is:
-		r.warnf("%s; is it the same stream?", another)
+	case r.options.Replay && was != is && !r.startedOver():
+		r.warnf("%s; is it the same stream?", anotherRecord)
 	case !r.options.Replay && was == is:
 		r.warnf("%w", ErrStartedOver)
 	}

@@ -36,9 +36,16 @@ func (r *run) checkpoint(s sink) error {
 	if !r.unsaved || !r.hasNewRecords() {
 		return nil
 	}
-	_, err := r.out.write(r.content(s, stream.EndInterrupted, false))
+	_, err := r.save(s, r.content(s, stream.EndInterrupted, false))
 	r.unsaved = err != nil
 	return err
+}
+
+func (r *run) save(s sink, content func(io.Writer) error) (size int64, err error) {
+	if err := r.keepReplacedFile(s.extension()); err != nil {
+		return 0, err
+	}
+	return r.out.write(content)
 }
 
 // content returns the function that writes the sink with the notes of an ending.
@@ -72,7 +79,7 @@ func (r *run) finish(s sink, end stream.End, cause error) (result Result, err er
 	}
 
 	content := r.content(s, end, true)
-	result.OutputBytes, err = r.out.write(content)
+	result.OutputBytes, err = r.save(s, content)
 	if err != nil {
 		if r.totalBytes > 0 || result.Records == 0 {
 			return result, err // nothing is lost, since the input can be read again
