@@ -6,6 +6,10 @@ type Notes struct {
 	End string `json:"end,omitempty"`
 	// SnapshotShape is the shape of a snapshot before it was flattened.
 	SnapshotShape []int `json:"snapshot_shape,omitempty"`
+	// Columns names the data columns of the table that a sketch was made from, if it had names.
+	// Order names all its columns, if it had others.
+	Columns []string `json:"columns,omitempty"`
+	Order   []string `json:"order,omitempty"`
 	// Fingerprint is a checksum of the first record, by which a replay is recognised.
 	Fingerprint uint32 `json:"fingerprint,omitempty"`
 	// Provisional counts the last records, if they came from a line of text that had no

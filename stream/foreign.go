@@ -29,6 +29,9 @@ func (r *Reader) foreignAdvice() string {
 			return f.advice
 		}
 	}
+	if r.src.HasPrefix("%%MatrixMarket") && bytes.IndexByte(r.firstBytes(), 0) >= 0 {
+		return "MatrixMarket with zero bytes in its text, as scipy.io.mmwrite leaves in float32 data at a high precision; save it without precision="
+	}
 	const tarMagicAt = 257
 	if start := r.firstBytes(); len(start) > tarMagicAt && start[tarMagicAt-1] == 0 && bytes.HasPrefix(start[tarMagicAt:], []byte("ustar")) {
 		return "a tar archive; unpack it, or pipe one file of it through tar -xO"

@@ -78,6 +78,7 @@ func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan,
 		r.joinType(&result.layout.Variables[0], result.data)
 	}
 	r.earlier.settle(result, columns)
+	r.roles.setData(r.earlier)
 	r.noteRoles(&p, result)
 	return result, nil
 }

@@ -13,8 +13,11 @@ import (
 // unnamedIndex stands for the name of the column in which pandas and R label the rows of a text.
 const unnamedIndex = "the unnamed first column"
 
-// Roles tell what became of the columns of a table that are not data.
+// Roles tell what became of the columns of a table.
 type Roles struct {
+	// Columns names those that make a snapshot, and Order all of them, as the first table has
+	// them. Both are nil unless that table names each number of a snapshot.
+	Columns, Order []string
 	// Labels name their records, as an index, an id, a step or a time does. A sketch
 	// leaves them out. Snapshots keep them exactly, and any other single value too.
 	Labels []string
@@ -22,13 +25,13 @@ type Roles struct {
 	LeftOut []string
 }
 
-// Roles returns those of all tables so far, in lists that are never nil. Any
+// Roles returns those of all tables so far. Labels and LeftOut are never nil. Any
 // goroutine may call it.
 func (r *Reader) Roles() Roles {
 	l := &r.roles
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return Roles{append([]string{}, l.Labels...), append([]string{}, l.LeftOut...)}
+	return Roles{Columns: l.Columns, Order: l.Order, Labels: append([]string{}, l.Labels...), LeftOut: append([]string{}, l.LeftOut...)}
 }
 
 // A roleLog lists each name once, under the first role that it had.
@@ -36,6 +39,15 @@ type roleLog struct {
 	Roles
 	mutex  sync.Mutex
 	listed map[string]bool
+}
+
+// setData records the columns that later tables are joined to, unless only their places name them.
+func (l *roleLog) setData(e precedent) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if !arePlaces(e.data) {
+		l.Columns, l.Order = e.data, e.order
+	}
 }
 
 func (l *roleLog) add(labels, leftOut []*column) {

@@ -33,14 +33,15 @@ def limited(flag, *args, stdin=b"", megabytes=80):
 
 def assert_refused(done, flag):
     message = done.stderr.decode()
-    assert done.returncode == 1 and message.count("\n") == 1 and f"raise ulimit {flag}" in message, message
+    assert (done.returncode, message.count("\n")) == (1, 1), message
+    assert f"raise ulimit {flag}" in message
 
 
 @linux
 @both_limits
 @pytest.mark.parametrize("source", ["x.raw", "-"])
 def test_a_sketch_that_outgrows_a_limit_is_saved(flag, source):
-    x = np.random.default_rng(0).integers(-9, 9, (400_000, 4)).astype("f4")
+    x = np.random.default_rng(0).integers(-9, 9, (1_200_000, 4)).astype("f4")
     x.tofile("x.raw")
     options = ["--raw", "f32", "--width", 4, "--k", 20]
     done = limited(flag, "sketch", source, *options, "--on-bad", "skip", "-o", "x.sketch", stdin=x.tobytes())
@@ -85,7 +86,9 @@ def test_messages_name_what_is_wrong_with_a_file(damage, cause):
     Path("bad").write_bytes(damage(run("compress", "x.npy", "--tol", 1e-6, "-o", "-").stdout))
     for command in [["info"], ["decompress", "-o", "o.npy"], ["reconstruct", "-o", "o.npz"], ["plot", "-o", "o.svg"]]:
         message = run(*command, "bad", status=1).stderr.decode()
-        assert cause in message and "--" not in message and message.count("\n") == 1
+        assert cause in message
+        assert "--" not in message
+        assert message.count("\n") == 1
 
 
 def test_joined_archives_are_not_taken_for_one():

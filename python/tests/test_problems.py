@@ -125,7 +125,7 @@ def test_completion_without_a_parameter(rng, method):
 
 def test_a_first_line_without_a_number_is_no_header():
     Path("words.csv").write_text("XI,#DIV/0!\nIZ,0.5\nZZ,0.25\n")
-    with pytest.raises(matsketch.Error, match="first line with XI has no number"):
+    with pytest.raises(matsketch.Error, match='line 1: "#DIV/0!" is not a number'):
         matsketch.solve("tomography", "words.csv")
 
 

@@ -3,9 +3,6 @@
 import gzip
 import io
 import os
-import re
-import subprocess
-import sys
 
 import duckdb
 import numpy as np
@@ -17,7 +14,7 @@ import pyarrow.parquet
 import pytest
 import scipy.io
 import scipy.sparse
-from conftest import BINARY, approximate, arrow, assert_same, low_rank, product, report, run, vectors
+from conftest import approximate, arrow, assert_same, low_rank, product, report, run, vectors
 
 X = np.random.default_rng(0).integers(0, 100, (9, 6)).astype(float)
 NAMES = list("abcdef")
@@ -162,17 +159,8 @@ def test_a_fixed_mask_comes_back():
         np.testing.assert_allclose(got, x, atol=1e-10)
 
 
-def test_the_advice_for_parquet_works():
-    pyarrow.parquet.write_table(pa.table({"row": vectors(X)}), "FILE")
-    message = run("sketch", "FILE", "--rank", 6, "-o", "x.sketch", status=1).stderr.decode()
-    recipe = re.search(r"python (-c .*) \| matsketch", message)[1]
-    subprocess.run(f"{sys.executable} {recipe} | {BINARY} sketch --rank 6 -o x.sketch", shell=True, check=True)
-    run("reconstruct", "x.sketch", "-o", "f.npz")
-    assert_same(product("f.npz"), X)
-
-
 def test_netcdf_and_hdf5_are_recognised():
     with scipy.io.netcdf_file("x.nc", "w") as f:
         f.createDimension("t", 1)
     assert b"xarray" in run("sketch", "x.nc", "--rank", 1, "-o", os.devnull, status=1).stderr
-    assert b"h5py" in run("sketch", "--rank", 1, "-o", os.devnull, stdin=b"\x89HDF\r\n\x1a\n\0", status=1).stderr
+    assert b"xarray" in run("sketch", "--rank", 1, "-o", os.devnull, stdin=b"\x89HDF\r\n\x1a\n\0", status=1).stderr

@@ -168,7 +168,7 @@ def scipy_dense(rng):
     x = matrix(rng, imaginary=True)
     if rng.random() < 0.3:
         x = x.T @ pick(rng, x, x.conj())
-    scipy.io.mmwrite("x.mtx", x, precision=17)
+    scipy.io.mmwrite("x.mtx", x)
     return "x.mtx", x, None
 
 
@@ -179,7 +179,7 @@ def scipy_sparse(rng):
     kind = pick(rng, scipy.sparse.coo_array, scipy.sparse.coo_matrix)
     sparse = kind(x).asformat(pick(rng, "csr", "csc", "coo", "bsr", "dia"))
     if rng.random() < 0.3:
-        scipy.io.mmwrite("x.mtx", sparse.tocoo(), precision=17)
+        scipy.io.mmwrite("x.mtx", sparse.tocoo())
         return "x.mtx", x, None
     scipy.sparse.save_npz("x.npz", sparse, compressed=pick(rng, True, False))
     return "x.npz", x, None

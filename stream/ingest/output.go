@@ -82,11 +82,11 @@ func (c *countingWriter) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// rescue writes content to a new file in the current, the temporary or the home
+// rescue writes content to a new file in a directory, or else the temporary or the home
 // directory. It returns the path, or "" if none of them could take it.
-func rescue(extension string, content func(io.Writer) error) string {
+func rescue(first, extension string, content func(io.Writer) error) string {
 	home, _ := os.UserHomeDir() // if it is unknown, the temporary directory is tried twice
-	for _, dir := range []string{".", os.TempDir(), home} {
+	for _, dir := range []string{first, os.TempDir(), home} {
 		f, err := os.CreateTemp(dir, "rescued-*"+extension)
 		if err != nil {
 			continue

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
@@ -101,7 +102,7 @@ func (r *run) keepReplacedFile(extension string) error {
 	if !r.startedOver() || r.earlier.settled == 0 || was < firstKnown || was == is || r.earlier.copied {
 		return nil
 	}
-	path := rescue(extension, func(w io.Writer) error {
+	path := rescue(filepath.Dir(r.out.name), extension, func(w io.Writer) error {
 		earlier, err := os.ReadFile(r.out.name) // it has few records
 		if err == nil {
 			_, err = w.Write(earlier)

@@ -84,7 +84,7 @@ func (r *run) finish(s sink, end stream.End, cause error) (result Result, err er
 		if r.totalBytes > 0 || result.Records == 0 {
 			return result, err // nothing is lost, since the input can be read again
 		}
-		result.RescuePath = rescue(s.extension(), content)
+		result.RescuePath = rescue(".", s.extension(), content)
 		if result.RescuePath == "" {
 			return result, fmt.Errorf("%w; no other directory could take it either", err)
 		}

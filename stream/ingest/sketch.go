@@ -123,7 +123,7 @@ func Sketch(ctx context.Context, path string, o SketchOptions, inputs ...stream.
 	return runSketch[float64](ctx, r, o.Sketch, split, earlier)
 }
 
-// snapshotLayout returns what a sketch knows of its snapshots, which is their width.
+// snapshotLayout returns what a sketch knows of its snapshots: their width, and the names of a table's columns.
 func snapshotLayout(h codec.SketchHeader) *sketch.Layout {
 	shape := h.Notes.SnapshotShape
 	switch {
@@ -135,7 +135,15 @@ func snapshotLayout(h codec.SketchHeader) *sketch.Layout {
 	default:
 		shape = []int{h.Cols - h.Options.ColOffset}
 	}
-	return &sketch.Layout{Variables: []sketch.Variable{{Shape: shape}}}
+	return &sketch.Layout{Variables: []sketch.Variable{{Shape: shape, Columns: h.Notes.Columns}}, Order: h.Notes.Order}
+}
+
+// noteColumns keeps the names by which a table that continues the sketch is joined.
+func (r *run) noteColumns(roles stream.Roles) {
+	r.notes.Columns, r.notes.Order = roles.Columns, roles.Order
+	if slices.Equal(roles.Columns, roles.Order) {
+		r.notes.Order = nil
+	}
 }
 
 func fieldOf(isComplex bool) Field {
@@ -151,8 +159,9 @@ func runSketch[T sketch.Scalar](ctx context.Context, r *run, o sketch.Options, s
 	if earlier != nil {
 		s.sketch, err = readEarlierSketch[T](earlier, r.options.Replay)
 	} else {
-		r.notes.SnapshotShape = r.reader.Describe().SnapshotShape
 		first := r.reader.Describe()
+		r.notes.SnapshotShape = first.SnapshotShape
+		r.noteColumns(r.reader.Roles())
 		if first.Triples && min(o.Rows, o.Cols) == 0 && !isSlab(o) {
 			first.Rows, first.Cols = findShape(ctx, r.options.Read, r.inputs)
 		}

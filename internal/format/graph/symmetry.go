@@ -82,7 +82,7 @@ func (g *Graph) repeats() int {
 func (g *Graph) resolveDuplicates(mayMirror bool) {
 	repeats := g.repeats()
 	isMatrix := mayMirror && g.Format != EdgeList
-	if mayMirror && (repeats > 0 || isMatrix) {
+	if mayMirror && repeats > 0 { // without repeats, a matrix holds each edge in one triangle or the other
 		from, to := g.asymmetry()
 		switch {
 		case from < 0:

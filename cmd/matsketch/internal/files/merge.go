@@ -108,7 +108,11 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []strin
 		case err != nil:
 			return err
 		}
-		notes = mergedNotes(notes, f.Sketch.Header().Notes)
+		shard := f.Sketch.Header().Notes
+		if isReordered(notes.Columns, shard.Columns) {
+			return fmt.Errorf("%s and %s: their tables have the same columns in another order; sketch each with the same --columns", first.Name, f.Name)
+		}
+		notes = mergedNotes(notes, shard)
 	}
 	rows, width := sum.Dims()
 	if sum.Options().ByColumns {
@@ -143,6 +147,11 @@ func mergeFile[T sketch.Scalar](j *mergeJob, sum *sketch.Sketch[T], f *cli.Store
 	return sum.Merge(shard, j.options)
 }
 
+// isReordered reports whether two lists have the same names in different orders.
+func isReordered(a, b []string) bool {
+	return !slices.Equal(a, b) && slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)))
+}
+
 // mergedNotes keeps the worse ending, and all that was skipped.
 func mergedNotes(a, b codec.Notes) codec.Notes {
 	order := []stream.End{stream.EndMarker, stream.EndEOF, stream.EndInterrupted, stream.EndTruncated, stream.EndError}
@@ -152,6 +161,9 @@ func mergedNotes(a, b codec.Notes) codec.Notes {
 	a.Producers = nil // their numbers would no longer tell what has been sent
 	a.ProducerChecksums = nil
 	a.Fingerprint = 0
+	if !slices.Equal(a.Columns, b.Columns) {
+		a.Columns, a.Order = nil, nil
+	}
 	a.SkippedRecords += b.SkippedRecords
 	a.Skipped = append(a.Skipped, b.Skipped...)
 	a.Skipped = a.Skipped[:min(len(a.Skipped), ingest.MaxSkipped)]
