@@ -121,7 +121,7 @@ func (c *column) textCell(field []byte, mark text.Mark) ([]byte, error) {
 	return cell, nil
 }
 
-func isTextFormat(format string) bool { return len(format) == 1 && strings.Contains("uUzZ", format) }
+func isTextFormat(format string) bool { return len(format) == 1 && strings.ContainsAny(format, "uUzZ") }
 
 // numberCell returns x in a format, if that is one of numbers and holds it.
 func numberCell(x *big.Float, format string) ([]byte, bool) {

@@ -59,7 +59,7 @@ func (b Batch[T]) WellFormed() bool {
 	case b.Form == EntriesForm && (len(b.Index) != b.Len || len(b.Offset) != b.Len || b.A.Cols != 1):
 		return false
 	}
-	known := b.Form >= RowsForm && b.Form <= EntriesForm && b.Len > 0 && !(b.Gap && b.Form == RankOneForm)
+	known := b.Form >= RowsForm && b.Form <= EntriesForm && b.Len > 0 && (!b.Gap || b.Form != RankOneForm)
 	return known && b.A.Rows == rowsOfA && b.B.Rows == rowsOfB &&
 		fits(len(b.Index)) && fits(len(b.Offset)) && fits(len(b.Eta)) && fits(len(b.Nu))
 }

@@ -13,7 +13,11 @@ import (
 
 // Kind is the factored method, for every problem without hulls.
 func Kind[T dense.Scalar]() method.Kind[T] {
-	return method.Kind[T]{Applies: func(t model.Terms) bool { return len(t.Hulls) == 0 }, Plan: check[T], New: start[T]}
+	return method.Kind[T]{
+		Applies: func(t model.Terms) bool { return len(t.Hulls) == 0 },
+		Plan:    check[T],
+		New:     func(ctx context.Context, s method.Setup[T]) (method.Method[T], error) { return start(ctx, s), nil },
+	}
 }
 
 func check[T dense.Scalar](_ string, p *model.Problem[T], o model.Options) error {
@@ -30,9 +34,9 @@ func Fits[T dense.Scalar](p *model.Problem[T], o model.Options) bool {
 	return ranks.most() >= ranks.limit(usualRank)
 }
 
-func start[T dense.Scalar](ctx context.Context, s method.Setup[T]) (method.Method[T], error) {
+func start[T dense.Scalar](ctx context.Context, s method.Setup[T]) method.Method[T] {
 	if s.Problem.DiagonalCost != nil { // a sparse cost is real, and so T is float64
-		return any(newMixingMethod(any(s).(method.Setup[float64]))).(method.Method[T]), nil
+		return any(newMixingMethod(any(s).(method.Setup[float64]))).(method.Method[T])
 	}
-	return newMethodOfMultipliers(ctx, s), nil
+	return newMethodOfMultipliers(ctx, s)
 }

@@ -34,7 +34,7 @@ func newKey(name string, numbers *regexp.Regexp) key {
 	k := key{name: name}
 	done := 0
 	add := func(from, to int) {
-		if before := name[:from]; before == "-" || strings.HasSuffix(before, "-") && strings.Contains(`_=/\`, before[from-2:from-1]) {
+		if before := name[:from]; before == "-" || strings.HasSuffix(before, "-") && strings.ContainsAny(before[from-2:from-1], `_=/\`) {
 			from-- // a sign, where the hyphen is not needed to join words
 		}
 		value, _ := strconv.ParseFloat(name[from:to], 64) // out of range it is infinite

@@ -92,10 +92,10 @@ func checkSingle(input io.ReaderAt, footer *metadata.FileMetaData, room int64) e
 			return errors.New("it is several Parquet files end to end; name each as an input")
 		}
 		if err != nil {
-			break // a page that cannot be read says so
+			break
 		}
 	}
-	return nil
+	return nil //nolint:nilerr // a page that cannot be read says so itself
 }
 
 // checkTree checks the counts of children in a schema, which is listed depth first.

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"errors"
 	"regexp"
 	"slices"
@@ -20,6 +21,6 @@ func isLIBSVM(sample []Line) bool {
 	const lines = 8 // more judge better, and are slow if they are long
 	sample = slices.Clone(sample[:min(len(sample), lines)])
 	all := len(sample)
-	sample = slices.DeleteFunc(sample, func(l Line) bool { return !libsvmLine.Match(l.Text) })
+	sample = slices.DeleteFunc(sample, func(l Line) bool { return bytes.IndexByte(l.Text, ':') < 0 || !libsvmLine.Match(l.Text) })
 	return 2*len(sample) > all && slices.ContainsFunc(sample, func(l Line) bool { return !clockLine.Match(l.Text) })
 }

@@ -213,9 +213,10 @@ func firstToken(text []byte) (token, int) {
 		return token{kind: c}, 1
 	case '"', '\'':
 		for i := 1; i < len(text); i++ {
-			if text[i] == c {
+			switch text[i] {
+			case c:
 				return token{'"', unescape(text[:i+1])}, i + 1
-			} else if text[i] == '\\' {
+			case '\\':
 				i++
 			}
 		}

@@ -49,7 +49,7 @@ func (o Options) Choose(columns []Column) (at []int, err error) {
 			free = append(free, j)
 		}
 	}
-	value := -1
+	var value int
 	if found, ok := table.FindTriple(names); ok {
 		at, value = []int{found.Row, found.Col}, found.Value
 	} else if at, value, err = o.placed(names, labels, free); err != nil {
