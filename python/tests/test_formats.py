@@ -189,3 +189,11 @@ def test_netcdf_hint_runs(packing):
     else:
         run("reconstruct", "refused", "-o", "f.npz")
         assert np.load("f.npz")["S"][0] == pytest.approx(np.sqrt(np.nansum(kelvin**2)), rel=1e-3)
+
+
+def test_parquet_pages_of_every_size_near_the_buffer():
+    """A column for each size of dictionary, so that the last page starts anywhere in a reader's buffer."""
+    rng = np.random.default_rng(0)
+    x = np.stack([rng.permutation(np.resize(rng.random(n), 6000)) for n in range(1500, 6000, 150)], axis=1)
+    pq.write_table(pa.table({f"x{j}": column.copy() for j, column in enumerate(x.T)}), "x.parquet")
+    assert_same(approximate("x.parquet", "--map", "gaussian", rank=30), x)

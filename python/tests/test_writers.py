@@ -45,13 +45,17 @@ def matrix(rng, gaps=False, imaginary=False):
         x[rng.random(shape) < 0.1] = np.nan
         x[rng.integers(shape[0])] = np.nan
         x[1] = 2.5
+        if shape[1] == 1:  # a blank line before or after all values may as well be no row, and gets a warning
+            x[0] = x[-1] = 0.75
     return x
 
 
 def names(rng, n, numbers=False):
     styles = [[f"x{j}" for j in range(n)], [f"probe {j} [m/s]" for j in range(n)], [f"größe_{j}" for j in range(n)]]
     if numbers:
-        styles += [list(range(n)), list(range(1990, 1990 + n)), [400 + 2.5 * j for j in range(n)]]
+        styles += [list(range(n))]
+    if numbers and n >= 3:  # nothing tells one or two years or wavelengths from a row of data
+        styles += [list(range(1990, 1990 + n)), [400 + 2.5 * j for j in range(n)]]
     return pick(rng, *styles)
 
 

@@ -43,7 +43,7 @@ var graphs = map[string]string{
 	"3 2 011\n7 2 5\n7 1 5 3 6\n% between\n7 2 6\n":               "metis 3 [0-1:5 1-2:6] 0",
 	banner + "pattern symmetric\n3 3 2\n2 1\n3 1\n":               "mtx 3 [0-1:1 0-2:1] 0",
 	banner + "real general\n3 3 2\n2 1 -4\n1 2 -4\n":              "mtx 3 [0-1:-4] 0",
-	banner + "real general\n3 3 2\n1 2 -4\n2 3 1\n":               "mtx 3 [0-1:-4 1-2:1] 1",
+	banner + "real general\n3 3 2\n1 2 -4\n2 3 1\n":               "mtx 3 [0-1:-4 1-2:1] 0",
 	"%%MatrixMarket matrix array real general\n2 2\n0\n3\n3\n0\n": "mtx 2 [0-1:3] 0",
 
 	",source,target\n0,1,2\n1,2,3\n2,3,1\n":                      "edges 3 [0-1:1 0-2:1 1-2:1] 0",

@@ -76,7 +76,9 @@ func (f *pageFile) ReadAt(p []byte, offset int64) (n int, err error) {
 			copied := copy(p[n:], c.body)
 			c.body, n = c.body[copied:], n+copied
 		case c.values == 0:
-			return n, io.EOF
+			// Zeros follow the last page. pqarrow's buffer fails if it meets the end while it still holds a page.
+			clear(p[n:])
+			return len(p), nil
 		default:
 			if err := f.nextPage(c); err != nil {
 				panic(refusal{damaged("column %q: %v", c.column.Path(), err)})

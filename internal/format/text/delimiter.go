@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"slices"
 )
 
@@ -47,8 +48,21 @@ func labelDelimiter(sample []Line, d Dialect) byte {
 	return 0
 }
 
-// couldBeOneColumn reports whether lines such as 1,5 stand under a header of one name.
+// couldBeOneColumn reports whether all lines are such as 1,5, and something suggests that each is
+// one number: a first line of one field, or parts that nobody writes as integers, as in -0,5 and 1,05.
 func couldBeOneColumn(above, data []row) bool {
-	return len(above) > 0 && len(above[len(above)-1].fields) == 1 &&
-		!slices.ContainsFunc(data, func(r row) bool { _, ok := Comma.parseLocalised(trim(r.Text)); return !ok })
+	isLocalised := func(r row) bool {
+		_, ok := Comma.parseLocalised(trim(r.Text))
+		return ok || len(r.fields) == 1 && r.numbers == 1
+	}
+	hasOddPart := func(r row) bool {
+		return len(r.fields) == 2 && (bytes.Equal(r.fields[0], []byte("-0")) || len(r.fields[1]) > 1 && r.fields[1][0] == '0')
+	}
+	if count(data, isLocalised) < len(data) {
+		return false
+	}
+	if len(above) > 0 {
+		return len(above[len(above)-1].fields) == 1
+	}
+	return len(data[0].fields) == 1 || slices.ContainsFunc(data, hasOddPart)
 }

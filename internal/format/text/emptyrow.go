@@ -44,6 +44,7 @@ func isEmptyRow(line []byte) bool {
 
 // countBlankRows adds the blank lines before a line that are empty rows: those with
 // a tab or a space between all fields, and any between the values of a single column.
+// Those after its last value count if some between have.
 func (t *Table) countBlankRows(line Line, atEnd bool) {
 	g, rows := line.gap, 0
 	switch {
@@ -51,10 +52,11 @@ func (t *Table) countBlankRows(line Line, atEnd bool) {
 		rows = g.filled
 	case len(t.Columns) > 1 || t.doubleSpaced:
 	case !atEnd && isComment(line.Text):
-	case atEnd || t.Columns[0].Name == "" && (t.Empty != KeepEmpty || !t.begun):
+	case atEnd && !t.blanksAreRows || t.Columns[0].Name == "" && (t.Empty != KeepEmpty || !t.begun):
 		t.noteOnce("blank", "line %d is blank, and is not taken for a missing value", line.Number-g.lines)
 	default:
 		rows = g.lines
+		t.blanksAreRows = true
 	}
 	t.addEmptyRows(rows, line.Number-g.lines)
 }

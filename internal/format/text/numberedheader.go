@@ -137,6 +137,8 @@ func (a axis) judge() (verdict, string) {
 		n >= longAxis && unlikeOrder,
 		n >= shortAxis && unlikeStyle && unlikeOrder && (n > shortAxis || len(a.below) > shortAxis):
 		return isUnclear, "its numbers are in order, and unlike those below"
+	case n >= shortAxis && a.isEvenlySpaced() && a.overFractions && unlikeOrder:
+		return isUnclear, "its numbers are evenly spaced, and those below are not"
 	}
 	return isData, ""
 }
@@ -182,6 +184,18 @@ func (a axis) isNumbering() bool {
 		}
 	}
 	return a.whole
+}
+
+// isEvenlySpaced reports whether the values go in equal steps, as an axis does and measurements do not.
+func (a axis) isEvenlySpaced() bool {
+	const rounding = 1e-6 // of a step
+	step := a.values[1] - a.values[0]
+	for j := 2; j < len(a.values); j++ {
+		if !(math.Abs(a.values[j]-a.values[j-1]-step) <= rounding*math.Abs(step)) {
+			return false
+		}
+	}
+	return true
 }
 
 // isApart reports whether most values lie far outside the range of their column.

@@ -55,14 +55,15 @@ type Table struct {
 	bracketed bool  // brackets may hold delimiters
 	vectors   []int // the length of the vector in each cell, if there are any
 
-	singleSpaced bool // one space stands between fields
-	doubleSpaced bool // a blank line stands between rows
-	begun        bool
-	emptyRows    int  // read, and not yet given
-	emptyLine    int  // of the first of them
-	waiting      bool // next and nextErr come after them
-	next         Line
-	nextErr      error
+	singleSpaced  bool // one space stands between fields
+	doubleSpaced  bool // a blank line stands between rows
+	blanksAreRows bool // some have been, in a single column
+	begun         bool
+	emptyRows     int  // read, and not yet given
+	emptyLine     int  // of the first of them
+	waiting       bool // next and nextErr come after them
+	next          Line
+	nextErr       error
 
 	notes  []string
 	report func(string)
