@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/matsketch/matsketch/internal/format/count"
 	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 )
 
@@ -55,10 +56,9 @@ func (o *output) replaces(info fs.FileInfo) bool {
 
 // write gives the output its whole content, and returns the size of that.
 func (o *output) write(content func(io.Writer) error) (size int64, err error) {
-	var counter countingWriter
-	counted := func(w io.Writer) error {
-		counter.Writer = w
-		return content(&counter)
+	counted := func(w io.Writer) (err error) {
+		size, err = count.Written(w, content)
+		return err
 	}
 	if o.file != nil {
 		err = o.file.Replace(counted)
@@ -68,18 +68,7 @@ func (o *output) write(content func(io.Writer) error) (size int64, err error) {
 	if err != nil {
 		return 0, named("cannot write "+o.name, err)
 	}
-	return counter.count, nil
-}
-
-type countingWriter struct {
-	io.Writer
-	count int64
-}
-
-func (c *countingWriter) Write(p []byte) (int, error) {
-	n, err := c.Writer.Write(p)
-	c.count += int64(n)
-	return n, err
+	return size, nil
 }
 
 // rescue writes content to a new file in a directory, or else the temporary or the home

@@ -1,4 +1,4 @@
-// Package count writes counts for people to read.
+// Package count counts bytes, and writes counts for people to read.
 package count
 
 import "strconv"

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/codec"
+	"github.com/matsketch/matsketch/internal/format/count"
 	"github.com/matsketch/matsketch/internal/sys/atomicfile"
 )
 
@@ -140,23 +141,11 @@ func FormatOf(out *Output, numpy string) (OutputFormat, error) {
 	return 0, Usagef("%s: the output is written as %s, .arrows or .arrow", out.Name, numpy)
 }
 
-type countingWriter struct {
-	io.Writer
-	count int64
-}
-
-func (c *countingWriter) Write(p []byte) (int, error) {
-	n, err := c.Writer.Write(p)
-	c.count += int64(n)
-	return n, err
-}
-
 // Write gives the output its whole content.
 func (o *Output) Write(content func(io.Writer) error) (err error) {
-	var counter countingWriter
-	counting := func(w io.Writer) error {
-		counter.Writer = w
-		return content(&counter)
+	counting := func(w io.Writer) (err error) {
+		o.Size, err = count.Written(w, content)
+		return err
 	}
 	if o.Target == nil {
 		err = counting(os.Stdout)
@@ -166,6 +155,5 @@ func (o *Output) Write(content func(io.Writer) error) (err error) {
 	if err != nil {
 		return Placed("cannot write "+o.Name, err)
 	}
-	o.Size = counter.count
 	return nil
 }
