@@ -1,11 +1,13 @@
 package stream
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,8 +42,8 @@ func textFormat(sample [][]byte, mark text.Mark, counts bool) string {
 			continue
 		}
 		digits := strings.TrimPrefix(string(field), "-")
-		if len(digits) > 1 && digits[0] == '0' && strings.Trim(digits, "0123456789") == "" {
-			return stringFormat // the zeros of 007 are part of it
+		if hasLeadingZero(field) || counts && hexadecimal.Match(field) {
+			return stringFormat
 		}
 		_, err = strconv.ParseInt(string(field), 10, 64)
 		signed = signed && err == nil
@@ -59,6 +61,23 @@ func textFormat(sample [][]byte, mark text.Mark, counts bool) string {
 		return float64Format
 	}
 	return stringFormat
+}
+
+// hexadecimal matches an id that would pass for a number with an exponent.
+var hexadecimal = regexp.MustCompile(`^\d+[deDE]\d+$`)
+
+// hasLeadingZero reports whether a field starts with a zero that is part of it, as in 007 or the month 01.2020.
+func hasLeadingZero(field []byte) bool {
+	field = bytes.TrimPrefix(field, []byte("-"))
+	return len(field) > 1 && field[0] == '0' && '0' <= field[1] && field[1] <= '9'
+}
+
+// isAltered reports whether the cell of a field lacks its leading zeros or its last digits.
+func (c *column) isAltered(field, cell []byte) bool {
+	if isTextFormat(c.format) || cell == nil {
+		return false
+	}
+	return hasLeadingZero(field) || c.format == float64Format && !survivesAsFloat(field, math.Float64frombits(binary.LittleEndian.Uint64(cell)))
 }
 
 func allSurviveAsFloat(sample [][]byte, mark text.Mark) bool {

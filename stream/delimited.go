@@ -41,6 +41,8 @@ type delimitedDecoder struct {
 	table   *text.Table
 	plan    *plan
 	complex bool
+	altered map[*column]bool // labels that have been warned of
+	warn    func(format string, args ...any)
 }
 
 func (r *Reader) isText() bool { return r.textLines() != nil }
@@ -60,7 +62,7 @@ func (r *Reader) newDelimited() (decoder, error) {
 	table.Report(func(message string) { r.warn("%s", message) })
 	defer func() { r.options.Columns = o.Columns }()
 	r.options.Columns = withComponents(o.Columns, table.Columns)
-	d := &delimitedDecoder{table: table}
+	d := &delimitedDecoder{table: table, altered: map[*column]bool{}, warn: r.warn}
 	d.gatherer = gatherer{ready: table.Ready, add: d.addRecord}
 	d.plan, err = r.planText(textSchema(table, o), table)
 	if err != nil {
@@ -150,6 +152,9 @@ func (d *delimitedDecoder) badNumber(line text.Line, c *column, field []byte, ca
 	if line.Text == nil {
 		return line.Errorf("%w: the row is empty; delete the line if it only parts the others", sketch.ErrNotFinite)
 	}
+	if c.blank && errors.Is(cause, text.ErrNotNumber) {
+		cause = fmt.Errorf("%w; the column starts empty, so if it holds text, name the others with --columns", cause)
+	}
 	if cause == nil {
 		cause = fmt.Errorf("%w: %q is missing, or NaN", sketch.ErrNotFinite, field)
 	}
@@ -212,6 +217,9 @@ func (d *delimitedDecoder) addRecord(b *batch) (int, error) {
 			cell, err = c.textCell(fields[c.at], d.table.Mark)
 			if err != nil {
 				err = line.Errorf("%s: %w", d.table.Describe(c.at), err)
+			} else if !c.rounded && !d.altered[c] && c.isAltered(fields[c.at], cell) {
+				d.altered[c] = true
+				d.warn("line %d: %s is kept as a number, like its first values, so %.40q and its like do not come back digit for digit", line.Number, d.table.Describe(c.at), fields[c.at])
 			}
 		}
 		b.cells[i] = append(b.cells[i][:b.len], cell)

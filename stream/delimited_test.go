@@ -68,6 +68,68 @@ func TestHeadersOfNumbers(t *testing.T) {
 	})
 }
 
+func TestAnInitialConditionIsData(t *testing.T) {
+	heat := func(step, j int) float64 { return float64(j)/8 + float64(step*(j%2))/8 }
+	for _, c := range []struct {
+		format string
+		width  int
+		value  func(step, j int) float64
+	}{
+		{"%g ", 9, heat},
+		{"%.6f ", 9, heat},
+		{"%g ", 1, func(step, _ int) float64 { return float64(step) / 8 }},
+		{"%.6e ", 3, func(step, j int) float64 { return float64((j*(1+step) + step) % 3) }},
+		{"%g ", 5, func(step, j int) float64 { return float64(j * (1 + step%4) % 5) }},
+		{"%g ", 5, func(step, j int) float64 { return float64(max(step-j, j-step)) }},
+	} {
+		var content string
+		var want []string
+		for step := range 21 {
+			row := make([]float64, c.width)
+			for j := range row {
+				row[j] = c.value(step, j)
+				content += fmt.Sprintf(c.format, row[j])
+			}
+			content += "\n"
+			want = append(want, fmt.Sprint("row", row))
+		}
+		checkAll(t, []textCase{{text: content, want: strings.Join(want, "; ")}})
+	}
+	checkAll(t, []textCase{
+		{text: "1800,1900,2000\n1650,2300,2100\n1500,2400,1990\n", want: "row[1800 1900 2000]; row[1650 2300 2100]; row[1500 2400 1990]"},
+		{text: "0\n0.0\n0.5\n1.0\n1.5\n2.0\n2.5\n3.0\n3.5\n4.0\n", failure: ask},
+		{text: "0,0.25,0.5\n0.9,0.1,0.4\n0.3,0.8,0.2\n", failure: ask},
+	})
+}
+
+func TestNamesOfLabelsAreFound(t *testing.T) {
+	const timed = "0.5 1 2\n1.5 3 4\n"
+	checkAll(t, []textCase{
+		{text: "# time a b\n# -----\n" + timed, want: square},
+		{text: "# time a b\n# s m m\n#\n" + timed, want: square},
+		{text: "# time (s) a b\n" + timed, want: square},
+		{text: "time [s] a [m] b [m / s]\n" + timed, want: square},
+		{text: "# Time forces(pressure viscous)\n0.5 ((1) (2))\n1.5 ((3) (4))\n", want: square},
+		{text: " A A\n 0 1\nrun  \n0 1 2\n1 3 4\n", want: square},
+		{text: "a,b\n3,1.5,2\n9,3,4\n12,5,6\n", want: "row[1.5 2]; row[3 4]; row[5 6]"},
+		{text: "# time evolution\n5 1\n2 3\n4 1\n1 1\n", want: "row[5 1]; row[2 3]; row[4 1]; row[1 1]"},
+	})
+}
+
+func TestOnlyDoubtsAreWarnedOf(t *testing.T) {
+	for content, want := range map[string]int{
+		",a,b\n0,1,2\n":                       0,
+		"Unnamed: 0,a\n0,1\n":                 0,
+		"row,col,value\n0,1,2\n":              0,
+		"row,col,height\n0,1,2\n":             1,
+		"0\n.1\n.2\n.3\n.4\n.5\n.6\n.7\n.8\n": 1,
+	} {
+		if got := readInputs(t.Context(), Options{}, Input{"in", strings.NewReader(content)}); got.err != nil || len(got.warnings) != want {
+			t.Errorf("%q: %v, with the warnings %q, want %d", content, got.err, got.warnings, want)
+		}
+	}
+}
+
 func TestNoRowIsDropped(t *testing.T) {
 	checkAll(t, []textCase{
 		{text: "a\r\r\n1\r\r\n2\r\r\n3\r\r\n", options: Options{NullAsNaN: true}, want: "row[1]; row[2]; row[3]"},
@@ -140,6 +202,11 @@ func TestNotations(t *testing.T) {
 
 		{text: " (1+2j)  (0+1j)\n (3+0j)  (1+-2j)\n", want: complexRows},
 		{text: ",a,b\n0,(1+2j),1j\n1,3,(1-2j)\n", want: complexRows},
+		{text: "a;b\n1,0+2,0i;0+1i\n3+0i;1,0-2i\n", want: complexRows},
+		{text: "1 + 2i   3 - 4i\n5 + 6i   7 + 8i\n", failure: "inside its complex numbers"},
+		{text: "1 2 3;\n4 5 6;\n", failure: "a semicolon ends a row"},
+		{text: "[1 2 3;4 5 6]\n", failure: "a semicolon ends a row"},
+		{text: strings.Repeat("1.5 2 3\n4 5 6\n7\n", 2), failure: "run over 3 lines"},
 		{text: "1+2i,1i\n3,1-2e0i\n", want: complexRows},
 		{text: " (1.0,2.0) (0.0,1.0)\n (3.0,0.0) (1.0,-2.0)\n", want: complexRows},
 		{text: "[[1. +2.j 0. +1.j]\n [3. +0.j 1. -2.j]]\n", want: complexRows},

@@ -31,6 +31,10 @@ func (p *planner) triples() *plan {
 	switch {
 	case value != nil && (len(others) == 0 || isNamedValue && t.Kind == naming.Entries && !t.Weak):
 		if row.numeric && col.numeric {
+			if t.Value < 0 || t.Weak || !isNamedValue {
+				p.note("each record is read as an entry: row %q and column %q, counted from 0, hold %q; for a dense table, name its data with --columns",
+					row.field.Name, col.field.Name, value.field.Name)
+			}
 			return p.entries(row, col, value)
 		}
 		p.fail("%w: %s name a place in a sparse matrix, but with text; number them from 0, or else the table is a dense one", ErrWhichColumn, pair)
@@ -50,8 +54,6 @@ func (p *planner) triples() *plan {
 }
 
 func (p *planner) entries(row, col, value *column) *plan {
-	p.note("each record is read as an entry: row %q and column %q, counted from 0, hold %q; for a dense table, name its data with --columns",
-		row.field.Name, col.field.Name, value.field.Name)
 	return &plan{
 		form: entriesForm, triples: true, data: []*column{p.take(value.field.Name)},
 		index: p.scalar(row.field.Name), offset: p.scalar(col.field.Name), eta: p.scalar("eta"), nu: p.scalar("nu"),

@@ -80,7 +80,7 @@ func (r *Reader) noteRoles(p *planner, result *plan) {
 		} else {
 			leftOut = append(leftOut, c)
 		}
-		if !c.frameIndex {
+		if !c.frameIndex && !(c.label && isIndexName(c.field.Name)) {
 			lost = append(lost, c)
 		}
 	}
@@ -93,6 +93,13 @@ func (r *Reader) noteRoles(p *planner, result *plan) {
 	}
 }
 
+func isUnnamed(name string) bool {
+	return name == unnamedIndex || strings.HasPrefix(name, "the unnamed column ")
+}
+
+// isIndexName reports whether a column only numbers the rows, so that nothing is lost with it.
+func isIndexName(name string) bool { return isUnnamed(name) || naming.LabelOf(name) == naming.Index }
+
 // markLabels finds the columns that are labels by their name or their type.
 func markLabels(columns []*column, schema *arrowipc.Schema) {
 	var pandas struct {
@@ -101,7 +108,7 @@ func markLabels(columns []*column, schema *arrowipc.Schema) {
 	_ = json.Unmarshal([]byte(schema.Metadata["pandas"]), &pandas) // most tables have none
 	header := names(columns)
 	for j, name := range header {
-		if name == unnamedIndex || strings.HasPrefix(name, "the unnamed column ") {
+		if isUnnamed(name) {
 			header[j] = "index"
 		}
 	}

@@ -14,7 +14,11 @@ func (p *planner) snapshots(schema *arrowipc.Schema, o Options) *plan {
 	isVector := func(c *column) bool { return c.numeric && c.vector }
 	result := &plan{form: o.snapshotForm()}
 	vectorCount := len(slices.DeleteFunc(slices.Clone(p.left), func(c *column) bool { return !isVector(c) }))
-	if u, v := p.find("u"), p.find("v"); u == nil || vectorCount <= 1 || vectorCount == 2 && v != nil && v.vector {
+	u, v := p.find("u"), p.find("v")
+	onlyFactors := vectorCount == 1 || vectorCount == 2 && v != nil && v.vector
+	// Beside a time or another label, and without the weights of updates, u and v are velocities.
+	areFields := slices.ContainsFunc(p.left, func(c *column) bool { return c.label }) && p.find("eta") == nil && p.find("nu") == nil
+	if u == nil || !u.vector && vectorCount <= 1 || onlyFactors && !areFields {
 		if named := p.update(o.Columns); named != nil {
 			result = named
 		}

@@ -58,12 +58,30 @@ def test_labels_are_left_out_or_kept_exactly(name, kind):
         (["0", "1", "2.5"], [0, 1, 2.5]),
         (["1700000000.123456789", "1700000000.123456790"], None),
         (["007", "008"], None),
+        (["01.2020", "10.2020"], None),
         (["18446744073709551615", "1"], [2**64 - 1, 1]),
     ],
 )
 def test_text_labels_lose_no_digit(fields, want):
     table, _ = compressed(write("in", "time,a\n" + "".join(f"{field},1.5\n" for field in fields)))
     assert table["time"] == (want or fields)
+
+
+@pytest.mark.parametrize("late", ["00501", "1700000000.123456789"])
+def test_a_late_label_that_loses_digits_is_warned_of(late):
+    write("in", "time,a\n" + "".join(f"{k},1.5\n" for k in range(300)) + f"{late},2\n" * 2)
+    said = run("compress", "in", "--tol", 0.1, "-o", "x.msk").stderr.decode()
+    assert said.count("digit for digit") == 1
+    assert "line 302" in said
+
+
+@pytest.mark.parametrize("names", ["u", "uv"])
+def test_velocities_beside_a_time_are_fields(names):
+    fields = {name: [[1.0, 2.0 + k], [3.0, 5.0]] for k, name in enumerate(names)}
+    table, _ = compressed(write("in", {"time": [0.5, 1.5], **fields}))
+    assert table["time"] == [0.5, 1.5]
+    for name, want in fields.items():
+        close(table[name], want)
 
 
 def test_summary_and_names_that_are_data():

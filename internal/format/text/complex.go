@@ -42,12 +42,20 @@ func parseComplex(field []byte) (complex128, bool) {
 	}
 	for sign := len(parts) - 1; sign > 0; sign-- {
 		if (parts[sign] == '+' || parts[sign] == '-') && parts[sign-1]|0x20 != 'e' {
-			x, okRe := parsePart(parts[:sign])
-			y, okIm := parsePart(parts[sign:])
+			x, okRe := parsePart(withPoint(parts[:sign]))
+			y, okIm := parsePart(withPoint(parts[sign:]))
 			return complex(x, y), okRe && okIm
 		}
 	}
 	return 0, false
+}
+
+// withPoint replaces a decimal comma, as R's write.csv2 has in 1,5+2,5i.
+func withPoint(part []byte) []byte {
+	if bytes.IndexByte(part, ',') < 0 {
+		return part
+	}
+	return bytes.Replace(part, []byte(","), []byte("."), 1)
 }
 
 // parsePart reads the real or the imaginary part.

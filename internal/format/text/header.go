@@ -13,14 +13,16 @@ type headerSearch struct {
 	dialect   Dialect
 	width     int
 	numeric   []bool
-	keepFirst bool // a first row of numbers cannot be a header
+	keepFirst bool   // a first row of numbers cannot be a header
+	doubt     string // about the first row of data, if there is any
 }
 
 // A verdict is what a row is taken for.
 type verdict int
 
 const (
-	isData verdict = iota
+	isData       verdict = iota
+	isLikelyData         // the user is told
 	isUnclear
 	isHeader
 )
@@ -62,6 +64,8 @@ func (s *headerSearch) findData() (start int, numbered bool, err error) {
 			return 0, false, r.Errorf("%w, since it has numbers but %.40q is none", ErrHeader, words[0])
 		case verdict == isUnclear:
 			return 0, false, r.Errorf("%w, since %s", ErrHeader, why)
+		case verdict == isLikelyData:
+			s.doubt = why
 		}
 		return i, false, nil
 	}
@@ -167,7 +171,20 @@ func (s *headerSearch) lacksCorner(r row) bool {
 		return false
 	}
 	quoted := below[0].Text[0] == '"'
-	return quoted || s.dialect.Labels == 0 && s.width > 2 && (!s.numeric[0] || countsRows(below))
+	return quoted || s.dialect.Labels == 0 && s.width > 2 && (!s.numeric[0] || countsRows(below) || s.dialect.Delimiter != Blanks && numbersRows(below))
+}
+
+// numbersRows reports whether the first fields are rising whole numbers, as the index of some rows of a frame is.
+func numbersRows(rows []row) bool {
+	last := -1.0
+	for _, r := range rows {
+		n, ok := digits(r.fields[0])
+		if (!ok || n <= last) && !r.Open {
+			return false
+		}
+		last = n
+	}
+	return len(rows) > 2 && rows[0].numbers > 1 && slices.ContainsFunc(rows[0].fields, isFraction)
 }
 
 // countsRows reports whether the first fields are 0, 1, 2, … or 1, 2, 3, ….

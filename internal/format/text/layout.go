@@ -38,6 +38,7 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	t.findNotation(s.rows)
 	if t.splitter.Delimiter == Blanks {
 		restoreCorners(s.rows)
+		attachUnitsInHeader(s.rows)
 	}
 	start, err := t.readHeader(s, places)
 	if err != nil {
@@ -46,6 +47,9 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	above, data := s.rows[:start], s.rows[start:]
 	if d.Delimiter == 0 && d.Mark == Unknown && t.splitter.Delimiter == ',' && couldBeOneColumn(above, data) {
 		return nil, data[0].Errorf("%w", ErrDelimiter)
+	}
+	if err := t.checkNotation(data); err != nil {
+		return nil, err
 	}
 	if t.Mark == Unknown {
 		t.Mark = t.findMark(data)
@@ -104,16 +108,30 @@ func (t *Table) findNotation(rows []row) {
 	}
 }
 
-// restoreCorners gives the first rows the empty fields that their leading spaces
+// restoreCorners gives the first rows the empty fields that their outer spaces
 // stand for, if one space parts the fields, as pandas writes with sep=" ".
 func restoreCorners(rows []row) {
 	width := usualWidth(rows)
 	for i, r := range rows {
 		spaces := len(r.Text) - len(bytes.TrimLeft(r.Text, " "))
-		if spaces == 0 || len(r.fields)+spaces != width || bytes.Count(r.Text, []byte(" ")) != width-1 || rows[len(rows)-1].Text[0] == ' ' {
+		after := 0
+		if i > 1 && r.numbers == 0 { // the name of the index, under a header of several levels
+			after = len(r.Text) - len(bytes.TrimRight(r.Text, " "))
+		}
+		if spaces+after == 0 || spaces+len(r.fields)+after != width || bytes.Count(r.Text, []byte(" ")) != width-1 || rows[len(rows)-1].Text[0] == ' ' {
 			return
 		}
-		rows[i].fields = append(make([][]byte, spaces), r.fields...)
+		rows[i].fields = slices.Concat(make([][]byte, spaces), r.fields, make([][]byte, after))
+	}
+}
+
+// attachUnitsInHeader joins each name to its unit in the rows above the numbers, where that gives a name for each column.
+func attachUnitsInHeader(rows []row) {
+	width := usualWidth(rows)
+	for i := 0; i < len(rows) && rows[i].numbers == 0; i++ {
+		if names := attachUnits(rows[i].fields); len(names) == width {
+			rows[i].fields = names
+		}
 	}
 }
 
@@ -133,8 +151,11 @@ func (t *Table) readHeader(s *headerSearch, places []int) (int, error) {
 	if numbered && !marksIndex(names) {
 		t.note("line %d is taken for a header, though it has numbers; --header no reads it as data", above[start-1].Number)
 	}
-	if start == 0 && places[0] > 0 && s.dialect.Header != No && isComment(t.lines.held[places[0]-1].Text) {
-		names = commentedNames(t.lines.held[places[0]-1].Text, t.splitter.Delimiter, cmp.Or(len(t.vectors), s.width))
+	if s.doubt != "" {
+		t.note("line %d is read as data, though %s; --header says which it is", data[0].Number, s.doubt)
+	}
+	if start == 0 && s.dialect.Header != No {
+		names = t.namesInComments(t.lines.held[:places[0]], data, cmp.Or(len(t.vectors), s.width))
 		if names != nil && t.vectors != nil {
 			names, _ = spread(names, t.vectors) // there is one for each cell
 		}

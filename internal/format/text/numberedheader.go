@@ -15,6 +15,9 @@ const (
 
 const firstYear, lastYear = 1700, 2200
 
+// yearsApart is the widest mean step of years above integers of their own size. More would take more counts for years.
+const yearsApart = 25
+
 // An axis is a first row that may name the columns, beside the rows below it.
 type axis struct {
 	values []float64
@@ -22,6 +25,8 @@ type axis struct {
 	whole  bool // the values are written as integers
 	// overFractions says that most numbers below are not.
 	overFractions bool
+	overPoints    bool // the writer of those below gives every number a point
+	scientific    bool // the values all have exponents
 }
 
 // judgeNumbers tells whether row i, which has numbers and so many words in their
@@ -47,6 +52,9 @@ func (s *headerSearch) judgeNumbers(i, words int) (verdict, string) {
 		return isData, ""
 	}
 	v, why := a.judge()
+	if corner == 0 && !short && v != isData && a.couldBeInitial() {
+		v = a.judgeInitial()
+	}
 	indexed := corner > 0 && isEmpty(r.fields[0]) && !slices.ContainsFunc(below, func(b row) bool { return isEmpty(b.fields[0]) })
 	switch {
 	case short && a.isNumbering():
@@ -86,6 +94,7 @@ func newAxis(fields [][]byte, below []row, column int) axis {
 		fields = fields[:len(fields)-1]
 	}
 	a := axis{values: valuesOf(fields), whole: !slices.ContainsFunc(fields, isFraction)}
+	a.scientific = count(fields, hasExponent) == len(fields)
 	fractions, numbers := 0, 0
 	for _, r := range below {
 		if len(r.fields) >= column+len(fields) {
@@ -93,6 +102,7 @@ func newAxis(fields [][]byte, below []row, column int) axis {
 			a.below = append(a.below, valuesOf(part))
 			fractions += count(part, isFraction)
 			numbers += count(part, isNumber)
+			a.overPoints = a.overPoints || slices.ContainsFunc(part, showsPointAlways)
 		}
 	}
 	a.overFractions = 2*fractions > numbers
@@ -118,6 +128,7 @@ func (a axis) judge() (verdict, string) {
 	n := len(a.values)
 	unlikeOrder := 2*count(a.below, func(r []float64) bool { return direction(r) == direction(a.values) }) <= len(a.below)
 	unlikeStyle := a.whole && a.overFractions
+	isDense := math.Abs(a.values[n-1]-a.values[0]) <= yearsApart*float64(n-1)
 	switch {
 	case a.isNumbering():
 		return a.judgeNumbering(unlikeOrder), "it counts 0, 1, … as pandas names columns"
@@ -125,13 +136,13 @@ func (a axis) judge() (verdict, string) {
 		return isUnclear, "its number looks like a year"
 	case direction(a.values) == 0:
 		return isData, ""
-	case a.whole && areYears(a.values) && !slices.ContainsFunc(a.below, areYears):
+	case a.whole && areYears(a.values) && !slices.ContainsFunc(a.below, areYears) && (isDense || unlikeStyle || a.isApart()):
 		if n >= shortAxis || a.overFractions && a.isApart() {
-			return isHeader, ""
+			return isHeader, "its numbers look like years"
 		}
 		return isUnclear, "its numbers look like years"
 	case n >= longAxis && a.isApart() && (unlikeOrder || unlikeStyle):
-		return isHeader, ""
+		return isHeader, "its numbers are in order, and far from those below"
 	case n >= shortAxis && a.isApart() && len(a.below) > 1 && (unlikeOrder || unlikeStyle) && (a.overFractions || n > shortAxis || a.values[0] > 1),
 		n == shortAxis-1 && a.isApart() && len(a.below) > 1 && unlikeStyle && a.values[0] >= 100,
 		n >= longAxis && unlikeOrder,
@@ -141,6 +152,22 @@ func (a axis) judge() (verdict, string) {
 		return isUnclear, "its numbers are evenly spaced, and those below are not"
 	}
 	return isData, ""
+}
+
+// couldBeInitial reports whether a row that looks like an axis is written as the data is, and leads into it.
+func (a axis) couldBeInitial() bool {
+	return !(a.whole && a.overPoints) && (a.scientific || a.startsSeries())
+}
+
+// judgeInitial is the verdict on such a row.
+func (a axis) judgeInitial() verdict {
+	switch {
+	case a.isNumbering() && len(a.values) == 1:
+		return isLikelyData
+	case a.isNumbering(), a.isApart():
+		return isUnclear
+	}
+	return isData
 }
 
 // judgeNumbering tells whether 0, 1, 2, … are names.
@@ -156,25 +183,6 @@ func (a axis) judgeNumbering(unlikeOrder bool) verdict {
 		return isData
 	}
 	return isUnclear
-}
-
-// startsPattern reports whether the row belongs to a table of integers that follows
-// a rule: it is symmetric, or goes on in equal steps.
-func (a axis) startsPattern() bool {
-	n := len(a.values)
-	symmetric, even := len(a.below) == n-1, true
-	for i, r := range a.below {
-		symmetric = symmetric && r[0] == a.values[i+1]
-		for j, x := range r {
-			step := a.below[0][j] - a.values[j]
-			isFunction := n < shortAxis && j > 0 // of the first column
-			even = even && (x == a.values[j]+float64(i+1)*step || isFunction)
-		}
-	}
-	if len(a.below) == 1 {
-		even = a.below[0][0] == float64(n)
-	}
-	return symmetric && n > 2 || even
 }
 
 func (a axis) isNumbering() bool {
