@@ -77,6 +77,7 @@ func TestAnInitialConditionIsData(t *testing.T) {
 	}{
 		{"%g ", 9, heat},
 		{"%.6f ", 9, heat},
+		{"%g ", 9, func(step, j int) float64 { return float64(j) + float64(step)/8 }},
 		{"%g ", 1, func(step, _ int) float64 { return float64(step) / 8 }},
 		{"%.6e ", 3, func(step, j int) float64 { return float64((j*(1+step) + step) % 3) }},
 		{"%g ", 5, func(step, j int) float64 { return float64(j * (1 + step%4) % 5) }},
@@ -112,6 +113,7 @@ func TestNamesOfLabelsAreFound(t *testing.T) {
 		{text: "# Time forces(pressure viscous)\n0.5 ((1) (2))\n1.5 ((3) (4))\n", want: square},
 		{text: " A A\n 0 1\nrun  \n0 1 2\n1 3 4\n", want: square},
 		{text: "a,b\n3,1.5,2\n9,3,4\n12,5,6\n", want: "row[1.5 2]; row[3 4]; row[5 6]"},
+		{text: "     a  b\nstep\n1    1  2\n2    3  4\n", want: square},
 		{text: "# time evolution\n5 1\n2 3\n4 1\n1 1\n", want: "row[5 1]; row[2 3]; row[4 1]; row[1 1]"},
 	})
 }
@@ -119,6 +121,7 @@ func TestNamesOfLabelsAreFound(t *testing.T) {
 func TestOnlyDoubtsAreWarnedOf(t *testing.T) {
 	for content, want := range map[string]int{
 		",a,b\n0,1,2\n":                       0,
+		"a,b\n3,1,2\n9,3,4\n":                 1,
 		"Unnamed: 0,a\n0,1\n":                 0,
 		"row,col,value\n0,1,2\n":              0,
 		"row,col,height\n0,1,2\n":             1,

@@ -9,28 +9,32 @@ import (
 // startsSeries reports whether the rows below go on from the first in small steps,
 // as the states of a simulation go on from its initial condition.
 func (a axis) startsSeries() bool {
-	const (
-		jump      = 3 // times a later step; more would take more headers for initial conditions
-		drift     = 3 // steps that the rows stray from the first on average; unrelated rows stray about one
-		leastRows = 8 // fewer drift by chance
-	)
-	n, rows := len(a.values), len(a.below)
-	if rows < 2 {
+	const jump = 3 // times a later step; more would take more headers for initial conditions
+	if len(a.below) < 2 {
 		return false
 	}
-	var steps []float64
-	meanStep, meanOffset := 0.0, 0.0
+	first, later := distance(a.values, a.below[0]), 0.0
+	for i := 1; i < min(len(a.below), shortSeries); i++ {
+		later = max(later, distance(a.below[i-1], a.below[i]))
+	}
+	isAlike := len(a.values) == 1 || first < deviation(a.values)
+	return first <= jump*later && isAlike && (len(a.values) >= longAxis || a.drifts())
+}
+
+// shortSeries is the fewest rows that show a drift. Fewer drift by chance.
+const shortSeries = 8
+
+// drifts reports whether the rows stray far from the first, by the measure of their steps.
+func (a axis) drifts() bool {
+	const far = 3 // steps, on average; unrelated rows stray about one
+	steps, offsets := 0.0, 0.0
 	previous := a.values
-	for i, r := range a.below {
-		steps = append(steps, distance(previous, r))
-		meanStep += steps[i] / float64(rows)
-		meanOffset += distance(a.values, r) / float64(rows)
+	for _, r := range a.below {
+		steps += distance(previous, r)
+		offsets += distance(a.values, r)
 		previous = r
 	}
-	isGentle := steps[0] <= jump*slices.Max(steps[1:min(rows, leastRows)])
-	isAlike := n == 1 || steps[0] < deviation(a.values)
-	drifts := rows >= leastRows && meanOffset > drift*meanStep
-	return isGentle && isAlike && (drifts || n >= longAxis)
+	return len(a.below) >= shortSeries && offsets > far*steps
 }
 
 // distance is ‖x − y‖.

@@ -167,6 +167,9 @@ func marksIndex(fields [][]byte) bool {
 // lacksCorner reports whether a row names all columns but a first one of row names, as R writes it.
 func (s *headerSearch) lacksCorner(r row) bool {
 	below := s.rows[slices.IndexFunc(s.rows, func(other row) bool { return other.last == r.last })+1:]
+	if s.dialect.Delimiter == Blanks && len(below) > 0 && len(below[0].fields) == 1 && below[0].numbers == 0 && r.Text[0] == ' ' {
+		below = below[1:] // pandas prints the name of the index in a line of its own
+	}
 	if len(r.fields) != s.width-1 || len(below) == 0 || len(below[0].fields) != s.width || below[0].numbers == 0 {
 		return false
 	}

@@ -164,6 +164,9 @@ func (t *Table) readHeader(s *headerSearch, places []int) (int, error) {
 		}
 	}
 	t.describeColumns(names, data, s.width)
+	if len(names) > 0 && len(names) == s.width-1 && t.Columns[0].Numeric && !t.Columns[0].Index && !t.Columns[len(names)].Empty {
+		t.note("the header lacks a name, which is taken to be the last; if the first column is an index, name it so")
+	}
 	return start, nil
 }
 

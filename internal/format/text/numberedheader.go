@@ -162,7 +162,7 @@ func (a axis) couldBeInitial() bool {
 // judgeInitial is the verdict on such a row.
 func (a axis) judgeInitial() verdict {
 	switch {
-	case a.isNumbering() && len(a.values) == 1:
+	case a.isNumbering() && (len(a.values) == 1 || len(a.values) >= longAxis && a.overFractions && a.drifts()):
 		return isLikelyData
 	case a.isNumbering(), a.isApart():
 		return isUnclear
