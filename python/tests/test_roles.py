@@ -107,7 +107,8 @@ def test_a_file_that_counted_the_time_goes_on_so():
 
 def test_a_dense_sketch_is_not_continued_with_triples():
     sketched(write("in", "row,col,value\n0,1,2\n"), "--columns", "row,col,value")
-    assert b"--columns" in run("sketch", "in", "--resume", "-o", "x.sketch", status=1).stderr
+    X, _ = sketched(write("in", "row,col,value\n3,4,7\n"), "--resume")
+    close(X, [[0.0, 1, 2], [3, 4, 7]])
 
 
 @pytest.mark.parametrize(
