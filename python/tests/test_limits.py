@@ -14,8 +14,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux's limits 
 both_limits = pytest.mark.parametrize("flag", ["-v", "-d"])
 
 
-@functools.cache
-def reserved():
+def idle_sizes():
     """The kilobytes that each limit counts of a run that has only just begun."""
     command = [BINARY, "sketch", "--rank", "1", "--resume", "--threads", "2", "-o", "idle.sketch"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -25,8 +24,14 @@ def reserved():
     return {flag: int(re.search(key + r":\s*(\d+)", status)[1]) for flag, key in [("-v", "VmSize"), ("-d", "VmData")]}
 
 
+@functools.cache
+def reserved(flag):
+    """The least of several runs: the heap starts at a random place, and so at times takes a second arena of 64 MiB."""
+    return min(idle_sizes()[flag] for _ in range(5))
+
+
 def limited(flag, *args, stdin=b"", megabytes=80):
-    script = f'ulimit {flag} {reserved()[flag] + 1000 * megabytes} && exec "$@"'
+    script = f'ulimit {flag} {reserved(flag) + 1000 * megabytes} && exec "$@"'
     command = ["sh", "-c", script, "sh", BINARY, *map(str, args), "--quiet", "--threads", "2"]
     return subprocess.run(command, input=stdin, capture_output=True, timeout=120)
 
@@ -60,6 +65,14 @@ def test_a_run_that_fits_gives_the_same_bytes(flag):
         done = limited(flag, *command, "x.npy", "-o", "-")
         assert done.returncode == 0, done.stderr
         assert done.stdout == run(*command, "x.npy", "-o", "-").stdout
+
+
+@linux
+@both_limits
+@pytest.mark.parametrize("command", [["sketch", "--rank", 1], ["compress", "--tol", 0.1]])
+def test_a_table_too_wide_to_lay_out_is_refused(flag, command):
+    assert_refused(limited(flag, *command, "-o", "out", stdin=8 * (b"1," * 500_000 + b"1\n")), flag)
+    assert not Path("out").exists()
 
 
 @linux

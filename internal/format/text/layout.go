@@ -27,6 +27,9 @@ func NewTable(lines *Lines, d Dialect) (*Table, error) {
 	}
 	t.lines.joinCells = true
 	sample, places := takeSample(t.lines)
+	if err := reserveLayout(sample); err != nil {
+		return nil, err
+	}
 	t.lines.joinCells = slices.ContainsFunc(sample, func(l Line) bool { return bytes.Contains(l.Text, []byte(`"[`)) })
 	if d.Delimiter == 0 && isLIBSVM(sample) {
 		return nil, errLIBSVM

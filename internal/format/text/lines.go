@@ -151,6 +151,10 @@ func (l *Lines) Peek(i int) (Line, error) {
 		if err != nil {
 			return line, err
 		}
+		if err := reserveLine(len(line.Text)); err != nil {
+			l.err = line.Fatal(err)
+			return line, l.err
+		}
 		line.Text = bytes.Clone(line.Text)
 		l.held = append(l.held, line)
 	}
@@ -235,6 +239,11 @@ func (l *Lines) raw() ([]byte, error) {
 		}
 		if end >= 0 && len(l.joined) == 0 {
 			return data, nil
+		}
+		if size := len(l.joined) + len(data); size > cap(l.joined) {
+			if err := reserveLine(2 * size); err != nil { // append takes no more
+				return nil, Line{Number: l.number}.Fatal(err)
+			}
 		}
 		l.joined = append(l.joined, data...)
 		if end >= 0 {

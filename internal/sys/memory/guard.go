@@ -22,6 +22,9 @@ const (
 	// fragmentation is how many times an array's size must be free within the heap for
 	// a gap of that size to be likely. A higher one refuses more runs that would have fitted.
 	fragmentation = 2
+	// scraps is how much of the heap's free space is taken to lie in gaps too small for any array.
+	// Less lets the runtime die after many small allocations, and more refuses runs that would have fitted.
+	scraps Size = 8 << 20
 )
 
 // guard grants memory under the ceilings.
@@ -113,7 +116,7 @@ func roomFor(piece Size, collected bool) Size {
 		}
 		free := c.room()
 		if collected && !c.resident {
-			gaps := readHeap().idle
+			gaps := max(0, readHeap().idle-scraps)
 			if piece <= free || fragmentation*piece <= gaps {
 				free += gaps / fragmentation
 			}
