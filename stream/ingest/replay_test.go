@@ -58,6 +58,8 @@ func textCases() []textCase {
 		{name: "labels that start as numbers", text: "1,2,30\n3,4,5b\n5,6,7c\n7,9,8d\n", matrix: [][]float64{{1, 2}, {3, 4}, {5, 6}, {7, 9}}},
 		{name: "pandas index", text: ",0,1\n0,1.5,2.5\n1,3.5,45.5\n", matrix: [][]float64{{1.5, 2.5}, {3.5, 45.5}}},
 		{name: "time", text: "time,u,v\n10,1,20\n20,3,45\n", matrix: [][]float64{{1, 20}, {3, 45}}},
+		{name: "JSON rows", text: "[[1.5, 2],\n [3, 4e-1]]\n", matrix: [][]float64{{1.5, 2}, {3, 0.4}}},
+		{name: "probes", text: "# Time U\n0.1 (1 2 3)\n0.2 (4 5 6.5)\n", matrix: [][]float64{{1, 2, 3}, {4, 5, 6.5}}},
 		{name: "decimal comma", text: "1;2\n3,5;4,25\n5;6,75\n", matrix: [][]float64{{1, 2}, {3.5, 4.25}, {5, 6.75}}},
 		{name: "long", text: long + tinyRows, matrix: longMatrix, from: len(long) + 30},
 		{

@@ -43,6 +43,9 @@ func takeSample(lines *Lines) (sample []Line, places []int) {
 		if isComment(line.Text) || isEmptyRow(line.Text) {
 			continue
 		}
+		if len(sample) > 0 && isCutInVector(line) {
+			break
+		}
 		sample, places = append(sample, line), append(places, i)
 		size += len(line.Text)
 		current := outlineOf(line.Text)
@@ -53,6 +56,15 @@ func takeSample(lines *Lines) (sample []Line, places []int) {
 		alike++
 	}
 	return sample, places
+}
+
+// isCutInVector reports whether the input ends between brackets. Such a line would mislead about the layout.
+func isCutInVector(line Line) bool {
+	if !line.Open {
+		return false
+	}
+	at := bytes.LastIndexAny(line.Text, openers)
+	return at >= 0 && closing(line.Text[at:]) < 0
 }
 
 // An outline counts the parts of a line, whatever its delimiter.
