@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 	"sync"
@@ -102,10 +101,7 @@ func isIndexName(name string) bool { return isUnnamed(name) || naming.LabelOf(na
 
 // markLabels finds the columns that are labels by their name or their type.
 func markLabels(columns []*column, schema *arrowipc.Schema) {
-	var pandas struct {
-		Index []any `json:"index_columns"` // names, or objects that describe a range
-	}
-	_ = json.Unmarshal([]byte(schema.Metadata["pandas"]), &pandas) // most tables have none
+	frameIndex := schema.FrameIndex()
 	header := names(columns)
 	for j, name := range header {
 		if isUnnamed(name) {
@@ -115,7 +111,7 @@ func markLabels(columns []*column, schema *arrowipc.Schema) {
 	for j, label := range naming.Labels(header) {
 		c := columns[j]
 		name := c.field.Name
-		c.frameIndex = strings.HasPrefix(name, "__index_level_") || slices.Contains(pandas.Index, any(name))
+		c.frameIndex = strings.HasPrefix(name, "__index_level_") || slices.Contains(frameIndex, name)
 		isInstant := c.field.TypeName == "timestamp" || c.field.TypeName == "date" || c.field.TypeName == "time"
 		c.label = c.frameIndex || isInstant || label != naming.NoLabel && !c.vector && !c.complex
 	}

@@ -42,6 +42,36 @@ def test_ratings_by_name(writer, order):
     assert (len(keys["labels"]), keys["left_out"]) == (2, [])
 
 
+@pytest.mark.parametrize("names", [("userId", "movieId"), (None, None)])
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda series: series.to_csv("in"),
+        lambda series: series.reset_index().to_csv("in"),
+        lambda series: series.to_frame("z").to_parquet("in"),
+    ],
+)
+def test_stacked_frame(names, write):
+    frame = pd.DataFrame([[4.0, 2], [5, 1]], pd.Index([1, 2], name=names[0]), pd.Index([10, 20], name=names[1]))
+    write(frame.stack())
+    _, arrays = solve("complete", "in", "--alpha", 20, "--tol", 1e-6)
+    assert (list(arrays["row_ids"]), list(arrays["col_ids"])) == ([1, 2], [10, 20])
+    np.testing.assert_allclose(fitted(arrays), frame, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("who,10,20,30\nAnn,4,2,3\nBen,5,1,2\nCy,1,2,3\n", "if the table is the matrix itself"),
+        ("p,q,0\na,x,4\na,y,2\nb,x,5\n", "--header yes"),
+        ("Export\nuser,item,rating\na,x,4\nb,x,5\n", "line 1 is taken for a title"),
+        ("user,item,rating\na,x,4\n,,\nb,x,5\n", "empty rows are passed over, the first in line 3"),
+    ],
+)
+def test_doubts_are_told(content, warning):
+    assert warning in run("solve", "complete", "--alpha", 20, "-o", "out.npz", stdin=content.encode()).stderr.decode()
+
+
 @pytest.mark.parametrize("first", ["Ann,A,#DIV/0!", "Zed,Q,#DIV/0!", "Zed,Q,", "Zed,Q,good"])
 def test_bad_first_record(first):
     assert "line 2" in refusal("complete", f"user,item,rating\n{first}\nAnn,B,2\nBen,A,4\nBen,B,5\n")

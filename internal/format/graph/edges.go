@@ -61,11 +61,17 @@ func (t *numbers) recognise() (*Graph, error) {
 	}
 	// In a long list it is too rare a chance that the first edge also counts the others.
 	const mostDoubtfulRows = 100
-	switch head := t.row(0); {
-	case !t.startsWithNewEdge():
-	case len(t.ends) <= mostDoubtfulRows && max(head[0], head[1]) <= t.highestAfterFirst()+1:
+	if !t.startsWithNewEdge() {
+		return g, nil
+	}
+	head, highest := t.row(0), t.highestAfterFirst()
+	doubtful := len(t.ends) <= mostDoubtfulRows && max(head[0], head[1]) <= highest+1
+	// An edge rarely counts both the others and their nodes, but for one of a triangle.
+	countsBoth := head[0] == highest && len(t.ends) > 3
+	switch {
+	case doubtful && !countsBoth:
 		return nil, t.line(0).Errorf("%w: this line is as likely the header of %s as the first of some edges", ErrFormat, g.Format)
-	case head[1] <= head[0]:
+	case doubtful || head[1] <= head[0]:
 		g.note("line %d is read as the numbers of nodes and edges; if it is an edge, say --format edges", t.lines[0])
 	}
 	return g, nil

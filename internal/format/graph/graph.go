@@ -96,7 +96,11 @@ func readColumnar(src *source.Reader, o Options) (g *Graph, err error) {
 		format = EdgeList
 	}
 	t.headless = true
-	return t.graphAfter(err, format)
+	g, err = t.graphAfter(err, format)
+	if errors.Is(err, triples.ErrColumns) {
+		err = fmt.Errorf("it is read as edges (save an adjacency matrix as .npy or CSV): %w", err)
+	}
+	return g, err
 }
 
 func readMatrixMarket(lines *text.Lines) (*Graph, error) {

@@ -46,6 +46,15 @@ var graphs = map[string]string{
 	banner + "real general\n3 3 2\n1 2 -4\n2 3 1\n":               "mtx 3 [0-1:-4 1-2:1] 0",
 	"%%MatrixMarket matrix array real general\n2 2\n0\n3\n3\n0\n": "mtx 2 [0-1:3] 0",
 
+	"4 3\n1 2\n1 3\n1 4\n":                          "gset 4 [0-1:1 0-2:1 0-3:1] 1",
+	"1,2\n,\n2,3\n":                                 "edges 3 [0-1:1 1-2:1] 1",
+	"gene1 gene2\na b\nb c\n":                       "edges 5 [0-1:1 1-2:1 3-4:1] 1 a|b|c|gene1|gene2",
+	"0,1,2\n1,1,3\n2,2,3\n3,2,4\n":                  "edges 4 [0-1:2 1-1:3 2-2:3 2-3:4] 1",
+	"[[3, 2], [1, 2], [1, 3]]":                      "edges 3 [0-1:1 0-2:1 1-2:1] 0",
+	`{"weight":2,"source":"a","target":"b"}` + "\n": "edges 2 [0-1:2] 0 a|b",
+	"level_0,level_1,0\na,b,2\nb,c,3\n":             "edges 3 [0-1:2 1-2:3] 0 a|b|c",
+	"a,b,c\n1,.5,0\n.5,1,0\n0,0,1\n":                "matrix 3 [0-0:1 0-1:0.5 1-1:1 2-2:1] 0 a|b|c",
+
 	",source,target\n0,1,2\n1,2,3\n2,3,1\n":                      "edges 3 [0-1:1 0-2:1 1-2:1] 0",
 	",0,1\n0,1,2\n1,2,3\n2,3,1\n":                                "edges 3 [0-1:1 0-2:1 1-2:1] 0",
 	"id,a,b\n7,1,2\n8,2,3\n":                                     "edges 3 [0-1:1 1-2:1] 0",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -158,7 +159,7 @@ func (h *heading) findHeader(o Options) error {
 		return errors.New("it has a header and no edges")
 	case o.Header == text.No || len(h.rows) == 1:
 		return nil
-	case o.Header == text.Yes:
+	case o.Header == text.Yes || triples.IsSeriesHeader(h.rows[0].fields):
 		h.header = 0
 		return nil
 	}
@@ -224,13 +225,18 @@ func (h *heading) isMatrix(known bool) (isMatrix, labelled bool) {
 	if len(names) > maxEdgeWidth || labelled && isWord(names[0]) {
 		return true, labelled
 	}
+	zeroDiagonal, fractionalNode := true, false
 	for i, r := range rows {
-		x, err := text.Unknown.Finite([]byte(r.fields[min(width-len(names)+i, len(r.fields)-1)]))
-		if err != nil || x != 0 {
-			return false, false
+		cell := func(j int) (float64, error) {
+			return text.Unknown.Finite([]byte(r.fields[min(width-len(names)+j, len(r.fields)-1)]))
 		}
+		x, err := cell(i)
+		zeroDiagonal = zeroDiagonal && err == nil && x == 0
+		x, err = cell(0)
+		fractionalNode = fractionalNode || err == nil && x != math.Trunc(x)
 	}
-	return true, labelled
+	isMatrix = zeroDiagonal || fractionalNode
+	return isMatrix, isMatrix && labelled
 }
 
 // skip passes over the lines before a row, and returns those that are no comments.
@@ -249,6 +255,12 @@ func readText(lines *text.Lines, o Options) (*Graph, error) {
 	t := newNumbers()
 	if o.Format == Gset || o.Format == METIS {
 		return t.graphAfter(t.read(lines, 0), o.Format)
+	}
+	if rows, hasHeader := text.Unnested(lines); rows != nil {
+		lines, o.Delimiter, t.headless = rows, ',', true
+		if hasHeader {
+			o.Header = text.Yes
+		}
 	}
 	h, err := readHeading(lines, o)
 	if err != nil {
@@ -292,8 +304,8 @@ func (t *numbers) readHeadless(lines *text.Lines, h *heading, o Options) (*Graph
 		t.names, delimiter = triples.Numbering{}, h.delimiter
 	}
 	g, err := t.graphAfter(t.read(lines, delimiter), format)
-	if first := h.rows[0]; err == nil && g.Format == EdgeList && o.Header == 0 && h.delimiter == ',' && isNumbering(first.fields) && (len(first.fields) > 2 || !h.isNode("0", 0)) {
-		g.note("line %d is read as an edge; if it is the header that pandas gives unnamed columns, say --header yes", first.Number)
+	if err == nil && g.Format == EdgeList && o.Header == 0 && t.columns == nil && !t.attributes {
+		t.noteDoubts(g, h)
 	}
 	return g, err
 }

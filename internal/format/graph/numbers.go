@@ -2,6 +2,7 @@ package graph
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -83,7 +84,7 @@ func withoutPadding(fields [][]byte) [][]byte {
 func (t *numbers) read(lines *text.Lines, delimiter byte) error {
 	splitter := text.Splitter{Delimiter: delimiter}
 	var titles []text.Line
-	blanks, previous, tagged := 0, 0, 0
+	var blanks, previous, tagged, firstEmpty int
 	for {
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {
@@ -102,6 +103,8 @@ func (t *numbers) read(lines *text.Lines, delimiter byte) error {
 		switch {
 		case len(fields) == 0 && t.names != nil && len(line.Text) > 1 && isLetter(line.Text[1]):
 			tagged++
+		case len(fields) == 0 && len(content) > 0:
+			firstEmpty = cmp.Or(firstEmpty, line.Number)
 		case len(fields) == 0:
 		case len(t.ends) == 0 && t.isTitle(fields):
 			titles = append(titles, text.Line{Text: bytes.Clone(line.Text), Number: line.Number})
@@ -113,6 +116,9 @@ func (t *numbers) read(lines *text.Lines, delimiter byte) error {
 		}
 	}
 	t.layout.NoteTitles(titles)
+	if firstEmpty > 0 {
+		t.layout.Note(fmt.Sprint("empty rows are passed over, the first in line ", firstEmpty))
+	}
 	if tagged > 0 {
 		t.layout.Notes = append(t.layout.Notes, fmt.Sprintf("%d lines that start with # or %% are passed over as comments; put a name that starts so in quotation marks", tagged))
 	}

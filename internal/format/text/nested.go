@@ -57,6 +57,17 @@ func isNested(line []byte) bool {
 	return end < 0 || line[0] == '{' || len(bytes.Trim(line[end+1:], ", ")) == 0
 }
 
+// Unnested returns the rows of a text in brackets, such as JSON, as lines of CSV, or nil for any
+// other text. If the rows are objects, the first line names the columns.
+func Unnested(lines *Lines) (rows *Lines, hasHeader bool) {
+	if first, err := lines.Peek(0); err != nil || !isNested(first.Text) {
+		return nil, false
+	}
+	n := newNestedReader(lines)
+	_, _ = n.out.Peek(0) // an error shows again when the rows are read
+	return n.out, n.objects.count > 0
+}
+
 // newNestedReader returns a reader whose rows are the lines of its field out.
 func newNestedReader(in *Lines) *nestedReader {
 	n := &nestedReader{in: in, rowDepth: -1}

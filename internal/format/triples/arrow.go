@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -35,7 +36,7 @@ func readArrow(src *source.Reader, o Options, take Take) (layout Layout, err err
 		schema := r.Schema
 		err = r.Next(&batch)
 		if err == nil && r.Schema == schema {
-			layout, err = takeBatch(&batch, o, take)
+			layout, err = takeBatch(&batch, schema, o, take)
 			if err != nil {
 				return layout, fmt.Errorf("batch %d: %w", number, err)
 			}
@@ -53,9 +54,28 @@ func numberType(f *arrowipc.Field) numeric.Type {
 	return arrowipc.NumberType(strings.Replace(f.Format, "b", "C", 1))
 }
 
-func takeBatch(batch *arrowipc.Batch, o Options, take Take) (Layout, error) {
+// idsFirst returns the columns of a batch. pandas stores a frame's index last, so that is
+// moved to the front if the other columns are too few for a record.
+func idsFirst(batch *arrowipc.Batch, schema *arrowipc.Schema, o Options) []*arrowipc.Array {
+	names := schema.FrameIndex()
+	var index, others []*arrowipc.Array
+	for j := range batch.Columns {
+		if c := &batch.Columns[j]; slices.Contains(names, c.Field.Name) {
+			index = append(index, c)
+		} else {
+			others = append(others, c)
+		}
+	}
+	if len(others) < 2 || len(others) == 2 && !o.Edges {
+		return append(index, others...)
+	}
+	return append(others, index...)
+}
+
+func takeBatch(batch *arrowipc.Batch, schema *arrowipc.Schema, o Options, take Take) (Layout, error) {
+	arrays := idsFirst(batch, schema, o)
 	var columns []Column
-	for _, c := range batch.Columns {
+	for _, c := range arrays {
 		columns = append(columns, Column{Name: c.Field.Name, Numeric: numberType(c.Field).Valid()})
 	}
 	at, err := o.Choose(columns)
@@ -65,12 +85,12 @@ func takeBatch(batch *arrowipc.Batch, o Options, take Take) (Layout, error) {
 	var cells [3][][]byte
 	var types [3]numeric.Type
 	for k, j := range at {
-		f := batch.Columns[j].Field
+		f := arrays[j].Field
 		types[k] = numberType(f)
 		if !types[k].Valid() && (k == 2 || !strings.EqualFold(f.Format, "u")) {
 			return Layout{}, fmt.Errorf("column %q has the type %s; cast ids to integers or strings, and values to floats", f.Name, f.TypeName)
 		}
-		cells[k], err = batch.Columns[j].Cells(nil, batch.Length)
+		cells[k], err = arrays[j].Cells(nil, batch.Length)
 		if err != nil {
 			return Layout{}, err
 		}

@@ -101,6 +101,9 @@ func (o Options) placed(names []string, labels []table.Label, free []int) (ids [
 	}
 	// In "index,variable,value", as pandas melts a frame, nothing else could be the row id.
 	ids = free
+	if len(free) == 3 && value < 0 && labels[free[0]] == table.Index && labels[free[1]] == table.Index {
+		return slices.Clone(free[:2]), free[2], nil // a stacked frame
+	}
 	for len(ids) > 0 && labels[ids[0]] == table.Index && (len(ids) > needed || o.Edges) {
 		if !o.Edges && value > ids[1] && value < ids[2] && len(names[ids[0]]) > 0 {
 			break // the value follows the two ids

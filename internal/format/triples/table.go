@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/matsketch/matsketch/internal/format/table"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/linalg/sparse"
 	"github.com/matsketch/matsketch/internal/sys/source"
@@ -49,23 +50,22 @@ func ReadTable(r io.Reader, o Options) (*Table, Layout, error) {
 		}
 		layout.Note(doubt + ", and is read as a record; if it is the header, say --header yes")
 	}
+	if layout.mayBeNumbered && t.Values[0] == 0 && t.firstIDsAreApart() {
+		layout.Note("the first line is read as a record, though no other has its ids; if it is the header, say --header yes")
+	}
 	t.RowIDs = rows.Order(t.Row)
 	t.ColIDs = cols.Order(t.Col)
 	layout.NoteTwins(t.RowIDs)
 	layout.NoteTwins(t.ColIDs)
-	if t.startsWithIndex(layout) {
-		layout.Notes = append(layout.Notes, "the first field counts the records, and is read as the row id; if it is an index, add a header such as index,user,item,rating")
+	if _, named := table.FindTriple(layout.Used); !named && o.Columns == nil && len(layout.LeftOut) > 0 && t.hasRowForEachRecord() {
+		layout.Note("each record has a row id of its own; if that is an index, add a header such as index,user,item,rating, " +
+			"and if the table is the matrix itself, list its known entries or use solve rpca")
 	}
 	return t, layout, nil
 }
 
-// startsWithIndex reports whether a table without names, and with a column to spare,
-// gives each record a row of its own, in order.
-func (t *Table) startsWithIndex(layout Layout) bool {
-	for e, row := range t.Row {
-		if int(row) != e {
-			return false
-		}
-	}
-	return len(t.Row) > 2 && len(layout.LeftOut) > 0 && layout.Used[0] == placeName(0)
+func (t *Table) firstIDsAreApart() bool {
+	return len(t.Row) > 2 && !slices.Contains(t.Row[1:], t.Row[0]) && !slices.Contains(t.Col[1:], t.Col[0])
 }
+
+func (t *Table) hasRowForEachRecord() bool { return len(t.Row) > 2 && len(t.RowIDs) == len(t.Row) }

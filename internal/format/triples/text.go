@@ -34,6 +34,28 @@ func hasNamedIDs(lines *text.Lines) bool {
 	return ok && max(found.Row, found.Col) > 1 || slices.ContainsFunc(names[:min(2, len(names))], IsValueName)
 }
 
+// IsSeriesHeader reports whether fields are what pandas writes above a stacked frame: the names
+// of two indices, and 0 for the values, which have none. They may follow an unnamed index.
+func IsSeriesHeader(fields []string) bool {
+	if len(fields) == 4 && fields[0] == "" {
+		fields = fields[1:]
+	}
+	if len(fields) != 3 || fields[2] != "0" {
+		return false
+	}
+	pair, isPair := table.FindTriple(fields)
+	hasLongNames := len(fields[0]) > 1 && len(fields[1]) > 1 // i and j are as likely ids
+	return isPair && !pair.Weak && hasLongNames || fields[0]+fields[1] == "" || fields[0] == "level_0" || fields[1] == "level_1"
+}
+
+func startsWithSeriesHeader(lines *text.Lines) bool {
+	first, _ := lines.Peek(0) // an error shows again when the table is read
+	return slices.ContainsFunc([]string{",", ";", "|", "\t", " "}, func(delimiter string) bool {
+		const mostFields = 5 // one more than such a header has
+		return IsSeriesHeader(strings.SplitN(strings.ReplaceAll(string(first.Text), `"`, ""), delimiter, mostFields))
+	})
+}
+
 // looseFields splits a line at any usual delimiter.
 func looseFields(line []byte) []string {
 	delimiters := ",;|\t"
@@ -52,6 +74,9 @@ func ReadText(lines *text.Lines, o Options, take Take) (Layout, error) {
 	colons := o.Delimiter == 0 && hasDoubleColons(lines)
 	if colons {
 		o.Delimiter = ':'
+	}
+	if o.Header == 0 && startsWithSeriesHeader(lines) {
+		o.Header = text.Yes
 	}
 	if o.Columns == nil && !hasNamedIDs(lines) {
 		o.Labels = 2
