@@ -79,7 +79,8 @@ func (r *Reader) noteRoles(p *planner, result *plan) {
 		} else {
 			leftOut = append(leftOut, c)
 		}
-		if !c.frameIndex && !(c.label && isIndexName(c.field.Name)) {
+		isIndex := c.frameIndex || c.label && isIndexName(c.field.Name)
+		if !isIndex {
 			lost = append(lost, c)
 		}
 	}

@@ -156,7 +156,8 @@ func (a axis) judge() (verdict, string) {
 
 // couldBeInitial reports whether a row that looks like an axis is written as the data is, and leads into it.
 func (a axis) couldBeInitial() bool {
-	return !(a.whole && a.overPoints) && (a.scientific || a.startsSeries())
+	unlikeStyle := a.whole && a.overPoints
+	return !unlikeStyle && (a.scientific || a.startsSeries())
 }
 
 // judgeInitial is the verdict on such a row.
