@@ -23,7 +23,7 @@ type inputFormat struct {
 var formats = []inputFormat{
 	{recognise: (*Reader).isRaw, open: (*Reader).newRaw, concatenable: true},
 	{recognise: (*Reader).isNPY, open: (*Reader).newNPY, concatenable: true},
-	{recognise: (*Reader).isZip, open: (*Reader).openZip}, // before Arrow, whose oldest streams have no magic
+	{recognise: (*Reader).isZip, open: (*Reader).openZip},
 	{recognise: (*Reader).isParquet, open: (*Reader).newParquet},
 	{recognise: (*Reader).isArrow, open: (*Reader).newArrow, concatenable: true},
 	{recognise: (*Reader).hasTextBeforeArrow, open: (*Reader).refuseTextBeforeArrow},

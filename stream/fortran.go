@@ -42,7 +42,11 @@ func (d *fortranDecoder) next(b *batch) error {
 	rows := d.batchRows()
 	parts := partsOf(d.header.Complex)
 	first, a := total-d.left, &b.a
-	a.scratch = memory.Resize(a.scratch, rows*d.width*parts)
+	var err error
+	a.scratch, err = memory.TryResize(a.scratch, rows*d.width*parts)
+	if err != nil {
+		return err
+	}
 	a.values = a.scratch
 	a.complex = d.header.Complex
 	a.width = d.width

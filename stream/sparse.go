@@ -127,7 +127,11 @@ func (d *sparseRowDecoder) next(b *batch) error {
 	}
 	first, rows, parts := d.header.Shape[0]-d.left, d.batchRows(), partsOf(d.header.Complex)
 	a := &b.a
-	a.scratch = memory.Resize(a.scratch, rows*d.width*parts)
+	var err error
+	a.scratch, err = memory.TryResize(a.scratch, rows*d.width*parts)
+	if err != nil {
+		return err
+	}
 	clear(a.scratch)
 	for d.ended == nil && (len(d.run) == 0 || d.run[0].Row < first+rows) {
 		if len(d.run) == 0 {

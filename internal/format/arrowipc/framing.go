@@ -51,8 +51,8 @@ func Recognise(src *source.Reader) bool {
 			return true
 		}
 	}
-	// Before version 0.15 a stream began with the schema's length and root offset.
-	if len(start) < 8 {
+	// Before version 0.15 a stream began with the schema's length and root offset, which the start of a zip archive can pass for.
+	if len(start) < 8 || string(start[:4]) == "PK\x03\x04" {
 		return false
 	}
 	size, root := binary.LittleEndian.Uint32(start), binary.LittleEndian.Uint32(start[4:])

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
@@ -52,7 +51,7 @@ func (d *decompressor) decompress(dst, src []byte, codec, size int) (_ []byte, e
 		if size > maxBlockRatio*len(src) {
 			return nil, errPageSize
 		}
-		dst = slices.Grow(dst, size)[:len(dst)+size]
+		dst = grow(dst, size)[:len(dst)+size]
 		return dst, decompressBlock(dst[len(dst)-size:], src, codec)
 	case gzipCodec:
 		content, err = gzip.NewReader(content)
@@ -73,8 +72,8 @@ func (d *decompressor) decompress(dst, src []byte, codec, size int) (_ []byte, e
 	if err != nil {
 		return nil, err
 	}
-	out := bytes.NewBuffer(dst)
-	out.Grow(min(size, maxBlockRatio*len(src)) + bytes.MinRead)
+	reserve(size - cap(dst))
+	out := bytes.NewBuffer(grow(dst, min(size, maxBlockRatio*len(src))+bytes.MinRead))
 	n, err := out.ReadFrom(io.LimitReader(content, int64(size)+1))
 	if err == nil && n != int64(size) {
 		err = errPageSize

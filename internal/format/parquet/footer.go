@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/parquet/metadata"
 
@@ -23,7 +24,10 @@ const (
 // footerGrowth is about how many bytes of memory a byte of the footer takes once it is parsed.
 const footerGrowth = 8
 
-var errEncrypted = errors.New("the Parquet file is encrypted; write it without encryption")
+var (
+	errEncrypted = errors.New("the Parquet file is encrypted; write it without encryption")
+	errNewType   = errors.New("a column has a Parquet type that is not read, such as VARIANT or GEOMETRY; leave it out of the file")
+)
 
 func readFooter(input *io.SectionReader, maxDepth int) (*metadata.FileMetaData, error) {
 	var tail [8]byte
@@ -55,6 +59,9 @@ func readFooter(input *io.SectionReader, maxDepth int) (*metadata.FileMetaData, 
 		return nil, err
 	}
 	footer, err := metadata.NewFileMetaData(data, nil)
+	if err != nil && strings.Contains(err.Error(), "logical type") {
+		return nil, errNewType
+	}
 	if err != nil {
 		return nil, damaged("the footer cannot be read (%v)", err)
 	}

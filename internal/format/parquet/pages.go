@@ -8,7 +8,6 @@ import (
 	"hash/crc32"
 	"io"
 	"math/bits"
-	"slices"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/schema"
@@ -100,7 +99,7 @@ func (f *pageFile) nextPage(c *chunk) error {
 	if size > f.limit {
 		panic(refusal{tooLarge("a page", float64(size), f.limit)})
 	}
-	f.stored = slices.Grow(f.stored[:0], storedSize)[:storedSize]
+	f.stored = grow(f.stored[:0], storedSize)[:storedSize]
 	if _, err := io.ReadFull(c.input, f.stored); err != nil {
 		return err
 	}
@@ -124,13 +123,13 @@ func (f *pageFile) nextPage(c *chunk) error {
 	if err := f.checkPage(c, header, levels); err != nil {
 		return err
 	}
-	header[pageStoredSize] = int32(size)
+	header[pageSize], header[pageStoredSize] = int32(len(c.page)), int32(len(c.page))
 	c.header, c.body = header.bytes(), c.page
 	return nil
 }
 
-// checkPage checks the counts by which pqarrow allocates, and undoes the encoding that it lacks.
-func (f *pageFile) checkPage(c *chunk, header record, levels int) error {
+// checkPage checks the counts by which pqarrow allocates, and applies the recoders.
+func (f *pageFile) checkPage(c *chunk, header record, levels int) (err error) {
 	inner, encodingField := header.child(pageV2), int16(v2Encoding)
 	switch header.integer(pageType) {
 	case typeDictionary:
@@ -152,19 +151,21 @@ func (f *pageFile) checkPage(c *chunk, header record, levels int) error {
 	}
 	c.values -= int64(count)
 	values := c.page[levels:]
-	switch parquet.Encoding(inner.integer(encodingField)) {
-	case parquet.Encodings.PlainDict, parquet.Encodings.RLEDict:
+	encoding := parquet.Encoding(inner.integer(encodingField))
+	if encoding == parquet.Encodings.PlainDict || encoding == parquet.Encodings.RLEDict {
 		const harmlessBits = 16 // pqarrow makes room for as many values as an index names
 		if len(values) > 0 && int(values[0]) > max(harmlessBits, bits.Len(uint(c.dictionary))) && count > 0 && c.dictionary > 0 {
 			return errors.New("the indices of a page are too wide for its dictionary")
 		}
-	case parquet.Encodings.DeltaBinaryPacked, parquet.Encodings.DeltaLengthByteArray, parquet.Encodings.DeltaByteArray:
-		return checkDeltaHeader(values, count)
-	case byteStreamSplit:
-		inner[encodingField] = int32(parquet.Encodings.Plain)
-		return f.joinStreams(values, c.column)
 	}
-	return nil
+	if recode := recoders[encoding]; recode != nil {
+		inner[encodingField] = int32(parquet.Encodings.Plain)
+		if len(values) > 0 { // a page of nulls may have none
+			f.stored = append(grow(f.stored[:0], len(values)), values...)
+			c.page, err = recode(f, c.page[:levels], f.stored, c.column, count)
+		}
+	}
+	return err
 }
 
 // levelBytes returns how many bytes of a page of version 1 come before its values.
@@ -180,39 +181,4 @@ func (c *chunk) levelBytes(header record) (size int) {
 		}
 	}
 	return size
-}
-
-// checkDeltaHeader checks the size of a block, its number of miniblocks, and the number of values.
-func checkDeltaHeader(values []byte, count int) error {
-	const largestBlock = 1 << 20
-	for _, most := range []int{largestBlock, largestBlock, count} {
-		n, size := binary.Uvarint(values)
-		if size < 0 || n > uint64(most) {
-			return errors.New("a page of deltas has an impossible header")
-		}
-		values = values[size:]
-	}
-	return nil
-}
-
-// byteStreamSplit is the encoding that stores the first bytes of all values, then the second, and so on.
-const byteStreamSplit parquet.Encoding = 9
-
-// joinStreams turns byte stream split into the plain encoding, in place.
-func (f *pageFile) joinStreams(values []byte, column *schema.Column) error {
-	width := column.PhysicalType().ByteSize()
-	if column.PhysicalType() == parquet.Types.FixedLenByteArray {
-		width = column.TypeLength()
-	}
-	if width < 1 || len(values)%width != 0 {
-		return errors.New("a page does not hold whole values")
-	}
-	f.stored = append(f.stored[:0], values...)
-	count := len(values) / width
-	for k := 0; k < width && count > 0; k++ {
-		for i, b := range f.stored[k*count : (k+1)*count] {
-			values[i*width+k] = b
-		}
-	}
-	return nil
 }

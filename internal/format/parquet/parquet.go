@@ -2,10 +2,10 @@
 // mean what those of an Arrow table do.
 //
 // Arrow's pqarrow decodes the values. Three things are done around it, since
-// version 17 trusts length fields, knows neither LZ4 nor byte stream split, and
-// reads structs in goroutines whose panics cannot be caught: the footer is
-// checked first, pages are checked and decompressed on their way in, and each
-// leaf of a column is read alone.
+// version 17 trusts length fields, knows neither LZ4 nor byte stream split, fails
+// on deltas, and reads structs in goroutines whose panics cannot be caught: the
+// footer is checked first, pages are checked, decompressed and recoded on their
+// way in, and each leaf of a column is read alone.
 package parquet
 
 import (
@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -67,6 +68,36 @@ func guarded(call func() error) (err error) {
 	return call()
 }
 
+// reserve panics with a refusal unless the process has room for so many more bytes.
+func reserve(size int) {
+	if size <= 0 {
+		return
+	}
+	if err := memory.Reserve(memory.Size(size), "a buffer for the Parquet file"); err != nil {
+		panic(refusal{err})
+	}
+}
+
+// grow makes room for n more bytes, or panics with a refusal.
+func grow(b []byte, n int) []byte {
+	if len(b)+n <= cap(b) {
+		return b
+	}
+	capacity := max(len(b)+n, 2*len(b))
+	reserve(capacity)
+	return append(make([]byte, 0, capacity), b...)
+}
+
+// A streamBuffer is a bytes.Buffer that grows by grow.
+type streamBuffer struct{ bytes.Buffer }
+
+func (b *streamBuffer) Write(p []byte) (int, error) {
+	if len(p) > b.Available() {
+		b.Buffer = *bytes.NewBuffer(grow(b.Bytes(), len(p)))
+	}
+	return b.Buffer.Write(p)
+}
+
 // cappedAllocator refuses any one buffer above a limit.
 type cappedAllocator struct {
 	arrowmemory.GoAllocator
@@ -77,6 +108,7 @@ func (a *cappedAllocator) check(size int) {
 	if size > a.limit {
 		panic(refusal{tooLarge("a column of a batch", float64(size), a.limit)})
 	}
+	reserve(size)
 }
 
 func (a *cappedAllocator) Allocate(size int) []byte {
@@ -110,7 +142,7 @@ type converter struct {
 	spill  *spill
 
 	writer *ipc.Writer
-	stream bytes.Buffer
+	stream streamBuffer
 	err    error
 }
 
@@ -137,7 +169,7 @@ func (c *converter) start() (err error) {
 	allocator := &cappedAllocator{limit: c.limits.Batch}
 	properties := parquet.NewReaderProperties(allocator)
 	properties.BufferedStreamEnabled = true
-	c.pages = &pageFile{input: c.input.SectionReader, limit: c.limits.Batch, chunks: map[int]*chunk{}}
+	c.pages = &pageFile{input: c.input.SectionReader, limit: min(c.limits.Batch, math.MaxInt32), chunks: map[int]*chunk{}}
 	reader, err := file.NewParquetReader(io.NewSectionReader(c.pages, 0, pageFileSize), file.WithMetadata(c.footer), file.WithReadProps(properties))
 	if err != nil {
 		return damaged("%v", err)

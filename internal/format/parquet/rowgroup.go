@@ -150,7 +150,7 @@ func (s *spill) store(data arrow.ArrayData) spilledArray {
 			content = buffer.Bytes()
 		}
 		a.sizes = append(a.sizes, len(content))
-		s.pending = append(s.pending, content...)
+		s.pending = append(grow(s.pending, len(content)), content...)
 		s.size += int64(len(content))
 	}
 	if len(s.pending) >= batchBytes {
@@ -175,7 +175,7 @@ func (s *spill) load(a spilledArray) arrow.ArrayData {
 		if size == 0 {
 			continue
 		}
-		content := make([]byte, size)
+		content := grow(nil, size)[:size]
 		if _, err := s.ReadAt(content, a.offset); err != nil {
 			panic(refusal{err})
 		}
