@@ -52,6 +52,9 @@ func (r *Reader) newSparse(arrays *npy.Archive, prefix string) (decoder, error) 
 	r.src = source.New(strings.NewReader(""), nil) // nothing follows the matrix
 	d := &sparseDecoder{matrix: m, control: &r.control, pull: pull, form: r.options.snapshotForm()}
 	if !r.options.Snapshots {
+		if len(r.pending) == 0 && r.inputCount > 1 {
+			r.warn("sparse matrices in several inputs add up; to have their rows in turn, join them with scipy.sparse.vstack")
+		}
 		return d, nil
 	}
 	if m.Format != "csr" {

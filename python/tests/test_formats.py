@@ -197,3 +197,57 @@ def test_parquet_pages_of_every_size_near_the_buffer():
     x = np.stack([rng.permutation(np.resize(rng.random(n), 6000)) for n in range(1500, 6000, 150)], axis=1)
     pq.write_table(pa.table({f"x{j}": column.copy() for j, column in enumerate(x.T)}), "x.parquet")
     assert_same(approximate("x.parquet", "--map", "gaussian", rank=30), x)
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_parquet_deltas_span_batches(version):
+    rng = np.random.default_rng(0)
+    n = 40_000
+    gaps = rng.random(n) < 0.1
+    gaps[:3000] = True  # whole pages of nulls
+    columns = {
+        "id": (pa.array(rng.integers(-(2**63), 2**63, n), mask=gaps), "DELTA_BINARY_PACKED"),
+        "step": (pa.array(rng.integers(-(2**31), 2**31, n, "i4"), mask=gaps), "DELTA_BINARY_PACKED"),
+        "name": (pa.array([f"run {k // 3}" * (k % 3) for k in range(n)], mask=gaps), "DELTA_BYTE_ARRAY"),
+        "note": (pa.array(["x" * (k % 5) for k in range(n)], mask=gaps), "DELTA_LENGTH_BYTE_ARRAY"),
+        "half": (pa.array((np.arange(n) % 999).astype("f2")), "DELTA_BYTE_ARRAY"),
+    }
+    table = pa.table({name: column for name, (column, _) in columns.items()})
+    encodings = {name: encoding for name, (_, encoding) in columns.items()}
+    options = {"use_dictionary": False, "data_page_version": version, "max_rows_per_page": 2500}
+    pq.write_table(table, "x.parquet", column_encoding=encodings, **options)
+    run("compress", "x.parquet", "--tol", 1e-15, "-o", "x.msk")
+    got = pa.ipc.open_stream(run("decompress", "x.msk", "-o", "-").stdout).read_all()
+    for name in columns:
+        assert got[name].to_pylist() == table[name].to_pylist()
+
+
+def test_parquet_variant_is_named():
+    duckdb = pytest.importorskip("duckdb")
+    duckdb.sql("copy (select 1.5 a, 1::variant b) to 'x.parquet'")
+    assert "VARIANT" in refusal("x.parquet")
+
+
+def test_batch_remedy_names_the_limit_that_binds():
+    pq.write_table(pa.table({"row": vectors(np.ones((1, 2_000_000)))}), "x.parquet")
+    assert "raise --max-batch" in refusal("x.parquet", "--max-batch", "1MB")
+    assert "raise --max-memory" in refusal("x.parquet", "--max-memory", "40MB")
+
+
+def test_sparse_files_add_up_and_say_so():
+    sp.save_npz("a.npz", sp.csr_array(X))
+    assert b"add up" in run("sketch", "a.npz", "a.npz", "--rank", 2, "-o", "sum.sketch").stderr
+    assert_same(approximate("a.npz", "a.npz"), 2 * X)
+
+
+def test_netcdf_hint_keeps_the_order_of_a_directory():
+    xr = pytest.importorskip("xarray")
+    Path("steps").mkdir()
+    fields = X[:3].reshape(3, 3, 4)
+    for step, field in zip([1, 2, 10], fields, strict=True):
+        xr.Dataset({"p": (("y", "x"), field)}).to_netcdf(f"steps/s_{step}.nc", engine="scipy")
+    hint = refusal("steps", "--stack", command=("compress", "--tol", 1e-12)).split("pipe it in: ")[1]
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    subprocess.run(hint, shell=True, check=True, env=os.environ | path)
+    run("decompress", "refused", "-o", "x.npy")
+    assert_same(np.load("x.npy"), fields)

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/parquet/metadata"
 
@@ -19,7 +19,11 @@ import (
 const (
 	footerSchema    = 2
 	elementChildren = 5
+	elementType     = 10
 )
+
+// lastKnownType is the last member of LogicalType that pqarrow knows, FLOAT16.
+const lastKnownType = 15
 
 // footerGrowth is about how many bytes of memory a byte of the footer takes once it is parsed.
 const footerGrowth = 8
@@ -58,10 +62,10 @@ func readFooter(input *io.SectionReader, maxDepth int) (*metadata.FileMetaData, 
 	if err := checkTree(elements, maxDepth); err != nil {
 		return nil, err
 	}
-	footer, err := metadata.NewFileMetaData(data, nil)
-	if err != nil && strings.Contains(err.Error(), "logical type") {
+	if slices.ContainsFunc(elements, hasNewType) {
 		return nil, errNewType
 	}
+	footer, err := metadata.NewFileMetaData(data, nil)
 	if err != nil {
 		return nil, damaged("the footer cannot be read (%v)", err)
 	}
@@ -79,6 +83,15 @@ func readFooter(input *io.SectionReader, maxDepth int) (*metadata.FileMetaData, 
 		return nil, damaged("the file claims %d rows, and its row groups %d", footer.NumRows, rows)
 	}
 	return footer, checkSingle(input, footer, end-size)
+}
+
+func hasNewType(element record) bool {
+	for member := range element.child(elementType) {
+		if member > lastKnownType {
+			return true
+		}
+	}
+	return false
 }
 
 // checkSingle refuses files that were joined end to end, whose last footer would describe

@@ -64,7 +64,7 @@ func Run(args []string, version string, commands ...func(*App) *cobra.Command) (
 		err = UsageError(err)
 	}
 	code = exitCode(err)
-	err = withRemedy(withPipeline(err, command, args))
+	err = withRemedyFor(command, withPipeline(err, command, args))
 	if code == exitUsage {
 		err = fmt.Errorf("%w (see %s --help)", err, command.CommandPath())
 	}

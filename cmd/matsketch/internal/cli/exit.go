@@ -1,14 +1,18 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+
+	"github.com/spf13/cobra"
 
 	"github.com/matsketch/matsketch/cgm"
 	"github.com/matsketch/matsketch/cgm/complete"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/format/graph"
 	"github.com/matsketch/matsketch/internal/format/triples"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/reconstruct"
 	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
@@ -85,6 +89,19 @@ var remedies = []struct {
 	{graph.ErrFormat, "say which with --format"},
 	{graph.ErrHeader, "if it is an edge, say --format edges"},
 	{codec.ErrNotSketch, "matsketch sketch makes one"},
+}
+
+// withRemedyFor is withRemedy, but does not advise a --max-batch that the memory would overrule.
+func withRemedyFor(command *cobra.Command, err error) error {
+	if !errors.Is(err, stream.ErrTooLarge) {
+		return withRemedy(err)
+	}
+	flag := command.Flags().Lookup("max-batch")
+	if flag == nil || memory.Size(*flag.Value.(*ByteSize)) < memory.NominalLimit()/4 {
+		return withRemedy(err)
+	}
+	limit := cmp.Or(memory.Enforced(), "--max-memory, which is "+memory.NominalLimit().String())
+	return fmt.Errorf("%w; write smaller batches, since one may take a quarter of the memory, or raise %s", err, limit)
 }
 
 // withRemedy adds the remedy for an error's cause.

@@ -21,6 +21,7 @@ func withPipeline(err error, command *cobra.Command, args []string) error {
 	}
 	var files []string
 	var variable string
+	var directory bool
 	consumer := []string{netcdf.ShellWord(os.Args[0])}
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
@@ -35,6 +36,7 @@ func withPipeline(err error, command *cobra.Command, args []string) error {
 			if files == nil {
 				consumer = append(consumer, "-")
 			}
+			directory = files == nil && file != netcdf.ShellWord(arg)
 			files = append(files, file)
 		default:
 			consumer = append(consumer, netcdf.ShellWord(arg))
@@ -46,7 +48,7 @@ func withPipeline(err error, command *cobra.Command, args []string) error {
 	if nan := command.Flags().Lookup("nan"); nan != nil && !nan.Changed && nan.DefValue != "mask" {
 		consumer = slices.Insert(consumer, flagsEnd(consumer), "--nan", "mask") // fill values come as NaN
 	}
-	return fmt.Errorf("%w; pipe it in: %s | %s", err, netcdf.Producer(variable, files), strings.Join(consumer, " "))
+	return fmt.Errorf("%w; pipe it in: %s | %s", err, netcdf.Producer(variable, files, directory), strings.Join(consumer, " "))
 }
 
 // gridFiles returns the shell's word for the files like the refused one that an argument names, or "".
