@@ -42,7 +42,7 @@ test-race:
 
 # The packages that do their work in the kernels, built with no assembly.
 test-purego:
-	go test -tags purego -short ./internal/... ./sketch ./codec/...
+	go test -tags purego -short ./internal/linalg/... ./internal/format/numeric ./sketch ./codec/...
 
 # The NEON kernels, and the random numbers that the file formats rest on, under emulation.
 test-arm64:

@@ -46,3 +46,11 @@ def test_what_is_written_is_read(name):
 def test_other_orients_are_refused_by_name(orient):
     pd.DataFrame(X).to_json("x", orient=orient)
     assert f'"{orient}"' in run("compress", "x", "--tol", "1e-9", "-o", "x.msk", status=1).stderr.decode()
+
+
+def test_a_late_decimal_comma_settles_the_mark():
+    rows = [[i * 7 % 11, i * 5 % 13] for i in range(300)]
+    text = "a;b\n" + "".join(f"{a};{b}\n" for a, b in rows) + "1,5;2\n1.250;3\n"
+    run("compress", "--tol", 1e-15, "-o", "x.msk", stdin=text.encode())
+    run("decompress", "x.msk", "-o", "x.npy")
+    assert np.load("x.npy").tolist() == [*rows, [1.5, 2], [1250, 3]]

@@ -114,6 +114,9 @@ func (t *Table) Next() ([][]byte, Line, error) {
 		return nil, line, line.Errorf("%w", err)
 	}
 	t.order.apply(fields)
+	if t.Mark == Unknown && t.splitter.Delimiter == ';' && bytes.IndexByte(line.Text, ',') >= 0 {
+		t.Mark = t.findMark([]row{{fields: fields}}) // the sample had only integers
+	}
 	return fields, line, t.check(fields, line)
 }
 
