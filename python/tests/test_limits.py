@@ -108,3 +108,17 @@ def test_joined_archives_are_not_taken_for_one():
     np.save("x.npy", low_rank(100, 80))
     Path("two.msk").write_bytes(2 * run("compress", "x.npy", "--tol", 1e-6, "-o", "-").stdout)
     assert b"joined" in run("info", "two.msk", status=1).stderr
+
+
+@linux
+def test_a_long_narrow_run_is_saved_within_a_limit():
+    """The scratch of a product with two columns must not grow with the rows."""
+    x = np.random.default_rng(0).random((500_000, 2))
+    np.save("x.npy", x)
+    done = limited("-d", "compress", "x.npy", "--tol", 1e-3, "-o", "x.msk")
+    if done.returncode != 0:
+        assert_refused(done, "-d")
+    run("decompress", "x.msk", "-o", "back.npy")
+    back = np.load("back.npy")
+    assert len(back) == len(x) or done.returncode == 1
+    assert np.linalg.norm(back - x[: len(back)]) <= 1e-3 * np.linalg.norm(x[: len(back)])

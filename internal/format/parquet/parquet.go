@@ -54,6 +54,8 @@ func damaged(format string, args ...any) error {
 // A refusal is a panic that carries a finished error out through pqarrow.
 type refusal struct{ error }
 
+func (r refusal) Unwrap() error { return r.error }
+
 // guarded turns the panics with which pqarrow meets damage into errors.
 func guarded(call func() error) (err error) {
 	defer func() {
@@ -220,7 +222,9 @@ func (c *converter) writeBatch() error {
 		arrays[i] = array.MakeFromData(column.assemble(parts[:column.leaves]))
 		parts = parts[column.leaves:]
 	}
-	if err := c.writer.Write(array.NewRecord(c.schema, arrays, int64(rows))); err != nil {
+	if err := c.writer.Write(array.NewRecord(c.schema, arrays, int64(rows))); errors.Is(err, memory.ErrLimit) {
+		return err
+	} else if err != nil {
 		return damaged("%v", err)
 	}
 	return nil

@@ -13,15 +13,16 @@ const lanes = simd.Lanes
 
 // The blocking of a product, in float64.
 const (
-	blockDepth = 128     // a packed tile of B stays in the first-level cache
-	blockRows  = 192     // a block of A stays in the second-level cache
-	blockCols  = 512     // columns of C in one task
-	farStride  = 256     // rows further apart than this compete for cache sets
-	minSegment = 2048    // least depth worth a partial sum of its own
-	wantTasks  = 16      // the depth is split until there are this many tasks
-	threadWork = 1 << 21 // multiplications worth waking a thread
-	kernelRows = 12      // a whole number of micro-kernels on every instruction set
-	fewUses    = 3       // rows of A up to which packing B costs more than it saves
+	blockDepth = 128            // a packed tile of B stays in the first-level cache
+	blockRows  = 192            // a block of A stays in the second-level cache
+	blockCols  = 512            // columns of C in one task
+	farStride  = 256            // rows further apart than this compete for cache sets
+	minSegment = 2048           // least depth worth a partial sum of its own
+	wantTasks  = 16             // the depth is split until there are this many tasks
+	threadWork = 1 << 21        // multiplications worth waking a thread
+	kernelRows = 12             // a whole number of micro-kernels on every instruction set
+	serialRows = 16 * blockRows // a narrow C takes a whole tile of scratch for each row; fewer pack B more often
+	fewUses    = 3              // rows of A up to which packing B costs more than it saves
 )
 
 // Product returns A·B.
@@ -42,11 +43,14 @@ func MulAdd[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {
 	if rows, n := b.dims(); rows != k || c.Rows != m || c.Cols != n {
 		panic(fmt.Sprintf("dense: %d×%d += %d×%d · %d×%d", c.Rows, c.Cols, m, k, rows, n))
 	}
-	if m*k*c.Cols < threadWork {
-		MulAddSerial(c, alpha, a, b)
+	if m*k*c.Cols >= threadWork {
+		mulThreaded(c, alpha, a, b)
 		return
 	}
-	mulThreaded(c, alpha, a, b)
+	for i := 0; i < m; i += serialRows {
+		end := min(i+serialRows, m)
+		MulAddSerial(c.RowRange(i, end), alpha, a.slice(i, end, 0, k), b)
+	}
 }
 
 func mulThreaded[T Scalar](c Matrix[T], alpha float64, a, b Operand[T]) {

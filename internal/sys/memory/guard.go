@@ -94,10 +94,10 @@ func grant(cost, bytes, piece, margin Size, what string) error {
 		return nil
 	}
 	guard.credit = 0
-	room := roomFor(piece, false)
+	room := roomFor(piece)
 	if room < bytes+margin {
 		debug.FreeOSMemory()
-		room = roomFor(piece, true)
+		room = roomFor(piece)
 	}
 	if room < bytes+margin {
 		return fmt.Errorf("%w: %s takes %v more, and %v is left", ErrLimit, what, bytes, max(0, room-margin))
@@ -107,15 +107,15 @@ func grant(cost, bytes, piece, margin Size, what string) error {
 }
 
 // roomFor returns the room under all ceilings. The heap never gives address space back,
-// so after a collection its gaps count too, as far as an array of some size can use them.
-func roomFor(piece Size, collected bool) Size {
+// so its gaps count too, as far as an array of some size can use them.
+func roomFor(piece Size) Size {
 	room := machineMemory()
 	for _, c := range ceilings() {
 		if c.overruled() {
 			continue
 		}
 		free := c.room()
-		if collected && !c.resident {
+		if !c.resident {
 			gaps := max(0, readHeap().idle-scraps)
 			if piece <= free || fragmentation*piece <= gaps {
 				free += gaps / fragmentation
