@@ -34,6 +34,8 @@ def test_matrix_market(data):
 
 def depth(kind):
     """Return how many lists lie around a type's numbers, or None if it holds none."""
+    if pa.types.is_dictionary(kind):
+        return depth(kind.value_type)
     if isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
         inner = depth(kind.value_type)
         return inner if inner is None else inner + 1
@@ -50,7 +52,7 @@ def test_arrow(data):
     for path in paths:
         table = (pa.ipc.open_stream if path.suffix == ".stream" else pa.ipc.open_file)(path).read_all()
         numeric = {f.name: depth(f.type) for f in table.schema if depth(f.type) is not None}
-        names = [name for name, lists in numeric.items() if lists] or list(numeric)
+        names = [name for name, lists in numeric.items() if lists] or [name for name in numeric if name != "time"]
         if not names:
             check(path, None, b"no numbers")
         elif len(names) > 1 and numeric[names[0]]:

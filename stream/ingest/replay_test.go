@@ -171,7 +171,11 @@ func testCuts(t *testing.T, c textCase, path string) {
 		mustHoldMatrix(t, path, when, c.matrix)
 	}
 	wholes := [][]byte{c.bytes(t, true), c.bytes(t, false)}
-	for at := c.from; at <= len(wholes[0]); at++ {
+	stride := 1
+	if testing.Short() {
+		stride = 7
+	}
+	for at := c.from; at <= len(wholes[0]); at += stride {
 		check(wholes[0], at)
 	}
 	random := rand.New(rand.NewPCG(1, 2))
