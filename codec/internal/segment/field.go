@@ -9,6 +9,7 @@ import (
 
 // A Field describes the snapshots of a variable.
 type Field struct {
+	Shape   []int
 	Width   int
 	Line    int // the length of the last axis, if there are several
 	Type    numeric.Type
@@ -16,6 +17,23 @@ type Field struct {
 
 	// Weights, if not nil, multiply each |x|² in every norm.
 	Weights []float64
+}
+
+// NewField returns the field of a shape, whose sizes are positive.
+func NewField(shape []int, t numeric.Type, isComplex bool, weights []float64) *Field {
+	f := &Field{Shape: shape, Width: 1, Type: t, Complex: isComplex, Weights: weights}
+	for _, size := range shape {
+		f.Width *= size
+		if size > 1 && f.Width > size {
+			f.Line = size
+		}
+	}
+	return f
+}
+
+// Single reports whether a float32 holds every value of the type.
+func (f *Field) Single() bool {
+	return f.Type.Size <= 2 || f.Type.Size == 4 && f.Type.Class == numeric.Float
 }
 
 // Parts returns the number of float64 in a value.

@@ -22,12 +22,30 @@ type Codec interface {
 	Decode(f *Field, rows int, data []byte) (Decoder, error)
 }
 
-// A Goal is a tolerance or a rank.
+// An Effort trades the time of compressing against the size.
+type Effort int
+
+// The efforts.
+const (
+	DefaultEffort Effort = iota
+	FastEffort
+	MaxEffort
+)
+
+// A Goal is a rank, or bounds on the error, all of which hold. Zero is no bound.
 type Goal struct {
 	Tol    float64
 	Rank   int
 	PerRow bool // the tolerance holds for each row
 	Center bool // it is relative to the rows less their mean
+
+	Abs    float64 // bounds the error of each value
+	Rel    float64 // does so as a share of the range
+	Effort Effort
+
+	Fills     []float64 // come back exactly, and count in no norm or range
+	FindFills bool      // the well-known ones do so too
+	Earlier   Range     // of the rows that came before the encoder's first
 }
 
 // An Encoder compresses one variable. Rows are staged until they make a block. If
@@ -56,6 +74,13 @@ type Summary struct {
 	Rank  int
 	Norm  float64 // that the tolerance is relative to
 	Error float64 // a bound, in the same norm
+
+	MaxError float64   // a bound on the error of any value
+	Range    Range     // of the values that are finite, and no fills
+	Fills    []float64 // that the segment holds, in rising order
+	// Change is the norm of the rows less their mean row, estimated from a sample of
+	// the columns. An Error as large has lost all change in time.
+	Change float64
 }
 
 // A Decoder gives the rows of one variable in one segment.
