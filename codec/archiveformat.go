@@ -56,6 +56,14 @@ type Accuracy struct {
 	// Norm is what the tolerance is relative to, and Error bounds the error.
 	Norm  float64 `json:"norm"`
 	Error float64 `json:"error"`
+	// MaxError bounds the error of any one value.
+	MaxError float64 `json:"max_error"`
+	// Min and Max are the range of the finite values that are no fills, to about seven
+	// digits. Both are 0 if there are none, or if the rows were written in version 1.
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
+	// ChangeLost says that the snapshots change in time, but by no more than the Error.
+	ChangeLost bool `json:"change_lost,omitempty"`
 }
 
 // Relative returns Error over Norm, or 0 if the Norm is.
@@ -85,6 +93,8 @@ type ArchiveHeader struct {
 	Options  ArchiveOptions
 	Segments []Segment
 	Notes    Notes
+	// Fills lists the fill values that each variable holds, in rising order.
+	Fills [][]float64
 }
 
 // Rows returns the number of snapshots.
@@ -101,7 +111,7 @@ func (h ArchiveHeader) Rows() int {
 func (h ArchiveHeader) Accuracy(variable int) (all Accuracy) {
 	for _, s := range h.Segments {
 		a := s.Variables[variable]
-		all = Accuracy{max(all.Rank, a.Rank), math.Hypot(all.Norm, a.Norm), math.Hypot(all.Error, a.Error)}
+		all = Accuracy{Rank: max(all.Rank, a.Rank), Norm: math.Hypot(all.Norm, a.Norm), Error: math.Hypot(all.Error, a.Error)}
 	}
 	return all
 }
@@ -111,6 +121,7 @@ func (x *storedIndex) public(weights []float64) ArchiveHeader {
 	all := ArchiveHeader{Layout: h.Layout, Notes: x.Notes, Options: ArchiveOptions{
 		Tol: h.Tol, Rank: h.Rank, PerSnapshot: h.PerSnapshot, Center: h.Center, RefuseNaN: h.RefuseNaN, Weights: weights,
 	}}
+	all.Fills = make([][]float64, len(h.Layout.Variables))
 	for _, entry := range x.Segments {
 		all.Segments = append(all.Segments, entry.Segment)
 	}

@@ -23,6 +23,10 @@ type ReadOptions struct {
 	// Lost, if not nil, is told of each damaged segment, whose snapshots then come as
 	// NaN and nulls. Otherwise such a segment ends the reading.
 	Lost func(*SegmentError)
+	// Axes, if not nil, replace From and To, and cut every variable as a [Selection] does.
+	Axes []Slice
+	// Raw gives each variable in its own type, as Raw and Nulls in place of Values.
+	Raw bool
 }
 
 // Select returns the layout of what Read gives for some names.

@@ -108,7 +108,7 @@ func (o *openSegment) close(emit emitFunc) {
 	var body []byte
 	for _, v := range o.variables {
 		data, summary := v.Close()
-		closed.Variables = append(closed.Variables, Accuracy{summary.Rank, summary.Norm, summary.Error})
+		closed.Variables = append(closed.Variables, Accuracy{Rank: summary.Rank, Norm: summary.Norm, Error: summary.Error})
 		body = entropy.AppendPart(body, data)
 	}
 	for i := range o.attributes {

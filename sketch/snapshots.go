@@ -62,6 +62,13 @@ type Snapshots struct {
 	// Values holds each variable's snapshots end to end. A complex value is its
 	// real part and then its imaginary part.
 	Values [][]float64
+	// Raw, if not nil, has an entry for each variable. One that is not nil stands in
+	// for the variable's Values: the same numbers, little-endian, in the variable's own
+	// Type. It spares a conversion, and keeps all digits of 64-bit integers.
+	Raw [][]byte
+	// Nulls, if not nil, has an entry for each variable. One that is not nil marks the
+	// missing values among Raw integers or booleans, which have no NaN.
+	Nulls [][]bool
 	// Cells holds each attribute's Count values as little-endian bytes, with one
 	// byte for a boolean and nil for a null.
 	Cells [][][]byte

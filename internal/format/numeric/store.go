@@ -53,8 +53,8 @@ func (t Type) Rounding() (relative, absolute float64) {
 	return 0, 0
 }
 
-// Store writes the nearest finite value of a Named type to each of x. NaN stays
-// NaN, or becomes 0 in an integer.
+// Store writes the nearest finite value of a Named type to each of x. NaN and
+// infinities stay in a float. In an integer NaN becomes 0.
 func (t Type) Store(dst []byte, x []float64) {
 	if t == Float64 {
 		copy(dst, memory.View[byte](x))
@@ -63,7 +63,10 @@ func (t Type) Store(dst []byte, x []float64) {
 	var word [8]byte
 	for i, v := range x {
 		if t.Class == Float && t.Size == 4 {
-			binary.LittleEndian.PutUint32(dst[4*i:], math.Float32bits(float32(min(max(v, -math.MaxFloat32), math.MaxFloat32))))
+			if size := math.Abs(v); size > math.MaxFloat32 && size <= math.MaxFloat64 {
+				v = math.Copysign(math.MaxFloat32, v)
+			}
+			binary.LittleEndian.PutUint32(dst[4*i:], math.Float32bits(float32(v)))
 			continue
 		}
 		binary.LittleEndian.PutUint64(word[:], t.nearest(v))
@@ -97,6 +100,9 @@ func (t Type) nearest(x float64) uint64 {
 func nearestHalf(x float64) uint64 {
 	if math.IsNaN(x) {
 		return 0x7e00
+	}
+	if math.IsInf(x, 0) {
+		return math.Float64bits(x)>>63<<15 | 0x7c00
 	}
 	size := min(math.Abs(x), 65504)
 	_, exponent := math.Frexp(max(size, 0x1p-14))
