@@ -3,7 +3,8 @@
 The work is done by the matsketch program, which comes with this package. Options have the names of its flags.
 """
 
-from ._archive import Archive, Compressor, compress, open
+from ._archive import Archive, open
+from ._compress import Compressor, compress
 from ._engine import EngineWarning, Error
 from ._factors import Factors, info, merge, reconstruct
 from ._sketch import Sketch
