@@ -62,6 +62,8 @@ type Accuracy struct {
 	// digits. Both are 0 if there are none, or if the rows were written in version 1.
 	Min float64 `json:"min"`
 	Max float64 `json:"max"`
+	// HasRange says that Min and Max are set.
+	HasRange bool `json:"-"`
 	// ChangeLost says that the snapshots change in time, but by no more than the Error.
 	ChangeLost bool `json:"change_lost,omitempty"`
 }

@@ -69,6 +69,9 @@ type ArchiveOptions struct {
 	// Weights, if not nil, has a weight for each value of a snapshot, such as the
 	// area of its cell. All norms are then those of √weight times the values.
 	Weights []float64
+	// WeightShape, if not nil, is the shape of the Weights, which are then broadcast to
+	// each variable by NumPy's rule.
+	WeightShape []int
 	// RefuseNaN makes NaN and infinities an error. Otherwise they come back in their places.
 	RefuseNaN bool
 	// Fills are values that mark a gap. They come back exactly, and count in no norm

@@ -11,6 +11,9 @@ type Layout struct {
 	Metadata map[string]string `json:"metadata,omitempty"`
 	// ByColumns says that the snapshots are the columns of their matrix.
 	ByColumns bool `json:"by_columns,omitempty"`
+	// SplitAxis, if not 0, says that the variables are the slices of one array along
+	// this axis, where time is axis 0.
+	SplitAxis int `json:"split_axis,omitempty"`
 }
 
 // Names returns the names of the variables and then of the attributes.
