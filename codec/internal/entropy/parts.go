@@ -2,6 +2,7 @@ package entropy
 
 import (
 	"encoding/binary"
+	"math"
 )
 
 // AppendPart appends a run of bytes and its length.
@@ -26,13 +27,30 @@ func (p *Parts) Number(limit int) int {
 	return int(x)
 }
 
-// Next returns the next run of bytes.
-func (p *Parts) Next() (part []byte) {
-	size := p.Number(len(p.Data))
+// Signed returns the next signed varint, whose magnitude must be within a limit.
+func (p *Parts) Signed(limit int) int {
+	zigzag := p.Number(2 * limit)
+	return zigzag>>1 ^ -(zigzag & 1)
+}
+
+// Float returns the next float64.
+func (p *Parts) Float() float64 {
+	data := p.Take(8)
+	if data == nil {
+		return 0
+	}
+	return math.Float64frombits(binary.LittleEndian.Uint64(data))
+}
+
+// Take returns so many of the next bytes.
+func (p *Parts) Take(size int) (data []byte) {
 	if p.Broken || size > len(p.Data) {
 		p.Broken = true
 		return nil
 	}
-	part, p.Data = p.Data[:size], p.Data[size:]
-	return part
+	data, p.Data = p.Data[:size], p.Data[size:]
+	return data
 }
+
+// Next returns the next run of bytes.
+func (p *Parts) Next() []byte { return p.Take(p.Number(len(p.Data))) }

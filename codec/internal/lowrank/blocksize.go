@@ -61,10 +61,10 @@ func (e *encoder[T]) full(k int) bool {
 // memoryFor predicts the memory for a block of rows at rank k.
 func (e *encoder[T]) memoryFor(k, rows int) memory.Size {
 	const (
-		copies      = 3 // of the stack or the raw rows: their own, a fork's, and the coded form
-		scratchRows = 4 // as wide as a snapshot, such as the mean and the last row
-		leftCopies  = 6 // of U and the small SVD, while a segment closes
-		rowRecord   = 8 // numbers for each row that has a tolerance of its own
+		copies      = 3  // of the stack or the raw rows: their own, a fork's, and the coded form
+		scratchRows = 5  // as wide as a snapshot, such as the mean and the last row
+		leftCopies  = 6  // of U and the small SVD, while a segment closes
+		rowRecord   = 14 // numbers for each row that has a tolerance of its own
 	)
 	height, n := float64(k+rows), float64(e.field.Width)
 	left := float64(max(e.svd.LeftSize(), e.rows*k)) + height*min(height, n)

@@ -1,8 +1,8 @@
 package lowrank
 
 import (
-	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
@@ -14,24 +14,28 @@ const (
 	// verbatimRatio is the compression above which the verbatim form is not tried.
 	// Raw rows seldom shrink so far unless their factors do too, and trying costs a pass.
 	verbatimRatio = 16
-	// minDivisor stands in for a scale of 0, whose rows are zeros anyway.
-	minDivisor = 0x1p-1000
 )
 
 func (e *encoder[T]) Close() (data []byte, summary segment.Summary) {
-	summary.Norm = e.reference
+	summary.Norm, summary.Change = min(e.reference, math.MaxFloat64), e.change
+	summary.Range = e.ranges[0].Union(e.ranges[1])
+	summary.Fills = slices.Sorted(slices.Values(e.fills))
 	if !e.verbatimOnly {
-		q := &quantiser[T]{u: e.svd.U(), w: e.svd.W(), s: e.svd.S}
-		summary.Error = e.chooseStep(q)
+		q := &quantiser[T]{}
+		if e.diameter() > 0 { // or else the range alone gives every value
+			q.u, q.w, q.s = e.svd.U(), e.svd.W(), e.svd.S
+			summary.Error = e.chooseStep(q)
+			summary.MaxError = e.maxError(q, summary.Error)
+		}
 		summary.Rank = q.rank
 		data = e.encodeFactors(q)
 	}
-	if e.verbatimOnly || !e.rawDropped && verbatimRatio*len(data) > len(e.raw) {
-		packed := append(e.verbatimHead(), entropy.Pack(e.raw, e.field.Type.Size, e.field.RowBytes())...)
+	if e.verbatimOnly || !e.rawDropped && verbatimRatio*len(data) > len(e.raw.data) {
+		packed := e.raw.encode(e.field)
 		if e.verbatimOnly || len(packed) < len(data) {
 			data = packed
 			summary.Rank = min(e.rows, e.field.Width)
-			summary.Error = 0
+			summary.Error, summary.MaxError = 0, 0
 		}
 	}
 	e.svd.Restart()
@@ -41,25 +45,31 @@ func (e *encoder[T]) Close() (data []byte, summary segment.Summary) {
 
 // encodeFactors writes the quantised factors as docs/formats.md lays them out.
 func (e *encoder[T]) encodeFactors(q *quantiser[T]) []byte {
-	numbers := make([]byte, 0, 8*(2+q.rank))
-	for _, x := range append([]float64{q.step, 1 / max(e.scale, minDivisor)}, q.s[:q.rank]...) {
-		numbers = binary.LittleEndian.AppendUint64(numbers, math.Float64bits(x))
+	h := header{ranges: e.ranges, step: q.step, scale: 1, mask: entropy.Pack(e.masks.data, 1, 0)}
+	if q.rank == 0 {
+		return h.encode(e.field)
 	}
-	var exponents []byte
+	h.scale = 1 / e.scale
+	for j := range q.rank {
+		h.sigma = append(h.sigma, q.sigma(j))
+	}
+	if slices.Contains(e.field.Weights, 0) {
+		h.leastWeight = leastWeight(e.field.Weights)
+	}
 	if e.goal.PerRow {
 		w := entropy.NewWriter()
 		w.Code(e.exponents, 0)
-		exponents = w.Bytes()
+		h.exponents = w.Bytes()
 	}
 	size := groupSize(e.rows, q.w.Cols)
 	groups := make([][]byte, (q.rank+size-1)/size)
 	parallel.Ranges(q.rank, size, func(from, to int) { groups[from/size] = encodeGroup(q, from, to, e.field.Line) })
 
-	data := []byte{factored}
-	for _, part := range append([][]byte{numbers, entropy.Pack(e.masks.data, 1, 0), exponents}, groups...) {
-		data = entropy.AppendPart(data, part)
+	data := h.encode(e.field)
+	for _, group := range groups[:len(groups)-1] {
+		data = entropy.AppendPart(data, group)
 	}
-	return data
+	return append(data, groups[len(groups)-1]...)
 }
 
 // encodeGroup codes some components, each as a column of U·diag(S) and a row of W.
@@ -68,8 +78,9 @@ func encodeGroup[T dense.Scalar](q *quantiser[T], from, to, line int) []byte {
 	left, right := make([]int64, q.u.Rows), make([]int64, q.w.Cols)
 	for c := from * parts; c < to*parts; c++ {
 		component, part := c/parts, c%parts
+		sigma := q.sigma(component)
 		for i := range left {
-			left[i] = int64(q.index(u.At(i, c) * q.s[component]))
+			left[i] = int64(q.index(u.At(i, c) * sigma))
 		}
 		row := dense.Floats(q.w.Row(component))
 		for j := range right {

@@ -1,37 +1,77 @@
 package lowrank
 
-import "github.com/matsketch/matsketch/codec/internal/segment"
+import (
+	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+)
 
 // Codec is the [segment.Codec] of version 1. Its decoders are [segment.Factored].
 type Codec struct{}
 
+type rowEncoder struct{ Encoder }
+
+func (e rowEncoder) Stage(values []float64, blockRows int) {
+	e.Encoder.Stage(segment.Values{Double: values}, blockRows)
+}
+func (e rowEncoder) Fork() segment.Encoder { return rowEncoder{e.Encoder.Fork()} }
+
 // NewEncoder implements [segment.Codec].
 func (Codec) NewEncoder(f *segment.Field, goal segment.Goal) segment.Encoder {
-	if f.Complex {
-		return newEncoder[complex128](f, goal)
-	}
-	return newEncoder[float64](f, goal)
+	return rowEncoder{NewEncoder(f, goal)}
 }
 
 // Decode implements [segment.Codec].
 func (Codec) Decode(f *segment.Field, rows int, data []byte) (segment.Decoder, error) {
-	if f.Complex {
-		return decode[complex128](f, rows, data)
+	flat := *f
+	flat.Shape = []int{f.Width}
+	d, err := Open(&flat, rows, data)
+	if err == nil {
+		_, _, _, err = Factors[float64](d, make([]bool, f.Width))
 	}
-	return decode[float64](f, rows, data)
+	if f.Complex {
+		return rowDecoder[complex128]{d, f, rows}, err
+	}
+	return rowDecoder[float64]{d, f, rows}, err
 }
 
-// The first byte of a variable's part of a segment.
-const (
-	factored = 0
-	verbatim = 1
-	// maskedVerbatim has a mask before the rows, whose type cannot hold their NaNs.
-	maskedVerbatim = 2
-)
+type rowDecoder[T dense.Scalar] struct {
+	brick segment.BrickDecoder
+	field *segment.Field
+	rows  int
+}
 
-// groupValues is about how many integers one range coder takes. Groups are coded in
-// parallel, and each learns its contexts anew. It is part of the format.
-const groupValues = 1 << 18
+func (d rowDecoder[T]) Fill(dst []float64, first int) {
+	n := d.field.RowFloats()
+	_ = d.brick.Read(segment.Values{Double: dst}, []int{n, d.field.Parts()}, segment.Box{Origin: []int{first, 0}, Extent: []int{len(dst) / n, d.field.Width}})
+}
 
-// groupSize returns the number of components in a group.
-func groupSize(rows, width int) int { return 1 + groupValues/(rows+width) }
+func (d rowDecoder[T]) Factors() (left, right dense.Matrix[T]) {
+	left, right, ok, _ := Factors[T](d.brick, make([]bool, d.field.Width))
+	if ok {
+		return left, right
+	}
+	x := dense.New[T](d.rows, d.field.Width)
+	d.Fill(dense.Floats(x.Data), 0)
+	for i, v := range x.Data {
+		if dense.IsNaN(v) {
+			x.Data[i] = 0
+		}
+	}
+	if x.Rows <= x.Cols {
+		return dense.Identity[T](x.Rows, x.Rows), x
+	}
+	return x, dense.Identity[T](x.Cols, x.Cols)
+}
+
+func (d rowDecoder[T]) MarkPresent(present []bool) {
+	if _, _, ok, _ := Factors[T](d.brick, present); ok {
+		return
+	}
+	row := make([]T, len(present))
+	for i := range d.rows {
+		d.Fill(dense.Floats(row), i)
+		for j, x := range row {
+			present[j] = present[j] || !dense.IsNaN(x)
+		}
+	}
+}

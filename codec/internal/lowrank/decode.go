@@ -1,226 +1,191 @@
 package lowrank
 
 import (
-	"encoding/binary"
-	"errors"
-	"fmt"
 	"math"
-	"sort"
+	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
-	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
-var errImpossible = errors.New("a segment describes no possible rows")
-
 // What a decoder checks before it allocates. Looser limits let a small damaged file
 // claim more memory, and tighter ones would refuse sound files.
 const (
 	maxIntegersPerByte    = 8000 // no integer takes less than a thousandth of a bit
-	factoredBytesPerValue = 16   // for each number of the factors
-	verbatimBytesPerValue = 32   // as byte planes, as raw rows and as float64
-	maskMemoryDivisor     = 4    // the mask may take this part of the memory
+	factoredBytesPerValue = 12   // for each number of the factors, or of a thread's scratch
+	maskMemoryDivisor     = 8    // the mask may take this part of the memory
 )
 
-// fillChunk is the columns that one task multiplies out, which stay in the cache.
-const fillChunk = 512
+// A factoredDecoder holds the rows of a brick as left·right, and their gaps. The parts
+// of a complex number lie side by side in both factors.
+//
+// A column of integers can only be decoded whole. So the first Read decodes them all,
+// and keeps of right only the cells that it needs. A Read of other cells decodes them
+// once more, and keeps everything.
+type factoredDecoder struct {
+	header
+	field  *segment.Field
+	rows   int
+	groups [][]byte
+	gaps   mask
 
-// A decoder holds the rows of a variable as left·right, and the places of their
-// NaNs. Verbatim rows are right alone, with zeros for NaN.
-type decoder[T dense.Scalar] struct {
-	left, right dense.Matrix[T]
-	verbatim    bool
-	changes     []maskChange
+	left, right dense.Matrix[float64]
+	held        []run // the columns that right has; nil until it is decoded
 }
 
-func decode[T dense.Scalar](f *segment.Field, rows int, data []byte) (segment.Factored[T], error) {
-	switch {
-	case len(data) == 0:
-		return nil, errImpossible
-	case data[0] == verbatim:
-		return decodeVerbatim[T](f, rows, nil, data[1:])
-	case data[0] == maskedVerbatim && f.Type.Class != numeric.Float:
-		parts := entropy.Parts{Data: data[1:]}
-		changes, ok := readMaskLog(parts.Next(), rows, f.Width)
-		if ok && !parts.Broken {
-			return decodeVerbatim[T](f, rows, changes, parts.Data)
-		}
-	case data[0] == factored:
-		return decodeFactors[T](f, rows, data[1:])
-	}
-	return nil, errImpossible
-}
-
-// decodeFactors undoes encodeFactors.
-func decodeFactors[T dense.Scalar](f *segment.Field, rows int, data []byte) (segment.Factored[T], error) {
-	parts := entropy.Parts{Data: data}
-	numbers, masks, exponents := parts.Next(), parts.Next(), parts.Next()
-	rank := len(numbers)/8 - 2
-	if parts.Broken || rank < 0 || rank > min(rows, f.Width) {
-		return nil, errImpossible
-	}
+func openFactors(f *segment.Field, rows int, data []byte, read func(*entropy.Parts, *segment.Field) header) (segment.BrickDecoder, error) {
+	in := entropy.Parts{Data: data[1:]}
+	d := &factoredDecoder{header: read(&in, f), field: f, rows: rows}
+	rank := len(d.sigma)
 	integers := float64(rank*f.Parts()) * (float64(rows) + float64(f.Width))
-	if len(exponents) > 0 {
+	if len(d.exponents) > 0 {
 		integers += float64(rows)
 	}
-	if integers > maxIntegersPerByte*float64(1+len(data)) {
+	if in.Broken || rank > min(rows, f.Width) || integers > maxIntegersPerByte*float64(len(data)) {
 		return nil, errImpossible
-	}
-	if err := checkMemory(factoredBytesPerValue * integers); err != nil {
-		return nil, err
 	}
 	size := groupSize(rows, f.Width)
-	groups := make([][]byte, (rank+size-1)/size)
-	for i := range groups {
-		groups[i] = parts.Next()
-	}
-	log, err := entropy.Unpack(masks, 1, 0, int(memory.Limit()/maskMemoryDivisor))
-	if err != nil || parts.Broken {
-		return nil, errImpossible
-	}
-	changes, ok := readMaskLog(log, rows, f.Width)
-	if !ok {
-		return nil, errImpossible
-	}
-	values := make([]float64, 2+rank)
-	for i := range values {
-		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(numbers[8*i:]))
-	}
-	step, scale, sigma := values[0], values[1], values[2:]
-
-	s := &decoder[T]{left: dense.New[T](rows, rank), right: dense.New[T](rank, f.Width), changes: changes}
-	sqrtWeights := f.SqrtWeights()
-	parallel.Ranges(rank, size, func(from, to int) {
-		s.decodeGroup(entropy.NewReader(groups[from/size]), f, from, to, step, sigma)
-		for j := from; j < to; j++ {
-			row := s.right.RowRange(j, j+1)
-			for c, root := range sqrtWeights {
-				row.Data[c] /= dense.FromReal[T](root)
-			}
-			row.Scale(scale)
+	d.groups = make([][]byte, (rank+size-1)/size)
+	for i := range d.groups {
+		if i == len(d.groups)-1 && !d.version1 {
+			d.groups[i] = in.Data
+		} else {
+			d.groups[i] = in.Next()
 		}
-	})
-	if len(exponents) > 0 {
-		s.scaleRows(entropy.NewReader(exponents))
 	}
-	if sum := s.left.SumAbs() + s.right.SumAbs(); math.IsNaN(sum) || math.IsInf(sum, 0) {
+	log, err := entropy.Unpack(d.mask, 1, 0, int(memory.Limit()/maskMemoryDivisor))
+	if err != nil || in.Broken {
 		return nil, errImpossible
 	}
-	return s, nil
+	d.gaps, err = readMask(log, rows, f.Width, f.Parts())
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
 }
 
-// scaleRows reads the rows' exponents, and multiplies each row by its scale.
-func (s *decoder[T]) scaleRows(r *entropy.Columns) {
-	exponents := make([]int64, s.left.Rows)
-	r.Code(exponents, 0)
-	for i, exponent := range exponents {
-		s.left.RowRange(i, i+1).Scale(rowScale(exponent))
-	}
-}
+func (*factoredDecoder) Incremental() bool { return true }
 
-func checkMemory(bytes float64) error {
-	if memory.Size(bytes) > memory.Limit() {
-		return fmt.Errorf("%w: a segment takes %v, and there is %v", segment.ErrMemory, memory.Size(bytes), memory.Limit())
+func (d *factoredDecoder) Read(dst segment.Values, strides []int, part segment.Box) error {
+	if part.Size() == 0 {
+		return nil
 	}
+	r := newRegion(d.field, dst, strides, part)
+	if err := d.hold(columnsOf(r)); err != nil {
+		return err
+	}
+	d.multiply(r)
+	d.gaps.restore(r, d.field.Width)
 	return nil
 }
 
-func (s *decoder[T]) decodeGroup(r *entropy.Columns, f *segment.Field, from, to int, step float64, sigma []float64) {
-	parts, u := f.Parts(), s.left.Floats()
-	left, right := make([]int64, u.Rows), make([]int64, f.Width)
+// columnsOf returns the runs of a region in the field alone, as few as can be.
+func columnsOf(r *region) (columns []run) {
+	for _, next := range r.runs(nil, 0, r.cells) {
+		if last := len(columns) - 1; last >= 0 && columns[last].column+columns[last].n == next.column {
+			columns[last].n += next.n
+		} else {
+			columns = append(columns, run{cell: next.cell, n: next.n, column: next.column})
+		}
+	}
+	return columns
+}
+
+func (d *factoredDecoder) allColumns() []run { return []run{{n: d.field.Width}} }
+
+func (d *factoredDecoder) holdsAll() bool { return len(d.held) == 1 && d.held[0].n == d.field.Width }
+
+// hold makes right have some columns, or all of them.
+func (d *factoredDecoder) hold(columns []run) error {
+	if d.holdsAll() || slices.Equal(columns, d.held) {
+		return nil
+	}
+	if d.held != nil && d.afford(d.field.Width) == nil {
+		columns = d.allColumns()
+	}
+	last := columns[len(columns)-1]
+	if err := d.afford(last.cell + last.n); err != nil {
+		return err
+	}
+	rank, parts := len(d.sigma), d.field.Parts()
+	d.held = nil
+	d.left = dense.New[float64](d.rows, rank*parts)
+	d.right = dense.New[float64](rank, (last.cell+last.n)*parts)
+	size := groupSize(d.rows, d.field.Width)
+	parallel.Ranges(rank, size, func(from, to int) {
+		d.decodeGroup(entropy.NewReader(d.groups[from/size]), from, to, columns)
+	})
+	if len(d.exponents) > 0 && rank > 0 {
+		d.scaleRows()
+	}
+	if !finite(d.left.SumAbs()) || !finite(d.right.SumAbs()) {
+		return errImpossible
+	}
+	d.held = columns
+	return nil
+}
+
+// afford returns an error unless there is room to decode the factors of so many cells.
+func (d *factoredDecoder) afford(cells int) error {
+	factors := float64(len(d.sigma)*d.field.Parts()) * (float64(d.rows) + float64(cells))
+	scratch := float64(min(len(d.groups), parallel.Threads())) * (float64(d.rows) + float64(d.field.Width+d.field.Line))
+	return checkMemory(factoredBytesPerValue * (factors + scratch))
+}
+
+// decodeGroup undoes encodeGroup, and keeps some columns of the right factor.
+func (d *factoredDecoder) decodeGroup(r *entropy.Columns, from, to int, columns []run) {
+	parts := d.field.Parts()
+	left, right := make([]int64, d.rows), make([]int64, d.field.Width)
 	for c := from * parts; c < to*parts; c++ {
 		r.Code(left, 0)
-		r.Code(right, f.Line)
-		leftStep, row := step/sigma[c/parts], dense.Floats(s.right.Row(c/parts))
+		r.Code(right, d.field.Line)
+		leftStep := d.step / d.sigma[c/parts]
 		for i, x := range left {
-			u.Set(i, c, float64(x)*leftStep)
+			d.left.Set(i, c, float64(x)*leftStep)
 		}
-		for j, x := range right {
-			row[j*parts+c%parts] = float64(x) * step
-		}
-	}
-}
-
-func decodeVerbatim[T dense.Scalar](f *segment.Field, rows int, changes []maskChange, packed []byte) (segment.Factored[T], error) {
-	if err := checkMemory(verbatimBytesPerValue * float64(rows) * float64(f.RowFloats())); err != nil {
-		return nil, err
-	}
-	raw, err := entropy.Unpack(packed, f.Type.Size, f.RowBytes(), rows*f.RowBytes())
-	if err != nil || len(raw) != rows*f.RowBytes() {
-		return nil, errImpossible
-	}
-	s := &decoder[T]{right: dense.New[T](rows, f.Width), verbatim: true}
-	f.Type.Convert(dense.Floats(s.right.Data), raw)
-	if f.Type.Class != numeric.Float {
-		s.changes = changes
-		return s, nil
-	}
-	for i := range rows {
-		if row := s.right.Row(i); math.IsNaN(s.right.RowRange(i, i+1).SumAbs()) || len(s.changes) > 0 {
-			s.changes = append(s.changes, maskChange{i, runsOf(row)})
-			s.rowGaps(i, func(from, to int) { clear(row[from:to]) })
-		}
-	}
-	return s, nil
-}
-
-// rowGaps calls do for each run of NaN in a row.
-func (s *decoder[T]) rowGaps(row int, do func(from, to int)) {
-	if i := sort.Search(len(s.changes), func(i int) bool { return s.changes[i].row > row }); i > 0 {
-		eachGap(s.changes[i-1].runs, s.right.Cols, do)
-	}
-}
-
-func (s *decoder[T]) Fill(dst []float64, first int) {
-	n := s.right.Cols
-	x := dense.Matrix[T]{Rows: len(dst) / dense.Parts[T]() / n, Cols: n, Data: memory.View[T](dst), Stride: n}
-	if s.verbatim {
-		x.CopyFrom(s.right.RowRange(first, first+x.Rows))
-	} else {
-		parallel.Ranges(n, fillChunk, func(from, to int) {
-			x.ColRange(from, to).Zero()
-			dense.MulAddSerial(x.ColRange(from, to), 1, s.left.RowRange(first, first+x.Rows).N(), s.right.ColRange(from, to).N())
-		})
-	}
-	for i := 0; i < x.Rows && len(s.changes) > 0; i++ {
-		s.rowGaps(first+i, func(from, to int) {
-			for j := from; j < to; j++ {
-				x.Set(i, j, dense.Complex[T](math.NaN(), math.NaN()))
+		row := d.right.Row(c / parts)[c%parts:]
+		for _, run := range columns {
+			for j, x := range right[run.column:][:run.n] {
+				value := float64(x) * d.step
+				if d.field.Weights != nil {
+					value /= math.Sqrt(max(d.field.Weights[run.column+j], d.leastWeight))
+				}
+				row[(run.cell+j)*parts] = value * d.scale
 			}
-		})
-	}
-}
-
-// Factors pairs verbatim rows with the smaller of the two identities.
-func (s *decoder[T]) Factors() (left, right dense.Matrix[T]) {
-	rows, cols := s.right.Rows, s.right.Cols
-	switch {
-	case !s.verbatim:
-		return s.left, s.right
-	case rows <= cols:
-		return dense.Identity[T](rows, rows), s.right
-	}
-	return s.right, dense.Identity[T](cols, cols)
-}
-
-func (s *decoder[T]) MarkPresent(present []bool) {
-	changes := s.changes
-	if len(changes) == 0 || changes[0].row > 0 {
-		changes = []maskChange{{}}
-	}
-	for _, change := range changes {
-		at := 0
-		mark := func(from, to int) {
-			for ; at < from; at++ {
-				present[at] = true
-			}
-			at = to
 		}
-		eachGap(change.runs, len(present), mark)
-		mark(len(present), 0)
 	}
+}
+
+// scaleRows reads the rows' exponents, and multiplies each row by its scale.
+func (d *factoredDecoder) scaleRows() {
+	exponents := make([]int64, d.rows)
+	entropy.NewReader(d.exponents).Code(exponents, 0)
+	for i, exponent := range exponents {
+		d.left.RowRange(i, i+1).Scale(rowScale(exponent))
+	}
+}
+
+// Factors returns the rows of a brick as left·right, if it is stored so. T is its field.
+// The product is not clamped or rounded, and in a gap it goes on from the row above.
+// Factors sets present[j] for each column that is outside the gaps in some row. The
+// caller must not change the factors.
+func Factors[T dense.Scalar](brick segment.BrickDecoder, present []bool) (left, right dense.Matrix[T], ok bool, err error) {
+	d, ok := brick.(*factoredDecoder)
+	if !ok || len(d.sigma) == 0 {
+		return left, right, false, nil
+	}
+	if err := d.hold(d.allColumns()); err != nil {
+		return left, right, false, err
+	}
+	d.gaps.markPresent(present, d.field.Parts())
+	return asField[T](d.left), asField[T](d.right), true, nil
+}
+
+// asField undoes [dense.Matrix.Floats].
+func asField[T dense.Scalar](m dense.Matrix[float64]) dense.Matrix[T] {
+	parts := dense.Parts[T]()
+	return dense.Matrix[T]{Rows: m.Rows, Cols: m.Cols / parts, Data: memory.View[T](m.Data), Stride: m.Stride / parts}
 }

@@ -4,9 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
-	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/brand"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -41,11 +39,44 @@ const (
 	rawKeptRatio = 2
 )
 
-// An encoder is a [segment.Encoder] for one field.
+// An Encoder compresses one variable. Rows are staged until they make a block. If
+// the block Fits the open segment it is absorbed, and otherwise the segment is
+// closed first.
+type Encoder interface {
+	// BlockRows returns the height of block that suits the segment, within a memory.
+	// It is 0 if none does.
+	BlockRows(limit memory.Size) int
+	// AddFill makes a value a fill in the staged rows and all later ones, unless Fits
+	// has seen the staged rows already.
+	AddFill(value float64)
+	// Stage copies some rows of a block of a height.
+	Stage(rows segment.Values, blockRows int)
+	// Fits reports whether the staged rows can join the segment.
+	Fits() bool
+	// Absorb adds the staged rows to the segment, and reports whether more may follow.
+	// Rows that do not fit may be given only to an empty segment.
+	Absorb() (open bool)
+	// Close returns the segment as one brick, and begins another. Staged rows stay.
+	Close() ([]byte, segment.Summary)
+	// Fork returns a copy that can be closed while this goes on.
+	Fork() Encoder
+}
+
+// NewEncoder returns an Encoder with no rows, for a goal of a tolerance or a rank. It
+// keeps no bound on single values, and looks for no fills but those that it is given.
+func NewEncoder(f *segment.Field, goal segment.Goal) Encoder {
+	if f.Complex {
+		return newEncoder[complex128](f, goal)
+	}
+	return newEncoder[float64](f, goal)
+}
+
+// An encoder is an [Encoder] for one field.
 type encoder[T dense.Scalar] struct {
 	field       *segment.Field
 	goal        segment.Goal
 	sqrtWeights []float64
+	leastRoot   float64 // of those, or 1
 	cast        segment.CastBound
 	mean        runningMean[T]
 	svd         *brand.SVD[T]
@@ -58,11 +89,15 @@ type absorbed[T dense.Scalar] struct {
 	norms
 	scale   float64 // the SVD is of the rows times this; 0 while all are zero
 	masks   maskLog
-	lastRow []T // whose values stand in for NaN in the next
+	lastRow []T // whose values stand in for the gaps in the next
+
+	energies   []float64 // the sum of the squares in each column of the SVD's rows
+	fills      []float64 // that the rows hold
+	sampleMean runningMean[T]
+	change     float64
 
 	// The rows themselves, as long as they might be the smaller form.
-	raw          []byte
-	rawMasks     maskLog // of a type that has no NaN
+	raw          rawRows
 	rawDropped   bool
 	verbatimOnly bool // they are the only form
 
@@ -73,30 +108,47 @@ type absorbed[T dense.Scalar] struct {
 }
 
 func newEncoder[T dense.Scalar](f *segment.Field, goal segment.Goal) *encoder[T] {
-	return &encoder[T]{field: f, goal: goal, sqrtWeights: f.SqrtWeights(), cast: segment.NewCastBound(f), svd: brand.New[T](f.Width)}
+	return &encoder[T]{
+		field: f, goal: goal, cast: segment.NewCastBound(f), svd: brand.New[T](f.Width),
+		sqrtWeights: f.SqrtWeights(), leastRoot: math.Sqrt(leastWeight(f.Weights)),
+	}
 }
 
 // Fork copies what changes in place, and shares what is only appended to.
-func (e *encoder[T]) Fork() segment.Encoder {
+func (e *encoder[T]) Fork() Encoder {
 	fork := *e
 	fork.svd = e.svd.Fork()
 	fork.mean = e.mean.clone()
 	fork.lastRow = slices.Clone(e.lastRow)
 	fork.spent = slices.Clone(e.spent)
-	fork.raw = slices.Clip(e.raw)
+	fork.sampleMean = e.sampleMean.clone()
+	fork.energies = slices.Clone(e.energies)
+	fork.fills = slices.Clip(e.fills)
+	fork.raw.data = slices.Clip(e.raw.data)
 	fork.masks.data = slices.Clip(e.masks.data)
-	fork.rawMasks.data = slices.Clip(e.rawMasks.data)
+	fork.raw.nulls.data = slices.Clip(e.raw.nulls.data)
 	fork.exponents = slices.Clip(e.exponents)
 	fork.rowNorms = slices.Clip(e.rowNorms)
 	fork.allowed = slices.Clip(e.allowed)
 	return &fork
 }
 
-func (e *encoder[T]) Stage(values []float64, blockRows int) {
-	rows := memory.View[T](values)
+func (e *encoder[T]) AddFill(value float64) {
+	if !slices.Contains(e.goal.Fills, value) {
+		e.goal.Fills = append(slices.Clip(e.goal.Fills), value)
+	}
+}
+
+func (e *encoder[T]) Stage(rows segment.Values, blockRows int) {
 	rankToCome := max(0, e.workingRank()-len(e.svd.S))
-	room := e.svd.Stage(len(rows)/e.field.Width, blockRows+rankToCome)
-	parallel.Ranges(len(rows), copyChunk, func(from, to int) { copy(room.Data[from:to], rows[from:to]) })
+	room := dense.Floats(e.svd.Stage(rows.Len()/e.field.RowFloats(), blockRows+rankToCome).Data)
+	parallel.Ranges(rows.Len(), copyChunk, func(from, to int) {
+		some, dst := rows.Slice(from, to), room[from:to]
+		copy(dst, some.Double)
+		for i, x := range some.Single {
+			dst[i] = float64(x)
+		}
+	})
 }
 
 // workingRank returns the rank that is kept on the way to a goal of a rank.
@@ -124,6 +176,9 @@ func (e *encoder[T]) allowedError(n norms) float64 {
 // rounding leaves most of the tolerance.
 func (e *encoder[T]) Fits() bool {
 	b := e.measure()
+	if b.extreme {
+		return false
+	}
 	if e.goal.PerRow {
 		return !slices.ContainsFunc(b.rowNorms, e.tooTightForRow)
 	}
@@ -149,7 +204,7 @@ func (e *encoder[T]) tooTightForRow(row norms) bool {
 	return row.weighted > 0 && (rowRoundingHeadroom*e.svd.Rounding()*row.weighted > allowed || allowed < minAllowedError)
 }
 
-// filledNorm bounds the norm of a block once its NaNs have been filled from above.
+// filledNorm bounds the norm of a block once its gaps have been filled from above.
 func (e *encoder[T]) filledNorm(b *block) float64 {
 	if !slices.ContainsFunc(b.runs, func(runs []byte) bool { return runs != nil }) {
 		return b.weighted
@@ -172,9 +227,13 @@ func (e *encoder[T]) Absorb() (open bool) {
 	if e.goal.Rank > 0 && !e.verbatimOnly {
 		e.rawDropped = true
 	}
+	if !b.extreme {
+		e.change = math.Hypot(e.change, e.sampleChange(x))
+	}
 	if !e.rawDropped {
 		e.keepRaw(x, b)
 	}
+	e.fills = append(e.fills, slices.DeleteFunc(slices.Clone(b.fills), func(x float64) bool { return slices.Contains(e.fills, x) })...)
 	e.norms = e.plus(b.norms)
 	e.staged = nil
 	if e.verbatimOnly {
@@ -182,36 +241,25 @@ func (e *encoder[T]) Absorb() (open bool) {
 		return false
 	}
 	e.prepare(x, b)
+	e.addEnergies(x.Floats())
 	e.updateSVD(b.rows)
 	factorBytes := 8 * dense.Parts[T]() * len(e.svd.S) * (e.rows + x.Cols)
-	if len(e.raw) > rawKeptRatio*factorBytes {
-		e.raw, e.rawDropped = nil, true
+	if len(e.raw.data) > rawKeptRatio*factorBytes {
+		e.raw, e.rawDropped = rawRows{}, true
 	}
 	return true
 }
 
-// keepRaw appends rows to the raw ones, in the input's type.
+// keepRaw gives the staged rows their gaps back, and appends them to the raw ones.
 func (e *encoder[T]) keepRaw(x dense.Matrix[T], b *block) {
-	start, size := len(e.raw), x.Rows*e.field.RowBytes()
-	e.raw = slices.Grow(e.raw, size)[:start+size]
-	e.field.Type.Store(e.raw[start:], dense.Floats(x.Data))
-	if e.field.Type.Class != numeric.Float {
-		for _, runs := range b.runs[:x.Rows] {
-			e.rawMasks.add(runs)
-		}
+	for r, runs := range b.runs {
+		setGaps(x.Row(r), runs, func(g gap) gapValue { return g.value })
 	}
-}
-
-// verbatimHead returns what goes before the packed raw rows.
-func (e *encoder[T]) verbatimHead() []byte {
-	if len(e.rawMasks.data) == 0 {
-		return []byte{verbatim}
-	}
-	return entropy.AppendPart([]byte{maskedVerbatim}, e.rawMasks.data)
+	appendRaw(&e.raw, e.field, x)
 }
 
 // prepare turns the staged rows into those that the SVD is of: weighted, scaled,
-// and with the row above in place of NaN, which adds little to the rank.
+// and with the row above in their gaps, which adds little to the rank.
 func (e *encoder[T]) prepare(x dense.Matrix[T], b *block) {
 	if e.scale == 0 && b.weighted > 0 {
 		e.scale = 1

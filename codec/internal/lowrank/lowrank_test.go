@@ -12,10 +12,9 @@ import (
 	"github.com/matsketch/matsketch/internal/reference"
 )
 
-func fieldOf(typeName string, width int) *segment.Field {
-	f := &segment.Field{Width: width}
-	f.Type, f.Complex = numeric.Named(typeName)
-	return f
+func fieldOf(typeName string, shape ...int) *segment.Field {
+	t, isComplex := numeric.Named(typeName)
+	return segment.NewField(shape, t, isComplex, nil)
 }
 
 func cast(f *segment.Field, x []float64) {
@@ -24,22 +23,46 @@ func cast(f *segment.Field, x []float64) {
 	f.Type.Convert(x, data)
 }
 
+// compress makes one brick of some rows.
+func compress(t testing.TB, f *segment.Field, goal segment.Goal, x []float64) ([]byte, segment.Summary) {
+	const blockRows = 32
+	e, open := NewEncoder(f, goal), true
+	for block := range slices.Chunk(x, blockRows*f.RowFloats()) {
+		if !open {
+			t.Fatal("the rows take several segments")
+		}
+		e.Stage(segment.Values{Double: block}, blockRows)
+		open = e.Absorb()
+	}
+	return e.Close()
+}
+
+// wholeOf returns the box of some rows, and their strides in row-major order.
+func wholeOf(f *segment.Field, rows int) (box segment.Box, strides []int) {
+	box = segment.Box{Origin: make([]int, 1+len(f.Shape)), Extent: append([]int{rows}, f.Shape...)}
+	for a := range box.Extent {
+		strides = append(strides, f.Parts()*segment.Box{Extent: box.Extent[a+1:]}.Size())
+	}
+	return box, strides
+}
+
+func readWhole(f *segment.Field, rows int, data []byte) ([]float64, error) {
+	d, err := Open(f, rows, data)
+	if err != nil {
+		return nil, err
+	}
+	got := make([]float64, rows*f.RowFloats())
+	box, strides := wholeOf(f, rows)
+	return got, d.Read(segment.Values{Double: got}, strides, box)
+}
+
 // roundTrip compresses rows as one segment, and returns what a reader gets.
 func roundTrip(t *testing.T, f *segment.Field, goal segment.Goal, x []float64) ([]float64, segment.Summary) {
-	const blockRows = 32
-	e := Codec{}.NewEncoder(f, goal)
-	for block := range slices.Chunk(x, blockRows*f.RowFloats()) {
-		e.Stage(block, blockRows)
-		e.Absorb()
-	}
-	data, summary := e.Close()
-	d, err := Codec{}.Decode(f, len(x)/f.RowFloats(), data)
+	data, summary := compress(t, f, goal, x)
+	got, err := readWhole(f, len(x)/f.RowFloats(), data)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := make([]float64, len(x))
-	d.Fill(got, 0)
-	cast(f, got)
 	return got, summary
 }
 
@@ -140,7 +163,7 @@ func testAgainstDenseFactors[T dense.Scalar](t *testing.T, typeName string) {
 	w := reference.Compose(reference.Matrix[T](dense.Identity[T](4, 4)), s, v)
 	q := &quantiser[T]{u: u, w: w, s: s}
 	q.setStep(0.05, 4)
-	sigma := func(j int) T { return dense.FromReal[T](s[j]) }
+	sigma := func(j int) T { return dense.FromReal[T](q.sigma(j)) }
 	left := reference.Build(30, 3, func(i, j int) T { return q.round(q.u.At(i, j)*sigma(j)) / sigma(j) })
 	right := reference.Build(3, 20, func(i, j int) T { return q.round(q.w.At(i, j)) })
 	d := reference.Combine(1, reference.Mul(u, w), -1, reference.Mul(left, right))

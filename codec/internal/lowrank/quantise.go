@@ -30,13 +30,21 @@ const (
 	panelCols = 4096
 )
 
-// setStep sets the step, and keeps the components that are worth coding, up to a rank.
+// setStep sets the step, as the format rounds it, and keeps the components that are worth coding, up to a rank.
 func (q *quantiser[T]) setStep(step float64, rankLimit int) {
+	step = shorten(step, stepBits)
 	q.step, q.rank = step, 0
 	noise := float64(dense.Parts[T]()*(q.u.Rows+q.w.Cols)) * step * step / 12
 	for q.rank < min(rankLimit, len(q.s)) && q.s[q.rank]*q.s[q.rank] > minSignalToNoise*noise {
 		q.rank++
 	}
+}
+
+// sigma returns what column j of U is multiplied by before it is rounded. Any number
+// would do, and one near the singular value balances the errors of the two factors.
+func (q *quantiser[T]) sigma(j int) float64 {
+	const halfUnit = 1 + 1.0/(3<<sigmaBits)
+	return shorten(q.s[j]*halfUnit, sigmaBits)
 }
 
 // index returns the quantisation index of x, which is x in whole steps.
@@ -68,14 +76,19 @@ func (q *quantiser[T]) modelError() quantisationError {
 		}
 		inW[j] = sum
 	})
+	sigma, gain := make([]float64, q.rank), make([]float64, q.rank)
+	for j := range sigma {
+		sigma[j] = q.sigma(j)
+		gain[j] = q.s[j] / sigma[j] * q.s[j] / sigma[j]
+	}
 	d, inU := quantisationError{squares: make([]float64, q.u.Rows)}, make([]float64, q.u.Rows)
 	parallel.Ranges(q.u.Rows, rowChunk, func(from, to int) {
 		for i := from; i < to; i++ {
 			for j, x := range q.u.Row(i) {
 				d.squares[i] += dense.Abs2(x) * inW[j]
 				if j < q.rank {
-					x *= dense.FromReal[T](q.s[j])
-					inU[i] += dense.Abs2(q.round(x) - x)
+					x *= dense.FromReal[T](sigma[j])
+					inU[i] += dense.Abs2(q.round(x)-x) * gain[j]
 				}
 			}
 			d.squares[i] += inU[i]
@@ -98,7 +111,7 @@ func (q *quantiser[T]) exactError(byRow bool) quantisationError {
 	outside := both.ColRange(k, k+r)
 	for i := range m {
 		for j := range r {
-			sigma := dense.FromReal[T](q.s[j])
+			sigma := dense.FromReal[T](q.sigma(j))
 			outside.Set(i, j, -q.round(q.u.At(i, j)*sigma)/sigma)
 		}
 	}

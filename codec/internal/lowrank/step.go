@@ -11,10 +11,13 @@ import (
 // The search for the step Δ. A larger one gives fewer bytes and more error.
 const (
 	// minRelativeStep, times ‖X‖, keeps the integers within 64 bits. minNorm and
-	// maxError keep the step and its square finite and above zero.
+	// maxNoise keep the step and its square finite and above zero.
 	minRelativeStep = 0x1p-62
 	minNorm         = 0x1p-500
-	maxError        = 1e100
+	maxNoise        = 1e100
+
+	// minDivisor stands in for a scale of 0, whose rows are zeros anyway.
+	minDivisor = 0x1p-1000
 
 	// modelTarget is the share of the allowed error that the model aims at. Nearer
 	// to 1 the computed error would more often exceed it, and be computed again.
@@ -39,13 +42,10 @@ const (
 
 // chooseStep sets q's step and rank, and returns the bound on the error.
 func (e *encoder[T]) chooseStep(q *quantiser[T]) float64 {
-	if e.scale == 0 {
-		q.step = 1
-		return 0
-	}
 	finest := minRelativeStep * max(tailNorm(q.s, 0), minNorm)
 	if e.goal.Rank > 0 {
-		q.setStep(max(finest, q.stepForNoise(e.noiseForRank(q.s))), e.finalRank())
+		rank := min(e.finalRank(), e.trueRank(q.s))
+		q.setStep(max(finest, q.stepForNoise(e.noiseForRank(q.s, rank))), rank)
 		total, _ := e.errorBound(q.s, q.exactError(e.goal.PerRow))
 		return total
 	}
@@ -84,12 +84,23 @@ func (e *encoder[T]) errorBound(s []float64, d quantisationError) (total, share 
 	return total, share
 }
 
-// noiseForRank returns the error that quantising all the components may add.
-func (e *encoder[T]) noiseForRank(s []float64) float64 {
-	noise := noiseOverTruncation * math.Hypot(tailNorm(s, e.finalRank()), math.Sqrt(e.svd.Discarded))
-	if len(s) > 0 {
-		weakest := s[min(e.finalRank(), len(s))-1]
-		noise = min(noise, noiseOverWeakestMode*weakest*math.Sqrt(float64(len(s))))
+// trueRank counts the singular values that stand above the rounding of the arithmetic,
+// and of the input's own type. Noise N has a spectral norm near ‖N‖·(1/√m + 1/√n).
+func (e *encoder[T]) trueRank(s []float64) int {
+	spread := min(1, 1/math.Sqrt(float64(e.rows))+1/math.Sqrt(float64(e.field.Width)))
+	floor := max(e.svd.Rounding(), spread*e.cast.Relative) * tailNorm(s, 0)
+	rank := len(s)
+	for rank > 1 && s[rank-1] <= floor {
+		rank--
+	}
+	return rank
+}
+
+// noiseForRank returns the error that quantising all the components may add, if some are kept.
+func (e *encoder[T]) noiseForRank(s []float64, rank int) float64 {
+	noise := noiseOverTruncation * math.Hypot(tailNorm(s, rank), math.Sqrt(e.svd.Discarded))
+	if rank > 0 {
+		noise = min(noise, noiseOverWeakestMode*s[rank-1]*math.Sqrt(float64(len(s))))
 	}
 	floor := max(noiseOverTypeEpsilon*e.cast.Relative, minRelativeNoise)
 	return max(noise, floor*tailNorm(s, 0))
@@ -107,7 +118,7 @@ func (e *encoder[T]) searchStep(q *quantiser[T]) float64 {
 	if e.goal.PerRow {
 		allowed = min(1, e.goal.Tol) * math.Sqrt(float64(e.rows))
 	}
-	step := q.stepForNoise(min(allowed, maxError))
+	step := q.stepForNoise(min(allowed, maxNoise))
 	if meets(step) {
 		for n := 0; n < maxOctaves && q.rank > 0 && meets(2*step); n++ {
 			step *= 2
