@@ -190,7 +190,7 @@ func (e *encoder[T]) Fits() bool {
 		return true
 	}
 	if e.goal.Rank > 0 {
-		return all.reference > 0 // no error is small beside no fluctuation
+		return all.weighted >= minAllowedError && all.reference > 0 // no error is small beside no fluctuation
 	}
 	allowed := e.allowedError(all)
 	rounding := e.svd.Rounding() * math.Hypot(e.unscaled(tailNorm(e.svd.S, 0)), e.filledNorm(b))

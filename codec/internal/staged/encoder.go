@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/lowrank"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
@@ -69,6 +70,9 @@ func (e *Encoder) Fork() *Encoder {
 // Open returns the decoder of a brick of some rows. f describes the brick's own box
 // of space: its shape, and its part of the weights.
 func Open(f *segment.Field, rows int, data []byte) (segment.BrickDecoder, error) {
+	if len(data) > 0 && data[0] <= segment.LowRankBrick {
+		return lowrank.Open(f, rows, data)
+	}
 	raw, err := entropy.Unpack(data[min(1, len(data)):], 8, 0, 8*rows*f.RowFloats())
 	if err != nil || len(raw) != 8*rows*f.RowFloats() {
 		return nil, errors.New("a brick describes no possible values")
