@@ -37,9 +37,19 @@ type arrayDecoder struct {
 	layout  *sketch.Layout
 	left    int  // snapshots
 	stacked bool // the whole array is one snapshot
+	typed   bool // its numbers are passed on in their own type
+	memory  int  // see [Options.Memory]
 }
 
 func (r *Reader) isNPY() bool { return r.src.HasPrefix(npy.Magic[:2]) }
+
+// An npyDecoder can also read a given number of snapshots, to keep in step with other arrays.
+type npyDecoder interface {
+	decoder
+	array() *arrayDecoder
+	batchRows() int
+	read(v *vectors, rows int) error
+}
 
 func (r *Reader) newNPY() (decoder, error) {
 	h, err := npy.ReadHeader(r.src)
@@ -47,6 +57,11 @@ func (r *Reader) newNPY() (decoder, error) {
 		return nil, source.Unexpected(err)
 	}
 	r.joined.add(h.Shape)
+	return r.newNPYBody(h, &r.whole)
+}
+
+// newNPYBody reads what follows a header. An array in Fortran order is kept in whole.
+func (r *Reader) newNPYBody(h npy.Header, whole *source.Buffer) (npyDecoder, error) {
 	if r.options.Stack {
 		h.Shape = append([]int{1}, h.Shape...)
 	}
@@ -59,7 +74,7 @@ func (r *Reader) newNPY() (decoder, error) {
 	}
 	d.stacked = r.options.Stack
 	if h.Fortran && len(h.Shape) > 1 {
-		return r.newFortran(d)
+		return r.newFortran(d, whole)
 	}
 	return d, nil
 }
@@ -67,6 +82,9 @@ func (r *Reader) newNPY() (decoder, error) {
 func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 	d := &arrayDecoder{src: r.src, header: h, form: r.options.snapshotForm(), width: product(h.Shape[1:]), left: h.Shape[0]}
 	d.layout = plainLayout(d.form, h.Type.Name(h.Complex), h.Shape[1:])
+	_, hasRawType := rawTypeOf(h.Type, h.Complex)
+	d.typed = hasRawType && r.options.Snapshots && r.options.Typed
+	d.memory = int(r.options.Memory)
 	if d.width == 0 {
 		return nil, fmt.Errorf("the array has the shape %v, so its snapshots hold no numbers", h.Shape)
 	}
@@ -78,6 +96,8 @@ func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 
 func product(shape []int) int { return sketch.Variable{Shape: shape}.Width() }
 
+func (d *arrayDecoder) array() *arrayDecoder { return d }
+
 func (d *arrayDecoder) isStacked() bool { return d.stacked }
 
 func (d *arrayDecoder) rowBytes() int { return d.width * d.header.ItemSize() }
@@ -86,17 +106,33 @@ func (d *arrayDecoder) describe() Description {
 	return describeBlock(d.form, d.header.Complex, d.header.Shape[0], d.header.Shape[1:])
 }
 
-// batchRows returns how many snapshots to take at once from a file.
-func (d *arrayDecoder) batchRows() int {
-	decoded := d.rowBytes() / d.header.Type.Size * 8
-	rows := min(maxBatchRows, max(panelRows, 1<<bits.Len(uint(batchBytes/decoded))/2))
-	return max(1, min(rows, maxBatchBytes/decoded, d.left))
+// heldRowBytes returns the size of a snapshot as it is passed on.
+func (d *arrayDecoder) heldRowBytes() int {
+	if d.typed {
+		return d.rowBytes()
+	}
+	return d.rowBytes() / d.header.Type.Size * 8
 }
 
-func (d *arrayDecoder) next(b *batch) error {
+// batchRows returns how many snapshots to take at once from a file.
+func (d *arrayDecoder) batchRows() int {
+	held := d.heldRowBytes()
+	rows := min(maxBatchRows, 1<<bits.Len(uint(batchBytes/held))/2)
+	if d.memory == 0 {
+		rows = max(rows, panelRows)
+	}
+	return max(1, min(rows, maxBatchBytes/held, d.left))
+}
+
+// begin says what kind of batch b is.
+func (d *arrayDecoder) begin(b *batch) {
 	b.form = d.form
 	b.layout = d.layout
 	b.divisible = true
+}
+
+func (d *arrayDecoder) next(b *batch) error {
+	d.begin(b)
 	if d.left == 0 {
 		return io.EOF
 	}
@@ -106,19 +142,31 @@ func (d *arrayDecoder) next(b *batch) error {
 		return source.Unexpected(err)
 	}
 	rows := max(1, min(d.batchRows(), int(d.src.Ready())/d.rowBytes()))
-	data, err := d.src.Take(&b.buffer, rows*d.rowBytes())
+	data, err := d.src.Take(&b.a.buffer, rows*d.rowBytes())
 	rows = len(data) / d.rowBytes()
 	if rows == 0 {
 		return err // if there are whole rows, the next call meets it again
 	}
-	d.deliver(b, data[:rows*d.rowBytes()])
-	return nil
+	b.len = rows
+	return d.deliver(&b.a, data[:rows*d.rowBytes()])
 }
 
-func (d *arrayDecoder) deliver(b *batch, data []byte) {
-	b.len = len(data) / d.rowBytes()
-	b.a.values = d.header.Type.Floats(&b.a.scratch, data)
-	b.a.complex = d.header.Complex
-	b.a.width = d.width
-	d.left -= b.len
+func (d *arrayDecoder) read(v *vectors, rows int) error {
+	data, err := d.src.Take(&v.buffer, rows*d.rowBytes())
+	if err != nil {
+		return err
+	}
+	return d.deliver(v, data)
+}
+
+// deliver fills v with whole snapshots in C order.
+func (d *arrayDecoder) deliver(v *vectors, data []byte) error {
+	v.complex = d.header.Complex
+	v.width = d.width
+	d.left -= len(data) / d.rowBytes()
+	if d.typed {
+		return v.setRaw(d.header.Type, data)
+	}
+	v.values = d.header.Type.Floats(&v.scratch, data)
+	return nil
 }

@@ -84,11 +84,7 @@ func (d *arrowDecoder) next(b *batch) error {
 // decode fills b from its Arrow arrays. The fault of one record is a [*sketch.RecordError].
 func (p *plan) decode(b *batch) error {
 	var errs [6]error
-	if len(p.data) == 1 {
-		errs[0] = p.data[0].decode(&b.a, &b.arrow)
-	} else {
-		errs[0] = joinColumns(b, p.data)
-	}
+	errs[0] = p.decodeVariable(&b.a, b, 0, p.data)
 	b.hasV = p.v != nil
 	if b.hasV {
 		errs[1] = p.v.decode(&b.b, &b.arrow)

@@ -2,8 +2,10 @@ package stream
 
 import (
 	"hash/crc32"
+	"math"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/format/text"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/source"
@@ -37,7 +39,14 @@ type vectors struct {
 	width   int   // of every vector, if bounds is empty
 	bounds  []int // otherwise vector r is numbers bounds[r] to bounds[r+1]−1
 
+	// Under [Options.Typed], raw may stand in for values, as in [sketch.Snapshots].
+	raw     []byte
+	rawType numeric.Type
+	nulls   []bool
+
 	scratch, promoted []float64
+	rawScratch        []byte
+	buffer            source.Buffer // of an array
 }
 
 func (v *vectors) start(r int) int {
@@ -74,7 +83,7 @@ func (o *optional[E]) slice(from, to int) []E {
 	return o.values[from:to]
 }
 
-// A batch is some records in float64, whatever their format was. It owns the
+// A batch is some records, as a rule in float64, whatever their format was. It owns the
 // memory they lie in, and is filled again and again.
 type batch struct {
 	form          form
@@ -102,9 +111,8 @@ type batch struct {
 	unended  int         // so many records at the end come from a line that has no ending
 	cutShort bool        // and the last is bad because it stops inside a number
 
-	arrow  arrowipc.Batch
-	buffer source.Buffer
-	part   vectors // one column of several
+	arrow arrowipc.Batch
+	part  vectors // one column of several
 }
 
 func (b *batch) reset() {
@@ -115,9 +123,23 @@ func (b *batch) reset() {
 	b.lostIndex = false
 	b.unended, b.cutShort = 0, false
 	b.index.present, b.offset.present, b.eta.present, b.nu.present = false, false, false, false
-	b.a.bounds = b.a.bounds[:0]
 	b.b.bounds = b.b.bounds[:0]
 	b.lines = b.lines[:0]
+	for i := range 1 + len(b.more) {
+		v := b.variable(i)
+		v.raw, v.nulls, v.bounds = nil, nil, v.bounds[:0]
+	}
+}
+
+// heldBytes returns about the memory that the batch takes.
+func (b *batch) heldBytes() int64 {
+	passed, copied := 8*len(b.b.values), 0
+	for i := range 1 + len(b.more) {
+		v := b.variable(i)
+		passed += 8*len(v.values) + len(v.raw)
+		copied += len(v.rawScratch)
+	}
+	return max(1, b.size+int64(copied), int64(passed))
 }
 
 // fingerprint returns a checksum of the first record, which is never 0.
@@ -125,13 +147,33 @@ func (b *batch) fingerprint() uint32 {
 	if b.bad != nil && (!b.divisible || b.len == 1) {
 		return 1
 	}
-	return crc32.ChecksumIEEE(memory.View[byte](b.a.values[:b.a.length(0)*partsOf(b.a.complex)])) | 1
+	return b.a.checksum(b.a.length(0)*partsOf(b.a.complex)) | 1
+}
+
+// checksum returns that of the first numbers as float64, whatever type they are held in.
+func (v *vectors) checksum(count int) (sum uint32) {
+	if v.raw == nil {
+		return crc32.ChecksumIEEE(memory.View[byte](v.values[:count]))
+	}
+	const piece = 1 << 12
+	buffer := make([]float64, piece)
+	for from := 0; from < count; from += piece {
+		values := buffer[:min(piece, count-from)]
+		v.rawType.Convert(values, v.raw[from*v.rawType.Size:])
+		for i := 0; v.nulls != nil && i < len(values); i++ {
+			if v.nulls[from+i] {
+				values[i] = math.NaN()
+			}
+		}
+		sum = crc32.Update(sum, crc32.IEEETable, memory.View[byte](values))
+	}
+	return sum
 }
 
 // release gives up the parts of a file that the batch has mapped.
 func (b *batch) release() {
 	b.arrow.Release()
-	b.buffer.Release()
+	b.a.buffer.Release()
 }
 
 // runEnd returns the first record after from whose vector has another length.

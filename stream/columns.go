@@ -20,6 +20,7 @@ type column struct {
 	complex   bool
 	nullAsNaN bool
 	shape     []int // of a vector, if its type fixes it
+	half      half  // see decodeByHalves
 
 	label      bool   // it names its record, so it is data only if it is chosen
 	frameIndex bool   // pandas saved its index in it

@@ -18,7 +18,7 @@ import (
 	"github.com/matsketch/matsketch/sketch"
 )
 
-func npyBytes[T float64 | complex128](data []T, shape ...int) []byte {
+func npyBytes[T float64 | complex128 | int64](data []T, shape ...int) []byte {
 	a := npy.NewArray("", data, shape...)
 	return append(a.Header.Bytes(), a.Data...)
 }

@@ -197,7 +197,7 @@ func (c *column) decodeRecords(v *vectors, a *arrowipc.Array, from, to int) erro
 		}
 	}
 	if !c.complex {
-		v.values = arrays[0].Field.Type.Floats(&v.scratch, data[0])
+		v.values = c.floats(&v.scratch, arrays[0].Field.Type, data[0])
 		return k.fillNulls(k.array)
 	}
 	v.promoted = memory.Resize(v.promoted, 2*(k.to-k.from))

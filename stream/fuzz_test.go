@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/matsketch/matsketch/internal/format/npy"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -40,6 +41,20 @@ func (w rewriter) Append(s sketch.Snapshots) error {
 	return w.SnapshotWriter.Append(s)
 }
 
+// A lengthCheck fails unless each variable's values or bytes fit the layout.
+type lengthCheck struct{ t *testing.T }
+
+func (c lengthCheck) Append(s sketch.Snapshots) error {
+	for i, v := range s.Layout.Variables {
+		number, isComplex := numeric.Named(v.Type)
+		want := s.Count * v.Width() * partsOf(isComplex)
+		if len(s.Values[i])*number.Size+len(s.Raw[i]) != want*number.Size || s.Nulls[i] != nil && len(s.Nulls[i]) != want {
+			c.t.Errorf("%d values and %d bytes came for %d of %+v", len(s.Values[i]), len(s.Raw[i]), s.Count, v)
+		}
+	}
+	return nil
+}
+
 func allocated() uint64 {
 	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	metrics.Read(sample)
@@ -51,7 +66,9 @@ func allocated() uint64 {
 func survive(t *testing.T, data []byte, options Options) {
 	before := allocated()
 	r, err := Open(t.Context(), options, Input{"in", bytes.NewReader(data)})
-	if err == nil && options.Snapshots {
+	if err == nil && options.Typed {
+		_, err = FeedSnapshots(t.Context(), lengthCheck{t}, r)
+	} else if err == nil && options.Snapshots {
 		_, err = FeedSnapshots(t.Context(), &rewriter{NewSnapshotWriter(io.Discard, false)}, r)
 	} else if err == nil {
 		_, err = Feed[complex128](t.Context(), discard{}, r)
@@ -96,7 +113,13 @@ func FuzzSnapshots(f *testing.F) {
 	beside := fields("p", pair, "q", list, "s", str, "v", arrow.BinaryTypes.StringView, "b", arrow.FixedWidthTypes.Boolean, "t", arrow.FixedWidthTypes.Timestamp_ms)
 	f.Add(arrowBytes(f, beside, nil, `[{"p":[1,2],"q":[3],"s":"x","v":"more than twelve bytes","b":true,"t":1}]`))
 	f.Add([]byte("name,a,b\nx,1,2\n"))
-	f.Fuzz(func(t *testing.T, data []byte) { survive(t, data, Options{Snapshots: true, NullAsNaN: true}) })
+	f.Add(arrowBytes(f, fields("p", arrow.ListOf(i64), "q", arrow.ListOf(f32)), nil, `[{"p":[1,null],"q":[3]},{"q":[4]}]`))
+	f.Add(npzBytes(f, counting("p", 0, 2, 2), counting("q", 0, 2, 1), counting("time", 0, 2)))
+	f.Add(bytes.Replace(npyBytes([]int64{1, 2, 3, 4}, 1, 2, 2), []byte("False"), []byte("True "), 1))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		survive(t, data, Options{Snapshots: true, NullAsNaN: true})
+		survive(t, data, Options{Snapshots: true, NullAsNaN: true, Typed: true, Memory: 1 << 20, Stack: len(data)%3 == 0})
+	})
 }
 
 func FuzzTable(f *testing.F) {

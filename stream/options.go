@@ -30,13 +30,19 @@ type Options struct {
 	// Stack takes each array, table or Arrow stream for one snapshot, and so as a rule
 	// each file. They must all have one shape.
 	Stack bool
-	// Columns names the columns of a table that hold the data, or the array of an .npz.
+	// Columns names the columns of a table that hold the data, or the arrays of an .npz.
 	Columns []string
-	// Snapshots prepares for [FeedSnapshots]: each vector column of a table is a
-	// variable, and the other columns are kept beside them. Held is the index of the
-	// first snapshot that is not passed by.
+	// Snapshots prepares for [FeedSnapshots]: each vector column of a table, or array of an
+	// .npz, is a variable, and the other columns are kept beside them. Held is the index
+	// of the first snapshot that is not passed by.
 	Snapshots bool
 	Held      int64
+	// Typed lets snapshots come in their own type, as [sketch.Snapshots.Raw]. That spares
+	// a conversion, and keeps all digits of 64-bit integers.
+	Typed bool
+	// Memory, if not 0, is about the most bytes of input that are held at once. One
+	// snapshot, or one Arrow batch, is held however large it is.
+	Memory int64
 	// Earlier, if not nil, is the layout of the snapshots that the inputs continue. Its
 	// names give a table's columns their roles, and without names its width does.
 	Earlier *sketch.Layout

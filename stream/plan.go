@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -22,6 +23,7 @@ type plan struct {
 	// For snapshots: the variables after the first, and the attributes.
 	more, kept []*column
 	layout     *sketch.Layout
+	rawTypes   []numeric.Type // of the variables; one that is not valid stands for float64
 }
 
 // columns returns all that play a part, and some nils.
@@ -76,6 +78,9 @@ func (r *Reader) planColumns(schema *arrowipc.Schema, columns []*column) (*plan,
 	if options.Snapshots {
 		result.describeVariables()
 		r.joinType(&result.layout.Variables[0], result.data)
+	}
+	if options.Snapshots && options.Typed {
+		result.chooseRawTypes(options.Stack)
 	}
 	r.earlier.settle(result, columns)
 	r.roles.setData(r.earlier)

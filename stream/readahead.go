@@ -7,7 +7,7 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
-// Batches wait between the two goroutines: two at least, and more if they are small.
+// Batches wait between the two goroutines: two if the memory allows, and more if they are small.
 // A longer queue evens out an uneven producer, and takes more memory.
 const (
 	maxQueuedBatches = 64
@@ -58,12 +58,11 @@ func (a *readAhead) run() error {
 			b.release()
 			return err
 		}
-		values := len(b.a.values) + len(b.b.values)
-		for i := range b.more {
-			values += len(b.more[i].values)
-		}
-		size := max(1, b.size, int64(8*values))
+		size := b.heldBytes()
 		allowed = int(min(max(maxQueuedBytes/size, 2), maxQueuedBatches))
+		if limit := a.reader.options.Memory; limit > 0 {
+			allowed = min(allowed, int(max(1, limit/size)))
+		}
 		a.full <- b
 	}
 }

@@ -49,14 +49,14 @@ func (l *roleLog) setData(e precedent) {
 	}
 }
 
-func (l *roleLog) add(labels, leftOut []*column) {
+func (l *roleLog) add(labels, leftOut []string) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	if l.listed == nil {
 		l.listed = map[string]bool{}
 	}
-	appendNew := func(list []string, columns []*column) []string {
-		for _, name := range names(columns) {
+	appendNew := func(list, names []string) []string {
+		for _, name := range names {
 			if !l.listed[name] {
 				l.listed[name] = true
 				list = append(list, name)
@@ -84,7 +84,7 @@ func (r *Reader) noteRoles(p *planner, result *plan) {
 			lost = append(lost, c)
 		}
 	}
-	r.roles.add(labels, leftOut)
+	r.roles.add(names(labels), names(leftOut))
 	if r.options.Columns == nil && len(lost) > 0 {
 		r.warn("columns left out: %s", quoted(names(lost)))
 	}
@@ -139,8 +139,8 @@ func (p *planner) plainData() []*column {
 	return data
 }
 
-func filter(columns []*column, keep func(*column) bool) []*column {
-	return slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return !keep(c) })
+func filter[E any](all []E, keep func(E) bool) []E {
+	return slices.DeleteFunc(slices.Clone(all), func(e E) bool { return !keep(e) })
 }
 
 func without(columns, others []*column) []*column {

@@ -110,8 +110,8 @@ func (p *plan) decodeRest(b *batch) error {
 	for len(b.more) < len(p.more) {
 		b.more = append(b.more, vectors{})
 	}
-	for i, c := range p.more {
-		if err := c.decode(&b.more[i], &b.arrow); err != nil {
+	for i := range p.more {
+		if err := p.decodeVariable(&b.more[i], b, 1+i, p.more[i:i+1]); err != nil {
 			return err
 		}
 	}

@@ -22,13 +22,14 @@ type SnapshotSink interface {
 // FeedSnapshots is [Feed] for a Reader that was opened with [Options.Snapshots]. A
 // batch that is skipped comes as snapshots of zeros and nulls.
 func FeedSnapshots(ctx context.Context, dst SnapshotSink, r *Reader) (End, error) {
-	return feed(ctx, &snapshotTarget{dst: dst, next: r.options.Held}, r)
+	return feed(ctx, &snapshotTarget{dst: dst, next: r.options.Held, typed: r.options.Typed}, r)
 }
 
 type snapshotTarget struct {
 	dst           SnapshotSink
 	next          int64          // the index of the next snapshot
 	given, layout *sketch.Layout // as the input tells it, and with its shapes settled
+	typed         bool
 	batch         sketch.Snapshots
 }
 
@@ -40,6 +41,7 @@ func (t *snapshotTarget) add(b *batch, from, to int) error {
 	}
 	layout := t.resolveShapes(b, from)
 	s := sketch.Snapshots{Layout: layout, Count: to - from, Values: t.batch.Values[:0], Cells: t.batch.Cells[:0]}
+	s.Raw, s.Nulls = t.batch.Raw[:0], t.batch.Nulls[:0]
 	for i, variable := range layout.Variables {
 		v, width := b.variable(i), variable.Width()
 		for r := from; r < to; r = v.runEnd(r, to) {
@@ -47,7 +49,12 @@ func (t *snapshotTarget) add(b *batch, from, to int) error {
 				return &sketch.RecordError{Record: r - from, Err: fmt.Errorf("%w: %q has %d values, want %d", sketch.ErrWidth, variable.Name, v.length(r), max(1, width))}
 			}
 		}
-		s.Values = append(s.Values, v.values[v.start(from)*partsOf(v.complex):v.start(to)*partsOf(v.complex)])
+		first, end := v.start(from)*partsOf(v.complex), v.start(to)*partsOf(v.complex)
+		s.Values = append(s.Values, portion(v.values, first, end))
+		if t.typed {
+			s.Raw = append(s.Raw, portion(v.raw, first*v.rawType.Size, end*v.rawType.Size))
+			s.Nulls = append(s.Nulls, portion(v.nulls, first, end))
+		}
 	}
 	for _, cells := range b.cells[:len(layout.Attributes)] {
 		s.Cells = append(s.Cells, cells[from:to])
@@ -59,6 +66,14 @@ func (t *snapshotTarget) add(b *batch, from, to int) error {
 		t.next += int64(s.Count)
 	}
 	return err
+}
+
+// portion returns x[from:to], or nil if x is.
+func portion[E any](x []E, from, to int) []E {
+	if x == nil {
+		return nil
+	}
+	return x[from:to]
 }
 
 // notSnapshot tells how a record is not the snapshot of an index, or returns "".

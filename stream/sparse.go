@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"slices"
 	"strings"
 
@@ -122,9 +123,7 @@ type sparseRowDecoder struct {
 }
 
 func (d *sparseRowDecoder) next(b *batch) error {
-	b.form = d.form
-	b.layout = d.layout
-	b.divisible = true
+	d.begin(b)
 	if d.left == 0 {
 		return io.EOF
 	}
@@ -143,6 +142,9 @@ func (d *sparseRowDecoder) next(b *batch) error {
 		}
 		e := d.run[0]
 		d.run = d.run[1:]
+		if d.typed && d.header.Type.Size == 8 && math.Abs(real(e.Value)) >= 1<<53 {
+			return errors.New("a sparse matrix cannot keep all digits of integers from 2⁵³ on; save it as a dense array, or as floats")
+		}
 		at := ((e.Row-first)*d.width + e.Col) * parts
 		a.scratch[at] += real(e.Value)
 		if d.header.Complex {

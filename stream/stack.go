@@ -15,7 +15,7 @@ import (
 // [Options.Stack]. An array needs none: it is given a first axis of length 1.
 type stackDecoder struct {
 	form      form
-	variables []vectors // each with the whole snapshot in its scratch
+	variables []vectors // each with the whole snapshot in its scratch, or raw
 	rows      int
 	rowShape  []int // of the first variable, if the input tells it
 	transpose bool  // the records are the columns of the snapshot
@@ -93,7 +93,7 @@ func (s *stackDecoder) add(b *batch, limit int) error {
 		s.layout = b.layout
 		s.variables = make([]vectors, 1+len(b.more))
 		for i := range s.variables {
-			s.variables[i] = vectors{complex: b.variable(i).complex, width: b.variable(i).length(0)}
+			s.variables[i] = vectors{complex: b.variable(i).complex, width: b.variable(i).length(0), rawType: b.variable(i).rawType}
 		}
 	}
 	if len(s.variables) != 1+len(b.more) {
@@ -106,16 +106,22 @@ func (s *stackDecoder) add(b *batch, limit int) error {
 	}
 	for i := range s.variables {
 		whole, part := &s.variables[i], b.variable(i)
-		if part.length(0) != whole.width || part.runEnd(0, b.len) < b.len || part.complex != whole.complex {
+		if part.length(0) != whole.width || part.runEnd(0, b.len) < b.len || part.complex != whole.complex || part.raw != nil && part.rawType != whole.rawType ||
+			part.raw == nil && whole.raw != nil {
 			return errors.New("its rows differ in length or type, so it makes no one snapshot")
 		}
 		count := b.len * whole.width * partsOf(whole.complex)
-		if len(whole.scratch)+count > limit/8 {
+		if len(whole.scratch)+len(whole.raw)/8+count > limit/8 {
 			return fmt.Errorf("%w: as one snapshot it is above the limit of %v", ErrTooLarge, memory.Size(limit))
 		}
-		if s.bad != nil {
+		switch {
+		case part.raw != nil:
+			whole.raw = append(whole.raw, part.raw...)
+			whole.nulls = append(whole.nulls, make([]bool, count)...)
+			copy(whole.nulls[len(whole.nulls)-count:], part.nulls)
+		case s.bad != nil:
 			whole.scratch = append(whole.scratch, make([]float64, count)...)
-		} else {
+		default:
 			whole.scratch = append(whole.scratch, part.values[:count]...)
 		}
 	}
@@ -160,8 +166,14 @@ func (s *stackDecoder) next(b *batch) error {
 	for i, v := range s.variables {
 		if s.transpose {
 			v.scratch = transposed(v.scratch, s.rows, v.width, partsOf(v.complex))
+			v.raw = transposed(v.raw, s.rows, v.width, v.rawType.Size)
+			v.nulls = transposed(v.nulls, s.rows, v.width, 1)
 		}
-		*b.variable(i) = vectors{values: v.scratch, complex: v.complex, width: s.rows * v.width}
+		v.values, v.width = v.scratch, s.rows*v.width
+		if !slices.Contains(v.nulls, true) {
+			v.nulls = nil
+		}
+		*b.variable(i) = v
 	}
 	return nil
 }
@@ -181,9 +193,12 @@ func (s *stackDecoder) stackedLayout() *sketch.Layout {
 	return layout
 }
 
-// transposed returns the transpose of a matrix whose numbers have one or two parts.
-func transposed(x []float64, rows, cols, parts int) []float64 {
-	result := make([]float64, len(x))
+// transposed returns the transpose of a matrix whose numbers have some parts, or nil for nil.
+func transposed[E any](x []E, rows, cols, parts int) []E {
+	if x == nil {
+		return nil
+	}
+	result := make([]E, len(x))
 	for i := range rows {
 		for j := range cols {
 			copy(result[(j*rows+i)*parts:][:parts], x[(i*cols+j)*parts:])

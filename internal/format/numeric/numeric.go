@@ -86,6 +86,26 @@ func (t Type) Convert(dst []float64, data []byte) {
 	}
 }
 
+// ToLittleEndian copies numbers of up to eight bytes to dst, which may be data itself.
+func (t Type) ToLittleEndian(dst, data []byte) {
+	switch {
+	case !t.BigEndian || t.Size == 1:
+		copy(dst, data)
+	case t.Size == 2:
+		for i := 0; i < len(data); i += 2 {
+			binary.LittleEndian.PutUint16(dst[i:], binary.BigEndian.Uint16(data[i:]))
+		}
+	case t.Size == 4:
+		for i := 0; i < len(data); i += 4 {
+			binary.LittleEndian.PutUint32(dst[i:], binary.BigEndian.Uint32(data[i:]))
+		}
+	default:
+		for i := 0; i < len(data); i += 8 {
+			binary.LittleEndian.PutUint64(dst[i:], binary.BigEndian.Uint64(data[i:]))
+		}
+	}
+}
+
 // Integer returns number i of data, and whether it is a whole number that fits an int.
 func (t Type) Integer(data []byte, i int) (int, bool) {
 	if t.Class == Int {

@@ -114,15 +114,24 @@ func (s *Reader) Offset() int64 { return s.raw.offset - int64(s.Buffered()) }
 
 // A Buffer holds one piece until its next use or its Release.
 type Buffer struct {
-	heap    []byte
-	mapping []byte
+	heap     []byte
+	mapping  []byte
+	resident int // the bytes of it that count as such
 }
 
 // Release gives up a mapped piece. The Buffer can be used again.
 func (b *Buffer) Release() {
 	if b.mapping != nil {
 		unmap(b.mapping)
-		b.mapping = nil
+		memory.NoteMapped(-b.resident)
+		b.mapping, b.resident = nil, 0
+	}
+}
+
+// Evict takes the pages of a mapped piece out of the resident set. They return when they are read.
+func (b *Buffer) Evict() {
+	if b.mapping != nil {
+		evict(b.mapping)
 	}
 }
 
@@ -158,6 +167,38 @@ func (s *Reader) Take(b *Buffer, n int) ([]byte, error) {
 // Map is Take if the bytes can be mapped. Otherwise it consumes nothing and
 // returns nil.
 func (s *Reader) Map(b *Buffer, n int) []byte {
+	data := s.mapNext(b, n)
+	if data != nil {
+		b.resident = n
+		memory.NoteMapped(n)
+		populate(b.mapping)
+	}
+	return data
+}
+
+// MapLazily is Map for a piece that its user keeps from being resident, by [Buffer.Evict].
+// What is no file is first copied to a temporary one.
+func (s *Reader) MapLazily(b *Buffer, n int) ([]byte, error) {
+	if s.file != nil || n < minMapped || !canMapFiles || !memory.CanMap(memory.Size(n)) {
+		return s.mapNext(b, n), nil
+	}
+	b.Release()
+	spool, size, err := spoolOf(io.LimitReader(s, int64(n)))
+	if err != nil {
+		return nil, err
+	}
+	defer spool.Close()
+	if size < int64(n) {
+		return nil, io.ErrUnexpectedEOF
+	}
+	b.mapping = mapFile(spool.File, 0, n)
+	if b.mapping == nil {
+		return nil, tempFileError(errors.New("it cannot be mapped"))
+	}
+	return b.mapping, nil
+}
+
+func (s *Reader) mapNext(b *Buffer, n int) []byte {
 	b.Release()
 	if s.file == nil || n < minMapped || s.raw.control.Stopped.Load() {
 		return nil

@@ -60,14 +60,23 @@ func (s *Reader) Seekable() (*Seekable, error) {
 	if file, size := s.File(); file != nil {
 		return &Seekable{SectionReader: io.NewSectionReader(file, 0, size)}, nil
 	}
-	spool, err := NewTempFile()
+	spool, size, err := spoolOf(s)
 	if err != nil {
 		return nil, err
+	}
+	return &Seekable{io.NewSectionReader(spool, 0, size), spool}, nil
+}
+
+// spoolOf copies all of r to a temporary file, and returns that with its size.
+func spoolOf(r io.Reader) (*TempFile, int64, error) {
+	spool, err := NewTempFile()
+	if err != nil {
+		return nil, 0, err
 	}
 	piece, size := make([]byte, pipeSize), int64(0)
 	for err == nil {
 		var n int
-		n, err = s.Read(piece)
+		n, err = r.Read(piece)
 		size += int64(n)
 		if failed := spool.Append(piece[:n]); failed != nil {
 			err = failed
@@ -75,9 +84,9 @@ func (s *Reader) Seekable() (*Seekable, error) {
 	}
 	if !errors.Is(err, io.EOF) {
 		_ = spool.Close() // it is of no more use
-		return nil, err
+		return nil, 0, err
 	}
-	return &Seekable{io.NewSectionReader(spool, 0, size), spool}, nil
+	return spool, size, nil
 }
 
 // Close removes the temporary file, if there is one.
