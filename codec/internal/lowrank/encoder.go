@@ -8,13 +8,9 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/brand"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
-	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 const (
-	// copyChunk is the values that one task copies: fewer balance the threads
-	// better, and cost more to hand out.
-	copyChunk = 1 << 17
 	// oversampling is the least rank that is kept beyond a goal's. More comes nearer
 	// to the best approximation, and is slower.
 	oversampling = 10
@@ -80,7 +76,8 @@ type encoder[T dense.Scalar] struct {
 	cast        segment.CastBound
 	mean        runningMean[T]
 	svd         *brand.SVD[T]
-	staged      *block // nil until the staged rows are measured
+	surveys     []survey // of the staged rows
+	staged      *block   // nil until the staged rows are measured
 	absorbed[T]
 }
 
@@ -118,6 +115,7 @@ func newEncoder[T dense.Scalar](f *segment.Field, goal segment.Goal) *encoder[T]
 func (e *encoder[T]) Fork() Encoder {
 	fork := *e
 	fork.svd = e.svd.Fork()
+	fork.surveys = slices.Clip(e.surveys)
 	fork.mean = e.mean.clone()
 	fork.lastRow = slices.Clone(e.lastRow)
 	fork.spent = slices.Clone(e.spent)
@@ -137,18 +135,6 @@ func (e *encoder[T]) AddFill(value float64) {
 	if !slices.Contains(e.goal.Fills, value) {
 		e.goal.Fills = append(slices.Clip(e.goal.Fills), value)
 	}
-}
-
-func (e *encoder[T]) Stage(rows segment.Values, blockRows int) {
-	rankToCome := max(0, e.workingRank()-len(e.svd.S))
-	room := dense.Floats(e.svd.Stage(rows.Len()/e.field.RowFloats(), blockRows+rankToCome).Data)
-	parallel.Ranges(rows.Len(), copyChunk, func(from, to int) {
-		some, dst := rows.Slice(from, to), room[from:to]
-		copy(dst, some.Double)
-		for i, x := range some.Single {
-			dst[i] = float64(x)
-		}
-	})
 }
 
 // workingRank returns the rank that is kept on the way to a goal of a rank.
@@ -235,7 +221,7 @@ func (e *encoder[T]) Absorb() (open bool) {
 	}
 	e.fills = append(e.fills, slices.DeleteFunc(slices.Clone(b.fills), func(x float64) bool { return slices.Contains(e.fills, x) })...)
 	e.norms = e.plus(b.norms)
-	e.staged = nil
+	e.staged, e.surveys = nil, nil
 	if e.verbatimOnly {
 		e.svd.Unstage()
 		return false

@@ -6,7 +6,6 @@ import (
 
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
-	"github.com/matsketch/matsketch/internal/linalg/ordered"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
@@ -69,7 +68,7 @@ func (e *encoder[T]) measure() *block {
 	b := &block{rowNorms: make([]norms, x.Rows), runs: make([][]byte, x.Rows)}
 	parallel.Ranges(x.Rows, 1+measureChunk/x.Cols, func(from, to int) {
 		for r := from; r < to; r++ {
-			b.rowNorms[r], b.runs[r] = e.measureRow(x.Row(r))
+			b.rowNorms[r], b.runs[r] = e.measureRow(x.Row(r), e.surveys[r])
 		}
 	})
 	for _, row := range b.rowNorms {
@@ -89,8 +88,8 @@ func (e *encoder[T]) measure() *block {
 }
 
 // measureRow also puts NaN in the row's gaps.
-func (e *encoder[T]) measureRow(row []T) (n norms, runs []byte) {
-	least, greatest, square := ordered.Survey(dense.Floats(row))
+func (e *encoder[T]) measureRow(row []T, s survey) (n norms, runs []byte) {
+	least, greatest, square := s.least, s.greatest, s.squares
 	mayHoldFill := slices.ContainsFunc(e.goal.Fills, func(fill float64) bool { return least <= fill && fill <= greatest })
 	if !finite(square) || mayHoldFill {
 		runs = runsOf(row, e.goal.Fills)

@@ -1,0 +1,55 @@
+package lowrank
+
+import (
+	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/linalg/dense"
+	"github.com/matsketch/matsketch/internal/linalg/ordered"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
+)
+
+const (
+	// copyChunk is the values that one task copies: fewer balance the threads
+	// better, and cost more to hand out.
+	copyChunk = 1 << 17
+	// pieceValues of a row are surveyed at a time, while their copy is in the cache.
+	pieceValues = 1 << 13
+)
+
+// A survey is what [ordered.Survey] finds.
+type survey struct{ least, greatest, squares float64 }
+
+func (s survey) plus(t survey) survey {
+	return survey{min(s.least, t.least), max(s.greatest, t.greatest), s.squares + t.squares}
+}
+
+func (e *encoder[T]) Stage(rows segment.Values, blockRows int) {
+	n := e.field.RowFloats()
+	count, across := rows.Len()/n, (n+pieceValues-1)/pieceValues
+	rankToCome := max(0, e.workingRank()-len(e.svd.S))
+	room := dense.Floats(e.svd.Stage(count, blockRows+rankToCome).Data)
+	pieces := make([]survey, count*across)
+	parallel.Ranges(len(pieces), copyChunk/min(n, pieceValues), func(first, end int) {
+		for p := first; p < end; p++ {
+			row := p / across * n
+			from := row + p%across*pieceValues
+			to := min(from+pieceValues, row+n)
+			pieces[p] = copyPiece(room[from:to], rows.Slice(from, to))
+		}
+	})
+	for p, piece := range pieces {
+		if last := len(e.surveys) - 1; p%across > 0 {
+			e.surveys[last] = e.surveys[last].plus(piece)
+		} else {
+			e.surveys = append(e.surveys, piece)
+		}
+	}
+}
+
+func copyPiece(dst []float64, src segment.Values) (s survey) {
+	copy(dst, src.Double)
+	for i, x := range src.Single {
+		dst[i] = float64(x)
+	}
+	s.least, s.greatest, s.squares = ordered.Survey(dst)
+	return s
+}
