@@ -25,8 +25,8 @@ func (Codec) Decode(f *segment.Field, rows int, data []byte) (segment.Decoder, e
 	flat := *f
 	flat.Shape = []int{f.Width}
 	d, err := Open(&flat, rows, data)
-	if err == nil {
-		_, _, _, err = Factors[float64](d, make([]bool, f.Width))
+	if err == nil && Factored(d) {
+		_, _, err = Factors[float64](d, make([]bool, f.Width))
 	}
 	if f.Complex {
 		return rowDecoder[complex128]{d, f, rows}, err
@@ -45,33 +45,3 @@ func (d rowDecoder[T]) Fill(dst []float64, first int) {
 	_ = d.brick.Read(segment.Values{Double: dst}, []int{n, d.field.Parts()}, segment.Box{Origin: []int{first, 0}, Extent: []int{len(dst) / n, d.field.Width}})
 }
 
-func (d rowDecoder[T]) Factors() (left, right dense.Matrix[T]) {
-	left, right, ok, _ := Factors[T](d.brick, make([]bool, d.field.Width))
-	if ok {
-		return left, right
-	}
-	x := dense.New[T](d.rows, d.field.Width)
-	d.Fill(dense.Floats(x.Data), 0)
-	for i, v := range x.Data {
-		if dense.IsNaN(v) {
-			x.Data[i] = 0
-		}
-	}
-	if x.Rows <= x.Cols {
-		return dense.Identity[T](x.Rows, x.Rows), x
-	}
-	return x, dense.Identity[T](x.Cols, x.Cols)
-}
-
-func (d rowDecoder[T]) MarkPresent(present []bool) {
-	if _, _, ok, _ := Factors[T](d.brick, present); ok {
-		return
-	}
-	row := make([]T, len(present))
-	for i := range d.rows {
-		d.Fill(dense.Floats(row), i)
-		for j, x := range row {
-			present[j] = present[j] || !dense.IsNaN(x)
-		}
-	}
-}

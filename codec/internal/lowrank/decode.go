@@ -168,20 +168,23 @@ func (d *factoredDecoder) scaleRows() {
 	}
 }
 
-// Factors returns the rows of a brick as left·right, if it is stored so. T is its field.
-// The product is not clamped or rounded, and in a gap it goes on from the row above.
+// Factored reports whether a brick is stored as factors.
+func Factored(brick segment.BrickDecoder) bool {
+	d, ok := brick.(*factoredDecoder)
+	return ok && len(d.sigma) > 0
+}
+
+// Factors returns the rows of a [Factored] brick as left·right. T is its field. The
+// product is not clamped or rounded, and in a gap it goes on from the row above.
 // Factors sets present[j] for each column that is outside the gaps in some row. The
 // caller must not change the factors.
-func Factors[T dense.Scalar](brick segment.BrickDecoder, present []bool) (left, right dense.Matrix[T], ok bool, err error) {
-	d, ok := brick.(*factoredDecoder)
-	if !ok || len(d.sigma) == 0 {
-		return left, right, false, nil
-	}
+func Factors[T dense.Scalar](brick segment.BrickDecoder, present []bool) (left, right dense.Matrix[T], err error) {
+	d := brick.(*factoredDecoder)
 	if err := d.hold(d.allColumns()); err != nil {
-		return left, right, false, err
+		return left, right, err
 	}
 	d.gaps.markPresent(present, d.field.Parts())
-	return asField[T](d.left), asField[T](d.right), true, nil
+	return asField[T](d.left), asField[T](d.right), nil
 }
 
 // asField undoes [dense.Matrix.Floats].

@@ -35,7 +35,8 @@ func gapValueOf[T dense.Scalar](x T) gapValue {
 	return gapValue{dense.Real(x), dense.Imag(x)}
 }
 
-func inGap[T dense.Scalar](x T, fills []float64) bool {
+// InGap reports whether a value is NaN, infinite or one of some fills.
+func InGap[T dense.Scalar](x T, fills []float64) bool {
 	if x-x != 0 {
 		return true
 	}
@@ -47,7 +48,7 @@ func inGap[T dense.Scalar](x T, fills []float64) bool {
 func runsOf[T dense.Scalar](row []T, fills []float64) (runs []byte) {
 	end, current := 0, notANumber
 	for j := 0; j < len(row); j++ {
-		if !inGap(row[j], fills) {
+		if !InGap(row[j], fills) {
 			continue
 		}
 		from, value := j, gapValueOf(row[j])

@@ -46,7 +46,7 @@ func openMatrix(args []string, variable string) (*matrix, error) {
 	}
 	v := h.Layout.Variables[i]
 	m := &matrix{
-		StoredFile: f, variable: i, rows: h.Rows(), cols: v.Width(), maxRank: min(h.Rows(), v.Width()),
+		StoredFile: f, variable: i, rows: h.Rows(), cols: v.Width(), rank: h.Options.Rank, maxRank: min(h.Rows(), v.Width()),
 		complex: v.Type[0] == 'c', byColumns: h.Layout.ByColumns, snapshotShape: v.Shape,
 	}
 	if m.byColumns {

@@ -116,6 +116,9 @@ func drawMatrix[T sketch.Scalar](ctx context.Context, j *plotJob, f *matrix) (*c
 	if j.mode < 0 {
 		return chart.Spectrum("Spectrum of "+name, factors.Spectrum, factors.Errors, factors.Norm), nil
 	}
+	if j.mode >= len(factors.S) {
+		return nil, cli.Usagef("%s has rank %d, so its modes are 0 to %d", f.Name, len(factors.S), len(factors.S)-1)
+	}
 	space, series := factors.V, factors.U
 	onlyColumnsFit := stored.HasSize(f.snapshotShape, f.rows) && !stored.HasSize(f.snapshotShape, f.cols)
 	if f.byColumns || onlyColumnsFit && j.snapshot == nil {

@@ -106,7 +106,11 @@ func runReconstruct[T sketch.Scalar](ctx context.Context, j *reconstructJob, m *
 	}
 	rank := len(factors.S)
 	if asked := cmp.Or(j.options.Rank, m.rank); rank < asked && j.options.Tol == 0 {
-		j.Say("A %d × %d matrix has no rank %d, so the factors have rank %d.", m.rows, m.cols, asked, rank)
+		if m.Archive != nil && rank < m.maxRank {
+			j.Say("The data has rank %d, to the precision of the archive, so the factors have that rank and not %d.", rank, asked)
+		} else {
+			j.Say("A %d × %d matrix has no rank %d, so the factors have rank %d.", m.rows, m.cols, asked, rank)
+		}
 	}
 	j.Say("%s: rank %d factors of %s × %s, in %v", j.out.Name, rank, cli.Grouped(m.rows), cli.Grouped(m.cols), memory.Size(j.out.Size))
 	j.Say("relative error (estimated): %.3g", factors.RelativeError)
