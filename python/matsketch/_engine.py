@@ -61,6 +61,8 @@ def flags(options: Mapping[str, object]) -> list[str]:
             value = located(value)
         elif isinstance(value, tuple | list):
             value = ",".join("?" if part is None else str(part) for part in value)
+        elif isinstance(value, Mapping):
+            value = ",".join(f"{key}={part}" for key, part in value.items())
         if value is not None and value is not False:
             words.append("--" + name.strip("_").replace("_", "-") + ("" if value is True else f"={value}"))
     return words

@@ -21,6 +21,12 @@ type CompressOptions struct {
 	// Archive says how well the snapshots are kept. No error is right for all data,
 	// so a new archive needs one to be chosen. The default Dir is that of the output.
 	Archive codec.ArchiveOptions
+	// SplitAxis, if not 0, makes a variable of each slice of the input's one array along that
+	// axis. Time is axis 0, and the last is −1. They are named "0", "1" and so on.
+	SplitAxis int
+	// Memory, if not 0, is what reading and the open segment share, in place of
+	// Read.Memory and Archive.Memory. One batch is held however large it is.
+	Memory int64
 	// Rows and Cols, where not zero, are the shape that the matrix must have. A
 	// snapshot of another width, or one too many, is a bad batch.
 	Rows, Cols int
@@ -42,7 +48,7 @@ func Compress(ctx context.Context, path string, o CompressOptions, inputs ...str
 	}
 	defer r.out.close()
 
-	s := &archiveSink{run: r, options: o.Archive}
+	s := &archiveSink{run: r, options: o.Archive, memory: o.Memory, splitter: splitter{axis: o.SplitAxis}}
 	defer s.close()
 	if s.options.Dir == "" && r.out.rewritable() {
 		s.options.Dir = filepath.Dir(path)
@@ -61,6 +67,9 @@ func Compress(ctx context.Context, path string, o CompressOptions, inputs ...str
 	}
 
 	r.options.Read.Snapshots = true
+	if o.Memory > 0 {
+		r.options.Read.Memory = max(1, o.Memory/readingShare)
+	}
 	r.options.Read.NullAsNaN = !s.options.RefuseNaN
 	if err := r.open(ctx, inputs); err != nil {
 		return result, err
@@ -80,7 +89,9 @@ func Compress(ctx context.Context, path string, o CompressOptions, inputs ...str
 type archiveSink struct {
 	run              *run
 	options          codec.ArchiveOptions
-	snapshots, width int // as declared, or 0
+	snapshots, width int   // as declared, or 0
+	memory           int64 // see [CompressOptions.Memory]
+	splitter         splitter
 
 	writer *codec.ArchiveWriter // nil until the first snapshots show their layout
 	header codec.ArchiveHeader  // of the final file
@@ -105,6 +116,11 @@ func (s *archiveSink) resume(path string) error {
 	if err := checkSameArchive(path, s.options, s.run.options.Read.ByColumns, h); err != nil {
 		return err
 	}
+	if err := checkSameSplit(path, s.splitter.axis, &h.Layout); err != nil {
+		return err
+	}
+	s.splitter.axis = h.Layout.SplitAxis
+	s.shareMemory(&h.Layout)
 	s.writer, err = codec.ResumeArchive(archive, s.options)
 	if err != nil {
 		return named(path, err)
@@ -115,7 +131,7 @@ func (s *archiveSink) resume(path string) error {
 	h.Options.Memory, h.Options.Dir = s.options.Memory, s.options.Dir
 	s.options = h.Options
 	s.run.options.Read.ByColumns = h.Layout.ByColumns
-	s.run.options.Read.Earlier = &h.Layout
+	s.run.options.Read.Earlier = unsplitLayout(h.Layout)
 	s.run.resumeFrom(int64(h.Rows()), h.Notes)
 	return nil
 }
@@ -125,8 +141,20 @@ func checkSameArchive(path string, given codec.ArchiveOptions, byColumns bool, h
 	if given.Weights != nil && !slices.Equal(given.Weights, stored.Weights) {
 		return invalidf("%s was made with other weights; leave them out to resume", path)
 	}
+	for name, b := range given.ByName {
+		if own := stored.BoundsOf(name); own != (codec.Bounds{Tol: cmp.Or(b.Tol, own.Tol), Abs: cmp.Or(b.Abs, own.Abs), Rel: cmp.Or(b.Rel, own.Rel)}) {
+			return invalidf("%s was made with other bounds for %q; leave them out to resume", path, name)
+		}
+	}
+	if given.Fills != nil && !slices.Equal(slices.Sorted(slices.Values(given.Fills)), slices.Sorted(slices.Values(stored.Fills))) {
+		return invalidf("%s was made with other fill values; leave them out to resume", path)
+	}
 	return cmp.Or(
 		checkOption(path, "Tol", given.Tol, stored.Tol),
+		checkOption(path, "Abs", given.Abs, stored.Abs),
+		checkOption(path, "Rel", given.Rel, stored.Rel),
+		checkOption(path, "Effort", given.Effort, stored.Effort),
+		checkOption(path, "NoFills", given.NoFills, stored.NoFills),
 		checkOption(path, "Rank", given.Rank, stored.Rank),
 		checkOption(path, "PerSnapshot", given.PerSnapshot, stored.PerSnapshot),
 		checkOption(path, "Center", given.Center, stored.Center),
@@ -140,11 +168,14 @@ func (s *archiveSink) Append(batch sketch.Snapshots) error {
 		if err := s.checkShape(batch); err != nil {
 			return 0, err
 		}
-		if s.writer == nil {
-			s.writer, err = codec.NewArchiveWriter(batch.Layout, s.options)
-			if err != nil {
-				return 0, err
-			}
+		if s.splitter.axis != 0 {
+			batch, err = s.splitter.split(batch)
+		}
+		if s.writer == nil && err == nil {
+			err = s.begin(*batch.Layout)
+		}
+		if err != nil {
+			return 0, err
 		}
 		if s.run.provisional {
 			s.writer.BeginProvisional()
@@ -152,6 +183,27 @@ func (s *archiveSink) Append(batch sketch.Snapshots) error {
 		err = s.writer.Append(batch)
 		return int64(s.writer.Rows()), err
 	})
+}
+
+// begin makes the writer of a new archive.
+func (s *archiveSink) begin(layout sketch.Layout) (err error) {
+	s.shareMemory(&layout)
+	o := s.options
+	o.WeightShape = splitWeightShape(o.WeightShape, &layout)
+	if chosen := s.run.options.Read.Columns; len(chosen) == 1 && len(layout.Variables) == 1 && layout.Order == nil {
+		if _, isBounded := o.ByName[chosen[0]]; isBounded { // a single array of an .npz comes without its name
+			layout.Variables = slices.Clone(layout.Variables)
+			layout.Variables[0].Name = chosen[0]
+		}
+	}
+	s.writer, err = codec.NewArchiveWriter(&layout, o)
+	return err
+}
+
+func (s *archiveSink) shareMemory(layout *sketch.Layout) {
+	if s.memory > 0 {
+		s.options.Memory = archiveMemory(s.memory, layout)
+	}
 }
 
 // checkShape refuses a batch that does not fit the declared shape.

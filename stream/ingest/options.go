@@ -13,7 +13,7 @@ import (
 // The functions may be nil. They may be called from several goroutines at once,
 // and the run waits for them.
 type Options struct {
-	// Read says how the inputs are decoded. The run itself sets Snapshots, Held,
+	// Read says how the inputs are decoded. The run itself sets Snapshots, Typed, Held,
 	// NullAsNaN, Pass, StartOver, Provisional, Skip, Answer and Warn.
 	Read stream.Options
 	// Writer, if not nil, takes the result in place of a file, and the path only

@@ -28,14 +28,21 @@ func guardMemory(command *cobra.Command) {
 		memory.PanicWhenFull()
 	}
 	if memory.Enforced() != "" {
-		LimitHeap(int64(collectorShare * memory.Limit()))
+		limitHeap(int64(collectorShare * memory.Limit()))
 	}
 }
 
-// LimitHeap lowers the size to which the collector tries to keep the heap, unless the environment has set it.
-func LimitHeap(bytes int64) {
+// limitHeap lowers the size to which the collector tries to keep the heap, unless the environment has set it.
+func limitHeap(bytes int64) {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(min(bytes, debug.SetMemoryLimit(-1)))
+	}
+}
+
+// LimitResident is limitHeap for the heap and the mapped input together.
+func LimitResident(bytes int64) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		memory.LimitResident(bytes)
 	}
 }
 

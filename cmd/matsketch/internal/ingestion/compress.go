@@ -2,49 +2,60 @@ package ingestion
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/codec"
-	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/stream/ingest"
 )
 
 const (
-	// readingMemory is the part of --memory that is left for the program and the input's
-	// batches, unless that is over half. It trades the length of a segment against going over.
-	readingMemory = 128 << 20
-	// leastHeapLimit keeps the collector from running all the time under a small --memory.
-	leastHeapLimit = 32 << 20
+	// codeMemory is the part of --memory that the program's own file takes.
+	codeMemory = 24 << 20
+	// leastResidentLimit keeps the collector from running all the time under a small --memory.
+	leastResidentLimit = 48 << 20
 )
+
+var efforts = map[string]codec.Effort{"fast": codec.FastEffort, "default": codec.DefaultEffort, "max": codec.MaxEffort}
 
 // compressJob is one run of the compress command.
 type compressJob struct {
 	job
-	options codec.ArchiveOptions
-	memory  cli.ByteSize
-	shape   cli.Shape
-	weights string
+	options   codec.ArchiveOptions
+	bounds    boundFlags
+	effort    *cli.Choice
+	fill      fillFlag
+	splitAxis int
+	memory    cli.ByteSize
+	shape     cli.Shape
+	weights   string
 }
 
 // CompressCommand returns the compress command.
 func CompressCommand(a *cli.App) *cobra.Command {
 	j := &compressJob{job: job{App: a}, memory: codec.DefaultMemory}
 	command := &cobra.Command{
-		Use:   "compress [INPUT…] -o X.msk (--tol E | --rank R)",
+		Use:   "compress [INPUT…] -o X.msk (--abs E | --rel E | --tol E | --rank R)",
 		Short: "Compress snapshots in one pass, with an error that is promised",
 		Long: `Compress snapshots in one pass and bounded memory.
 
---tol E promises ‖X − X̂‖ ≤ E·‖X‖ in the Frobenius norm for what decompress
-returns, on any input. It does not bound each value. Every vector column of a
-table is a variable with its own promise, other columns are kept exactly, and
-NaN comes back in its place. Inputs, endings and checkpoints are those of
-sketch.`,
-		Example: `  simulation | matsketch compress --tol 1e-3 -o run.msk
+Each bound holds for what decompress returns, on any input:
+
+  --abs E   |x − x̂| ≤ E for every value
+  --rel E   the same within E times the variable's range
+  --tol E   ‖X − X̂‖ ≤ E·‖X‖ in the Frobenius norm
+
+Bounds may be combined, and given by name, as in --abs u=0.01,p=5. Each vector
+column of a table, or array of an .npz, is a variable with its own promise.
+NaN, infinities, fill values and the columns beside the data come back exactly.
+Inputs, endings and checkpoints are those of sketch.`,
+		Example: `  simulation | matsketch compress --rel 1e-3 -o run.msk
   matsketch compress steps/ --stack --tol 1e-3 -o run.msk
+  matsketch compress fields.npz --abs u=0.01,p=5 --effort max -o fields.msk
+  matsketch compress state.npy --split-axis 1 --rel 1e-4 -o state.msk
   matsketch compress decay.npy --tol 1e-4 --per-snapshot -o decay.msk
   matsketch compress sst.npy --tol 1e-2 --center --weights areas.npy -o sst.msk`,
 		RunE: j.run,
@@ -52,14 +63,20 @@ sketch.`,
 	flags := command.Flags()
 	flags.SortFlags = false
 	a.OutputFlags(command, &j.path, "write the archive to `FILE`, or to standard output for -")
-	flags.Float64Var(&j.options.Tol, "tol", 0, "keep the relative error at or below `E`, such as 1e-3")
+	flags.Var(&j.bounds.abs, "abs", "keep every value within E")
+	flags.Var(&j.bounds.rel, "rel", "keep every value within E times its variable's range")
+	flags.Var(&j.bounds.tol, "tol", "keep the relative error in the Frobenius norm at or below E, such as 1e-3")
 	flags.IntVarP(&j.options.Rank, "rank", "r", 0, "keep rank `R`, and report the error")
-	flags.BoolVar(&j.options.PerSnapshot, "per-snapshot", false, "hold each snapshot to the tolerance, against its own norm")
-	flags.BoolVar(&j.options.Center, "center", false, "make the error relative to the snapshots less their mean")
-	flags.StringVar(&j.weights, "weights", "", "weigh each value's square by the cell areas or volumes in `W.npy`")
+	j.effort = cli.AddChoice(command, "effort", "default", "trade time for a smaller archive", "fast", "default", "max")
+	flags.BoolVar(&j.options.PerSnapshot, "per-snapshot", false, "hold each snapshot to --tol, against its own norm")
+	flags.BoolVar(&j.options.Center, "center", false, "make --tol relative to the snapshots less their mean")
+	flags.StringVar(&j.weights, "weights", "", "weigh each value's square by the cell areas or volumes in `W.npy`, which broadcast as in NumPy")
+	flags.Var(&j.fill, "fill", "V marks a gap, as 1e20 and other well-known values do unless this is none")
+	flags.IntVar(&j.splitAxis, "split-axis", 0, "make a variable of each slice along axis `N`, where time is 0 and the last is -1")
 	flags.Var(&j.memory, "memory", "start a new segment rather than take more memory than this")
 	flags.Var(&j.shape, "shape", "rows and columns that are expected, ? for one not known")
 	j.reading.register(command, "mask")
+	flags.Lookup("columns").Usage = "take the data from the columns `a,b` of a table, or from these arrays of an .npz"
 	return command
 }
 
@@ -70,43 +87,58 @@ func (j *compressJob) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	common.CheckpointNow = checkpointNow
-	cli.LimitHeap(max(j.options.Memory, leastHeapLimit))
-	options := ingest.CompressOptions{Options: common, Archive: j.options, Rows: j.shape[0], Cols: j.shape[1]}
-	result, err := ingest.Compress(ctx, j.name, options, j.inputs...)
-	var report stored.ArchiveReport
-	err = j.finish(result.Result, err, func() (any, string) {
-		report = stored.NewArchiveReport(result.Header, result.OutputBytes)
-		roles := newRolesReport(result.Result)
-		return compressReport{report, roles}, fmt.Sprintf("%s, %v kept in %v (%s), rank %d, relative error %.4g%s",
-			report.Matrix(), memory.Size(report.InputBytes), memory.Size(report.OutputBytes), report.Ratio(), report.Rank, report.RelativeError,
-			roles.summary("kept exactly"))
-	})
-	if err == nil && report.Tol > 0 && report.RelativeError > report.Tol {
-		return cli.Shortf("%s has an error of up to %g, above --tol %g; please report this", j.path, report.RelativeError, report.Tol)
+	cli.LimitResident(max(int64(j.memory)-codeMemory, leastResidentLimit))
+	options := ingest.CompressOptions{
+		Options: common, Archive: j.options, SplitAxis: j.splitAxis, Memory: int64(j.memory), Rows: j.shape[0], Cols: j.shape[1],
 	}
-	return err
+	result, err := ingest.Compress(ctx, j.name, options, j.inputs...)
+	err = j.finish(result.Result, err, func() (any, string) {
+		for _, warning := range archiveWarnings(result.Header) {
+			j.Warn(warning)
+		}
+		report, roles := stored.NewArchiveReport(result.Header, result.OutputBytes), newRolesReport(result.Result)
+		return compressReport{report, roles}, archiveSummary(report) + roles.summary("kept exactly")
+	})
+	if err != nil {
+		return err
+	}
+	return checkPromises(j.path, result.Header)
 }
 
 func (j *compressJob) readFlags(ctx context.Context, command *cobra.Command, resuming bool) (err error) {
-	flags := command.Flags()
-	j.options.Memory = max(1, int64(j.memory-min(j.memory/2, readingMemory)))
+	flags, o := command.Flags(), &j.options
+	j.bounds.apply(o)
+	o.Effort = efforts[j.effort.Value]
+	o.Fills, o.NoFills = j.fill.values, j.fill.none
 	if j.weights != "" {
-		j.options.Weights, err = readWeights(ctx, j.weights)
+		o.Weights, o.WeightShape, err = readWeights(ctx, j.weights)
 		if err != nil {
 			return err
 		}
 	}
 	switch {
+	case flags.Changed("split-axis") && j.splitAxis == 0:
+		err = cli.Usagef("--split-axis 0 would split time; the axes of a snapshot count from 1")
 	case resuming:
 		err = j.restoreFlags(flags)
-	case flags.Changed("tol") == flags.Changed("rank"):
-		err = cli.Usagef("say how well to keep the data, with either --tol or --rank")
 	default:
-		err = j.options.Validate()
+		err = j.checkGoal(flags)
 	}
 	if err != nil {
 		return err
 	}
-	j.options.RefuseNaN = j.reading.nan.Value == "error"
+	o.RefuseNaN = j.reading.nan.Value == "error"
 	return j.reading.read(command, j.shape)
+}
+
+// checkGoal refuses flags that do not say how well to keep a new archive.
+func (j *compressJob) checkGoal(flags *pflag.FlagSet) error {
+	bounded := flags.Changed("tol") || flags.Changed("abs") || flags.Changed("rel")
+	switch {
+	case !bounded && !flags.Changed("rank"):
+		return cli.Usagef("say how well to keep the data, with --abs, --rel, --tol or --rank")
+	case bounded && flags.Changed("rank"):
+		return cli.Usagef("--rank promises no error, so it cannot be combined with --abs, --rel or --tol")
+	}
+	return j.options.Validate()
 }

@@ -20,15 +20,26 @@ type setting struct {
 // was given another.
 func restoreFlags(flags *pflag.FlagSet, path string, settings []setting) error {
 	for _, s := range settings {
-		flag, value := flags.Lookup(s.flag), fmt.Sprint(s.value)
-		if flag.Changed && flag.Value.String() != value {
-			return cli.Usagef("%s was made with --%s=%s, not %s; leave the flag out to resume it", path, flag.Name, value, flag.Value)
+		if err := s.check(flags, path); err != nil {
+			return err
 		}
-		if err := flag.Value.Set(value); err != nil {
+		if err := flags.Lookup(s.flag).Value.Set(fmt.Sprint(s.value)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// check refuses a flag that was given another value than the file at a path was made with.
+func (s setting) check(flags *pflag.FlagSet, path string) error {
+	flag, value := flags.Lookup(s.flag), fmt.Sprint(s.value)
+	switch {
+	case !flag.Changed || flag.Value.String() == value:
+		return nil
+	case value == "":
+		return cli.Usagef("%s was made without --%s; leave the flag out to resume it", path, flag.Name)
+	}
+	return cli.Usagef("%s was made with --%s=%s, not %s; leave the flag out to resume it", path, flag.Name, value, flag.Value)
 }
 
 func (j *sketchJob) restoreFlags(flags *pflag.FlagSet) error {
@@ -82,8 +93,14 @@ func (j *compressJob) restoreFlags(flags *pflag.FlagSet) error {
 	if j.options.Weights != nil && !slices.Equal(j.options.Weights, o.Weights) {
 		return cli.Usagef("%s was made with other weights; leave --weights out to resume it", j.path)
 	}
+	bounds := boundFlagsOf(o)
+	for _, s := range []setting{{"tol", &bounds.tol}, {"abs", &bounds.abs}, {"rel", &bounds.rel}, {"fill", &fillFlag{o.Fills, o.NoFills}}} {
+		if err := s.check(flags, j.path); err != nil { // the run takes them from the file
+			return err
+		}
+	}
 	return restoreFlags(flags, j.path, []setting{
-		{"tol", o.Tol}, {"rank", o.Rank}, {"per-snapshot", o.PerSnapshot}, {"center", o.Center},
+		{"rank", o.Rank}, {"effort", o.Effort}, {"per-snapshot", o.PerSnapshot}, {"center", o.Center},
 		{"as", sideName(h.Layout.ByColumns)}, {"nan", stored.NaNName(!o.RefuseNaN)},
 	})
 }

@@ -12,10 +12,13 @@ import (
 	"github.com/matsketch/matsketch/stream"
 )
 
-// weightList gathers the numbers of any input.
-type weightList []float64
+// A weightArray gathers the numbers of any input.
+type weightArray struct {
+	values []float64
+	shape  []int
+}
 
-func (w *weightList) Append(s sketch.Snapshots) error {
+func (w *weightArray) Append(s sketch.Snapshots) error {
 	if len(s.Values) != 1 || s.Layout.Variables[0].Type[0] == 'c' {
 		return errors.New("weights are one array of real numbers")
 	}
@@ -23,22 +26,24 @@ func (w *weightList) Append(s sketch.Snapshots) error {
 		if math.IsNaN(x) { // it marks a cell that is masked in the data too
 			x = 0
 		}
-		*w = append(*w, x)
+		w.values = append(w.values, x)
 	}
+	row := s.Layout.Variables[0]
+	w.shape = append([]int{len(w.values) / row.Width()}, row.Shape...)
 	return nil
 }
 
-func readWeights(ctx context.Context, path string) ([]float64, error) {
-	weights := weightList{}
+func readWeights(ctx context.Context, path string) (values []float64, shape []int, err error) {
+	weights := weightArray{values: []float64{}}
 	r, err := stream.Open(ctx, stream.Options{Snapshots: true, NullAsNaN: true}, stream.Input{Name: path})
 	if err == nil {
 		_, err = stream.FeedSnapshots(ctx, &weights, r)
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := (codec.ArchiveOptions{Rank: 1, Weights: weights}).Validate(); err != nil {
-		return nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), sketch.ErrOptions.Error()+": "))
+	if err := (codec.ArchiveOptions{Rank: 1, Weights: weights.values}).Validate(); err != nil {
+		return nil, nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), sketch.ErrOptions.Error()+": "))
 	}
-	return weights, nil
+	return weights.values, weights.shape, nil
 }

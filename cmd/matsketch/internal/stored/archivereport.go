@@ -2,6 +2,8 @@ package stored
 
 import (
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/cli"
@@ -11,7 +13,7 @@ import (
 )
 
 // ArchiveReport is the report of compress, and of info on an archive. With several
-// variables, cols counts them all, and rank and relative_error are the largest.
+// variables, cols counts them all, and rank and the errors are the largest.
 type ArchiveReport struct {
 	Rows          int     `json:"rows"`
 	Cols          int     `json:"cols"`
@@ -21,7 +23,12 @@ type ArchiveReport struct {
 	OutputBytes   int64   `json:"output_bytes"`
 	End           string  `json:"end"`
 
-	Tol            float64          `json:"tol,omitempty"`
+	boundsReport
+	// MaxError is null if some rows were written in version 1, which did not measure it.
+	MaxError       *float64         `json:"max_error"`
+	Effort         string           `json:"effort"`
+	Fills          []float64        `json:"fills,omitempty"`
+	SplitAxis      int              `json:"split_axis,omitempty"`
 	PerSnapshot    bool             `json:"per_snapshot"`
 	Center         bool             `json:"center"`
 	Weighted       bool             `json:"weighted"`
@@ -33,36 +40,94 @@ type ArchiveReport struct {
 }
 
 type variableReport struct {
-	Name          string  `json:"name"`
-	Type          string  `json:"type"`
-	Shape         []int   `json:"shape"`
-	Rank          int     `json:"rank"`
-	RelativeError float64 `json:"relative_error"`
+	Name          string   `json:"name"`
+	Type          string   `json:"type"`
+	Shape         []int    `json:"shape"`
+	Rank          int      `json:"rank"`
+	RelativeError float64  `json:"relative_error"`
+	MaxError      *float64 `json:"max_error"`
+	boundsReport
+	Fills []float64 `json:"fills,omitempty"`
+}
+
+type boundsReport struct {
+	Tol float64 `json:"tol,omitempty"`
+	Abs float64 `json:"abs,omitempty"`
+	Rel float64 `json:"rel,omitempty"`
 }
 
 // NewArchiveReport describes an archive by its header and its size.
 func NewArchiveReport(h codec.ArchiveHeader, size int64) ArchiveReport {
 	r := ArchiveReport{
-		Rows: h.Rows(), OutputBytes: size, End: h.Notes.End, Tol: h.Options.Tol, PerSnapshot: h.Options.PerSnapshot, Center: h.Options.Center,
+		Rows: h.Rows(), OutputBytes: size, End: h.Notes.End, PerSnapshot: h.Options.PerSnapshot, Center: h.Options.Center,
 		Weighted: h.Options.Weights != nil, Attributes: h.Layout.Names()[len(h.Layout.Variables):], Segments: h.Segments,
 		SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
+		MaxError: new(float64), Effort: h.Options.Effort.String(), SplitAxis: h.Layout.SplitAxis,
+		boundsReport: boundsReport{h.Options.Tol, h.Options.Abs, h.Options.Rel},
 	}
 	for i, v := range h.Layout.Variables {
-		a := h.Accuracy(i)
+		variable := newVariableReport(h, i)
 		t, isComplex := numeric.Named(v.Type)
 		if isComplex {
 			t.Size *= 2
 		}
-		r.Variables = append(r.Variables, variableReport{v.Name, v.Type, v.Shape, a.Rank, a.Relative()})
+		r.Variables = append(r.Variables, variable)
 		r.Cols += v.Width()
-		r.Rank = max(r.Rank, a.Rank)
-		r.RelativeError = max(r.RelativeError, a.Relative())
+		r.Rank = max(r.Rank, variable.Rank)
+		r.RelativeError = max(r.RelativeError, variable.RelativeError)
+		if r.MaxError != nil && (variable.MaxError == nil || *variable.MaxError > *r.MaxError) {
+			r.MaxError = variable.MaxError
+		}
+		r.Fills = append(r.Fills, variable.Fills...)
 		r.InputBytes += int64(r.Rows) * int64(v.Width()*t.Size)
 	}
+	slices.Sort(r.Fills)
+	r.Fills = slices.Compact(r.Fills)
 	if h.Layout.ByColumns {
 		r.Rows, r.Cols = r.Cols, r.Rows
 	}
 	return r
+}
+
+func newVariableReport(h codec.ArchiveHeader, variable int) variableReport {
+	v, a := h.Layout.Variables[variable], h.Accuracy(variable)
+	r := variableReport{Name: v.Name, Type: v.Type, Shape: v.Shape, Rank: a.Rank, RelativeError: a.Relative(), MaxError: &a.MaxError}
+	r.boundsReport = boundsReport(h.Options.BoundsOf(v.Name))
+	if slices.ContainsFunc(h.Segments, func(s codec.Segment) bool {
+		return s.Variables[variable].MaxError == 0 && s.Variables[variable].Error > 0
+	}) {
+		r.MaxError = nil
+	}
+	for _, fill := range h.Fills[variable] {
+		if v.Type == "float32" || v.Type == "complex64" { // 1e20, not 1.0000000200408773e20
+			fill, _ = strconv.ParseFloat(strconv.FormatFloat(fill, 'g', -1, 32), 64)
+		}
+		r.Fills = append(r.Fills, fill)
+	}
+	return r
+}
+
+// Errors gives the rank, if a basis in time is kept, and the bounds on the error.
+func (r ArchiveReport) Errors() string { return errorsText(r.Rank, r.RelativeError, r.MaxError) }
+
+func errorsText(rank int, relative float64, largest *float64) string {
+	text := fmt.Sprintf("relative error %.4g", relative)
+	if rank > 0 {
+		text = fmt.Sprintf("rank %d, %s", rank, text)
+	}
+	if largest != nil {
+		text += fmt.Sprintf(", largest error %.4g", *largest)
+	}
+	return text
+}
+
+// FillsText names some fill values.
+func FillsText(fills []float64) string {
+	listed := strings.ReplaceAll(strings.Trim(fmt.Sprint(fills), "[]"), " ", ", ")
+	if len(fills) > 1 {
+		return "fill values " + listed
+	}
+	return "fill value " + listed
 }
 
 // Matrix gives the shape.
@@ -83,7 +148,13 @@ func (r ArchiveReport) Text() string {
 	t.line("matrix", r.Matrix()+", in "+cli.Counted(len(r.Segments), "segment"))
 	t.line("size", fmt.Sprintf("%v of %v (%s)", memory.Size(r.OutputBytes), memory.Size(r.InputBytes), r.Ratio()))
 	for _, v := range r.Variables {
-		t.line("variable", fmt.Sprintf("%q, %s of %s: rank %d, relative error %.4g", v.Name, sides(v.Shape), v.Type, v.Rank, v.RelativeError))
+		t.line("variable", fmt.Sprintf("%q, %s of %s: %s", v.Name, sides(v.Shape), v.Type, errorsText(v.Rank, v.RelativeError, v.MaxError)))
+		if v.boundsReport != r.boundsReport {
+			t.line("", strings.Join(v.terms(), ", "))
+		}
+	}
+	if len(r.Fills) > 0 {
+		t.line("gaps", FillsText(r.Fills))
 	}
 	if len(r.Attributes) > 0 {
 		t.line("exact", strings.Trim(fmt.Sprintf("%q", r.Attributes), "[]"))
@@ -95,11 +166,23 @@ func (r ArchiveReport) Text() string {
 	return t.String()
 }
 
-// errorTerms says what was promised, and how the error is measured.
-func (r ArchiveReport) errorTerms() (terms []string) {
-	if r.Tol > 0 {
-		terms = append(terms, fmt.Sprint("at most ", r.Tol))
+// terms says what was promised.
+func (b boundsReport) terms() (terms []string) {
+	if b.Abs > 0 {
+		terms = append(terms, fmt.Sprint("each value within ", b.Abs))
 	}
+	if b.Rel > 0 {
+		terms = append(terms, fmt.Sprint("each value within ", b.Rel, " of the range"))
+	}
+	if b.Tol > 0 {
+		terms = append(terms, fmt.Sprint("at most ", b.Tol))
+	}
+	return terms
+}
+
+// errorTerms says what was promised, and how the error is measured.
+func (r ArchiveReport) errorTerms() []string {
+	terms := r.terms()
 	if r.PerSnapshot {
 		terms = append(terms, "for each snapshot")
 	}
