@@ -25,7 +25,7 @@ class Compressor:
     peer: str
     encode: Callable[[Array, float], bytes]
     decode: Callable[[bytes, tuple[int, ...], np.dtype], Array]
-    most_axes: int = 4
+    axes: range = range(1, 5)
 
 
 def sz3_encode(algorithm: int, x: Array, bound: float) -> bytes:
@@ -53,8 +53,8 @@ def sperr_decode(data: bytes, *_: object) -> Array:
 COMPRESSORS = {
     "sz3-interpolation": Compressor("SZ3", partial(sz3_encode, pysz.szAlgorithm.INTERP_LORENZO), sz3_decode),
     "sz3-lorenzo": Compressor("SZ3", partial(sz3_encode, pysz.szAlgorithm.LORENZO_REG), sz3_decode),
-    "sperr-pointwise": Compressor("SPERR", partial(sperr_encode, "pwe"), sperr_decode, most_axes=3),
-    "sperr-psnr": Compressor("SPERR", partial(sperr_encode, "psnr"), sperr_decode, most_axes=3),
+    "sperr-pointwise": Compressor("SPERR", partial(sperr_encode, "pwe"), sperr_decode, axes=range(2, 4)),
+    "sperr-psnr": Compressor("SPERR", partial(sperr_encode, "psnr"), sperr_decode, axes=range(2, 4)),
     "zfp": Compressor(
         "zfp", lambda x, bound: zfpy.compress_numpy(x, tolerance=bound), lambda data, *_: zfpy.decompress_numpy(data)
     ),

@@ -77,13 +77,13 @@ def fillings(x: Array) -> list[Array]:
     return [np.where(mask, np.nanmean(x), x), nearest, smooth]
 
 
-def shapes(x: Array, most_axes: int) -> set[tuple[int, ...]]:
-    """Return the shape of x, that of its rows, and for four axes those with two of the first three joined."""
-    found = {x.shape, (len(x), x[0].size)}
+def shapes(x: Array, axes: range) -> set[tuple[int, ...]]:
+    """Return the shape of x, that of its rows, one line, and for four axes those with two of the first three joined."""
+    found = {x.shape, (len(x), x[0].size), (x.size,)}
     if x.ndim == 4:
         t, k, j, i = x.shape
         found |= {(t * k, j, i), (t, k * j, i)}
-    return {shape for shape in found if len(shape) <= most_axes}
+    return {shape for shape in found if len(shape) in axes}
 
 
 def least_sizes(compressor: Compressor, x: Array, given: Array) -> dict[str, float]:
@@ -107,7 +107,7 @@ def least_sizes(compressor: Compressor, x: Array, given: Array) -> dict[str, flo
 def run_peers(x: Array) -> dict[str, Any]:
     sizes = {measure: dict.fromkeys(PEERS, math.inf) for measure in MEASURES}
     for compressor, filled in itertools.product(COMPRESSORS.values(), fillings(x)):
-        for shape in shapes(x, compressor.most_axes):
+        for shape in shapes(x, compressor.axes):
             for measure, size in least_sizes(compressor, x, filled.reshape(shape)).items():
                 sizes[measure][compressor.peer] = min(size, sizes[measure][compressor.peer])
     return {"raw": x.nbytes, "allowed": allowed_errors(x), "bytes": sizes}
