@@ -48,7 +48,7 @@ test-purego:
 test-arm64:
 	@$(call need,qemu-aarch64,qemu-user) || true
 	@if command -v qemu-aarch64 >/dev/null; then \
-		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/linalg/simd ./internal/linalg/sparse ./internal/linalg/random ./internal/linalg/testmatrix; \
+		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/linalg/simd ./internal/linalg/ordered ./internal/linalg/sparse ./internal/linalg/random ./internal/linalg/testmatrix; \
 	else echo "skipped the arm64 tests: there is no qemu-aarch64"; fi
 
 tools: $(LINTER) $(VENV)/ready

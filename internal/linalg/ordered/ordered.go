@@ -3,10 +3,15 @@
 //
 // Each sum starts from its first term and adds the others in order. Each product is
 // rounded before it is added, so there is no fused multiply-add. Vector kernels work
-// on many sums at once, and never split one.
+// on many sums at once, and never split one. Each routine has a twin in plain Go, which
+// takes what is too short for a vector, and everything when [simd.Active] is plain Go.
 package ordered
 
-import "math"
+import (
+	"unsafe"
+
+	"github.com/matsketch/matsketch/internal/linalg/simd"
+)
 
 // Float is a precision to work in.
 type Float interface{ float32 | float64 }
@@ -17,50 +22,22 @@ type Matrix[T Float] struct {
 	Stride int
 }
 
-// Product sets the m × n matrix c to a·b, with a m × k and k ≥ 1. c overlaps neither.
-func Product[T Float](c, a, b Matrix[T], m, k, n int) {
-	for i := range m {
-		row := c.Data[i*c.Stride:][:n]
-		for l, factor := range a.Data[i*a.Stride:][:k] {
-			addTerm(row, factor, b.Data[l*b.Stride:][:n], l == 0)
-		}
-	}
+// from returns the part of x whose first entry is (i, j).
+func (x Matrix[T]) from(i, j int) Matrix[T] { return Matrix[T]{x.Data[i*x.Stride+j:], x.Stride} }
+
+// mustHold panics unless x has so many rows and columns, at least one of each.
+func (x Matrix[T]) mustHold(rows, cols int) {
+	_, _ = x.Data[cols-1], x.Data[(rows-1)*x.Stride:][cols-1]
 }
 
-func addTerm[T Float](sums []T, factor T, x []T, first bool) {
-	x = x[:len(sums)]
-	if first {
-		for j := range sums {
-			sums[j] = factor * x[j]
-		}
-		return
-	}
-	for j := range sums {
-		sums[j] += T(factor * x[j])
-	}
-}
+// accelerated says whether the vector kernels are in use.
+var accelerated = simd.Active.Name != "go"
 
-// Filter sets dst[i] = Σₖ weights[k]·src[at+offsets[k]+i], for one weight or more.
-// dst may be the very values of the first term, and otherwise overlaps no term.
-func Filter[T Float](dst, src []T, at int, offsets []int, weights []T) {
-	for k, weight := range weights {
-		addTerm(dst, weight, src[at+offsets[k]:][:len(dst)], k == 0)
-	}
-}
+// leastVector is the size in bytes of the narrowest vector.
+const leastVector = 16
 
-// Survey returns the least and the greatest of x, which is not empty, and the sum of
-// its squares. If that sum is NaN, the others mean nothing. The sum is in float64, and
-// unlike all else here its last bits depend on the processor.
-func Survey[T Float](x []T) (least, greatest T, squares float64) {
-	least, greatest = T(math.Inf(1)), T(math.Inf(-1))
-	for _, v := range x {
-		if v < least {
-			least = v
-		}
-		if v > greatest {
-			greatest = v
-		}
-		squares += float64(v) * float64(v)
-	}
-	return least, greatest, squares
-}
+// sizeOf is a constant in each instantiation, so a test of it costs nothing.
+func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+
+// address is how a kernel takes values of either precision.
+func address[T Float](x []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(x))) }

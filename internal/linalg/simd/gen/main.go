@@ -1,14 +1,17 @@
-// Command gen writes the amd64 assembly of package simd. It is a module of its
-// own so that users of matsketch never download avo.
+// Command gen writes the amd64 assembly of packages simd and ordered. It is a module
+// of its own so that users of matsketch never download avo.
 package main
 
 import (
+	"flag"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 //go:generate go run . -out ../kernels_amd64.s -stubs ../stubs_amd64.go -pkg simd
+//go:generate go run . -out ../../ordered/kernels_amd64.s -stubs ../../ordered/stubs_amd64.go -pkg ordered
 
 // tileBytes is the size of one row of a tile: 16 lanes of float64.
 const tileBytes = 128
@@ -46,7 +49,17 @@ func (s isa) zero(r reg.VecPhysical) {
 }
 
 func main() {
+	flag.Parse()
 	build.ConstraintExpr("!purego")
+	if flag.Lookup("pkg").Value.String() == "ordered" {
+		orderedKernels()
+	} else {
+		simdKernels()
+	}
+	build.Generate()
+}
+
+func simdKernels() {
 	signs := signTable()
 	for _, s := range []isa{avx2, avx512} {
 		mul(s)
@@ -74,7 +87,6 @@ func main() {
 	gather()
 	sample()
 	relax()
-	build.Generate()
 }
 
 func begin(name, signature string) {
