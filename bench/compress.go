@@ -19,5 +19,5 @@ func compress(b *bench) {
 	)
 }
 
-// ratios prints the sizes of archives of public data, beside zfp's and SZ3's.
+// ratios prints the sizes of archives of public data, beside those of SZ3, SPERR and zfp.
 func ratios(b *bench) { b.onPublicData("ratios.py") }

@@ -30,6 +30,9 @@ var suites = []suite{
 	{"rank-one", rankOne},
 	{"compress", compress},
 	{"ratios", ratios},
+	{"turbulence", turbulence},
+	{"cubes", cubes},
+	{"probe", probe},
 	{"snapshots", snapshots},
 	{"python", python},
 	{"iterations", iterations},
@@ -52,6 +55,7 @@ func main() {
 	flag.StringVar(&b.python, "python", ".venv/bin/python", "a Python that has the peers")
 	flag.StringVar(&b.data, "data", os.Getenv("MATSKETCH_DATA"), "directory of public test data")
 	flag.IntVar(&b.runs, "runs", 5, "timed runs of each command; the median counts")
+	flag.IntVar(&b.shrink, "shrink", 1, "divide each side of the fields of turbulence, cubes and probe by this, for a quick check")
 	flag.StringVar(&b.sdplr, "sdplr", "", "the executable of SDPLR, if it is to be timed")
 	flag.StringVar(&b.lorads, "lorads", "", "the executable of LoRADS, if it is to be timed")
 	flag.StringVar(&b.mixing, "mixing", "", "the executable of the mixing method, if it is to be timed")

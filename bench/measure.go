@@ -17,7 +17,7 @@ import (
 
 type bench struct {
 	dir, data, binary, python string
-	runs                      int
+	runs, shrink              int
 	sdplr, lorads, mixing     string
 	peerTimeLimit             time.Duration
 }
@@ -32,6 +32,7 @@ type command struct {
 	limit        time.Duration // if not zero, it is stopped after this long, and may fail
 	failed       bool
 	seconds      []float64
+	cpu          float64 // seconds of the latest run, on all threads and in the kernel
 	peak         memory.Size
 }
 
@@ -98,6 +99,7 @@ func (c *command) run() (seconds float64, output []byte) {
 		check(fmt.Errorf("%s: %w", strings.Join(c.args, " "), err))
 	}
 	seconds = time.Since(start).Seconds()
+	c.cpu = (process.ProcessState.UserTime() + process.ProcessState.SystemTime()).Seconds()
 	c.peak = max(c.peak, peakMemory(process.ProcessState))
 	if c.scratch != "" {
 		check(os.Remove(c.scratch))
