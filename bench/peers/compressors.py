@@ -33,21 +33,21 @@ def sz3_encode(algorithm: int, x: Array, bound: float) -> bytes:
     config.cmprAlgo = algorithm
     config.errorBoundMode = pysz.szErrorBoundMode.ABS
     config.absErrorBound = bound
-    return pysz.sz.compress(x, config)[0].tobytes()
+    return bytes(pysz.sz.compress(x, config)[0])
 
 
 def sz3_decode(data: bytes, shape: tuple[int, ...], dtype: np.dtype) -> Array:
-    return pysz.sz.decompress(np.frombuffer(data, np.uint8).copy(), dtype, shape)[0]
+    return np.asarray(pysz.sz.decompress(np.frombuffer(data, np.uint8).copy(), dtype, shape)[0])
 
 
 def sperr_encode(mode: str, x: Array, bound: float) -> bytes:
     level = bound if mode == "pwe" else max(1, 20 * math.log10(float(np.ptp(x)) / bound))
-    return imagecodecs.sperr_encode(x, level, mode, numthreads=1)
+    return bytes(imagecodecs.sperr_encode(x, level, mode, numthreads=1))
 
 
 def sperr_decode(data: bytes, *_: object) -> Array:
     padded = memoryview(data + bytes(64))  # the decoder of planes reads past the end
-    return imagecodecs.sperr_decode(padded[: len(data)], numthreads=1)
+    return np.asarray(imagecodecs.sperr_decode(padded[: len(data)], numthreads=1))
 
 
 COMPRESSORS = {

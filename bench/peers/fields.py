@@ -29,7 +29,8 @@ def random_flow(
     renewal = np.sqrt(1 - memory**2)
 
     def draw() -> NDArray[np.complex64]:
-        return amplitude * rng.standard_normal((*k.shape, 2), np.float32).view(np.complex64)[..., 0]
+        noise = rng.standard_normal((*k.shape, 2), np.float32).view(np.complex64)[..., 0]
+        return np.asarray(amplitude * noise)
 
     modes = draw()
     while True:
@@ -42,7 +43,7 @@ def turbulence(size: int) -> Iterator[Field]:
     eta = 1.5 / (size / 2)
 
     def pao(k: Field) -> Field:
-        return k ** (-5 / 3) * np.exp(-2.25 * (k * eta) ** (4 / 3))
+        return np.asarray(k ** (-5 / 3) * np.exp(-2.25 * (k * eta) ** (4 / 3)))
 
     return random_flow((size,) * 3, pao, turnover=60, drift=(0.2, 0.45, 1.3), seed=0)
 

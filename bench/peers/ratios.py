@@ -9,7 +9,7 @@ import math
 import statistics
 import subprocess
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -97,10 +97,14 @@ def least_sizes(compressor: Compressor, x: Array, given: Array) -> dict[str, flo
         trials.append((len(data), found))
         return found
 
+    def error_at(measure: str, bound: float) -> float:
+        return errors_at(bound)[measure]
+
     allowed = allowed_errors(x)
     for measure, limit in allowed.items():
         guess = limit if measure == "largest" else limit * math.sqrt(3 / x.size)
-        loosest_bound(lambda bound, m=measure: errors_at(bound)[m], limit, float(f"{guess:.3g}"))
+        rounded = float(f"{guess:.3g}")  # so that measures that nearly agree share a trial
+        loosest_bound(partial(error_at, measure), limit, rounded)
     return {m: min((size for size, found in trials if found[m] <= allowed[m]), default=math.inf) for m in allowed}
 
 

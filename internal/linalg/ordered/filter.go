@@ -35,9 +35,9 @@ func filterEach[T Float](dst, src []T, at int, offsets []int, weights []T) {
 func filterShort[T Float](dst, src []T, at int, offsets []int, weights []T) {
 	offsets = offsets[:len(weights)]
 	for i := range dst {
-		sum := T(weights[0] * src[at+i+offsets[0]])
+		sum := T(weights[0] * src[at+i+offsets[0]]) //nolint:unconvert // the conversion forbids a fused multiply-add
 		for k := 1; k < len(weights); k++ {
-			sum += T(weights[k] * src[at+i+offsets[k]])
+			sum += T(weights[k] * src[at+i+offsets[k]]) //nolint:unconvert // the conversion forbids a fused multiply-add
 		}
 		dst[i] = sum
 	}

@@ -100,6 +100,6 @@ func addTerm[T Float](sums []T, factor T, x []T, first bool) {
 		return
 	}
 	for j := range sums {
-		sums[j] += T(factor * x[j])
+		sums[j] += T(factor * x[j]) //nolint:unconvert // the conversion forbids a fused multiply-add
 	}
 }
