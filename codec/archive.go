@@ -1,23 +1,19 @@
 package codec
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
-	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
-	"github.com/matsketch/matsketch/internal/sys/source"
-	"github.com/matsketch/matsketch/sketch"
 )
 
 // ErrNotArchive is returned for a file of another kind.
 var ErrNotArchive = errors.New("not a compressed archive")
 
-// A SegmentError tells which snapshots a damaged segment has cost. It wraps [ErrDamaged].
+// A SegmentError tells which snapshots have lost values to damage. It wraps [ErrDamaged].
 type SegmentError struct {
 	First, Rows int
 	Err         error
@@ -31,165 +27,75 @@ func (e *SegmentError) Unwrap() error { return ErrDamaged }
 
 // An Archive is a file of compressed snapshots, open for reading.
 type Archive struct {
-	file    io.ReaderAt
-	size    int64
-	version uint32
-	index   storedIndex
-	offsets []int64 // of each segment, and of the end of the last
-	fields  []*segment.Field
-	flaw    error // damage that has cost no rows that are known of
+	contents
+	fields []*segment.Field
+	flaw   error // damage to anything but the bricks
+
+	file io.ReaderAt
+	size int64
+	// Of version 2:
+	places []indexEntry // of the segments
+	end    int64        // of the last whole checkpoint
+	// Of version 1, and otherwise nil:
+	frames *version1Frames
 }
 
-// OpenArchive reads the header and the index of an archive of a size. If one of
-// them is damaged the other, or the segments themselves, stand in for it.
+// OpenArchive reads what describes an archive of a size, and none of its data. If the
+// header or the index is damaged the other, or the segments themselves, stand in for it.
 func OpenArchive(file io.ReaderAt, size int64) (*Archive, error) {
-	a := &Archive{file: file, size: size, version: 1} // if only the index is left, which names no version
-	startErr := a.readStart()
-	if _, newer := errors.AsType[versionError](startErr); newer {
-		return nil, startErr
-	}
-	indexErr := a.readIndex()
+	a := &Archive{file: file, size: size}
+	version, err := a.framesAt(0).start(archiveMagic, archiveVersion, ErrNotArchive)
+	_, newer := errors.AsType[versionError](err)
 	switch {
-	case startErr != nil && indexErr != nil:
-		return nil, startErr
-	case startErr != nil:
-		a.flaw = fmt.Errorf("%w: its header is, but no row is lost", ErrDamaged)
-	case indexErr != nil:
-		a.rebuildIndex()
+	case newer:
+	case err != nil && a.readIndex() == nil:
+		err = nil
+	case err != nil || version == 1:
+		err = a.openVersion1(err)
+	default:
+		err = a.openVersion2()
 	}
-	if err := a.validate(); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	if err != nil {
+		return nil, err
+	}
+	settled := int64(a.rows()) - a.notes.Provisional
+	startsSegment := slices.ContainsFunc(a.segments, func(s storedSegment) bool { return int64(s.first) == settled })
+	if a.notes.Provisional != 0 && !startsSegment {
+		return nil, fmt.Errorf("%w: the provisional rows are no segment of their own", ErrDamaged)
 	}
 	return a, nil
 }
 
-func (a *Archive) framesAt(offset, size int64) *frameReader {
-	return &frameReader{src: source.New(io.NewSectionReader(a.file, offset, size), nil), base: offset}
-}
-
-// frameAt reads the frame of a tag at an offset.
-func (a *Archive) frameAt(offset int64, tag byte) (frame, error) {
-	if offset < 0 || offset > a.size {
-		return frame{}, fmt.Errorf("%w: it is cut short", ErrDamaged)
-	}
-	r := a.framesAt(offset, a.size-offset)
-	f, err := r.frame(int(a.size - offset))
-	if err == nil && f.tag != tag {
-		err = r.damaged("a frame is out of place")
-	}
-	return f, err
-}
-
-func (a *Archive) readStart() error {
-	r := a.framesAt(0, a.size)
-	version, err := r.start(archiveMagic, archiveVersion, ErrNotArchive)
-	if err != nil {
-		return err
-	}
-	a.version = version
-	f, err := a.frameAt(r.src.Offset(), headerTag)
+// findFields checks the layout and the options that have been read.
+func (a *Archive) findFields() (err error) {
+	err = a.options.Validate()
 	if err == nil {
-		err = json.Unmarshal(f.payload, &a.index.Header)
-		if err != nil {
-			err = r.damaged("the header is not JSON")
-		}
+		a.fields, err = fieldsOf(&a.layout, a.options)
 	}
-	a.index.Start = r.src.Offset() + frameOverhead + int64(len(f.payload))
+	if err != nil && !errors.Is(err, ErrMemory) {
+		return fmt.Errorf("%w: %s", ErrDamaged, err.Error()) // it is no fault of the caller's options
+	}
 	return err
 }
 
-func (a *Archive) readIndex() error {
-	end, err := a.frameAt(a.size-frameOverhead, endTag)
-	if err != nil {
-		return err
-	}
-	packed, err := a.frameAt(int64(end.number), indexTag)
-	if err != nil {
-		return err
-	}
-	if int64(end.number)+int64(len(packed.payload))+2*frameOverhead != a.size {
-		return errors.New("the index is that of another archive")
-	}
-	listing, err := entropy.Unpack(packed.payload, 1, 0, unpackLimit(indexMemoryDivisor))
-	if err != nil {
-		return err
-	}
-	var index storedIndex
-	if err := json.Unmarshal(listing, &index); err != nil {
-		return err
-	}
-	a.index = index
-	return nil
+// The flaws that both versions can have.
+var errHeaderLost = fmt.Errorf("%w: its header is, but no row is lost", ErrDamaged)
+
+func errJoined(end int64) error {
+	return fmt.Errorf("%w: more bytes follow its end at byte %d, as if files had been joined; cut it there", ErrDamaged, end)
 }
 
-// rebuildIndex lists the segments from their own descriptions, as far as they are whole.
-func (a *Archive) rebuildIndex() {
-	rows, offset := 0, a.index.Start
-	for {
-		f, err := a.frameAt(offset, segmentTag)
-		if err != nil {
-			break
-		}
-		entry := indexEntry{Size: frameOverhead + int64(len(f.payload))}
-		parts := entropy.Parts{Data: f.payload}
-		if err := json.Unmarshal(parts.Next(), &entry.Segment); err != nil {
-			break
-		}
-		a.index.Segments = append(a.index.Segments, entry)
-		offset += entry.Size
-		rows += entry.Rows
-	}
-	a.index.Notes.End = "truncated"
-	switch end := a.endAfterIndex(offset); {
-	case end > 0 && end < a.size:
-		a.flaw = fmt.Errorf("%w: more bytes follow its end at byte %d, as if files had been joined; cut it there", ErrDamaged, end)
-	case rows == 0:
+// loseIndex records that there may have been more segments than were found.
+func (a *Archive) loseIndex() {
+	a.notes = Notes{End: "truncated"}
+	a.flaw = fmt.Errorf("%w: its index is lost, and with it any rows from %d on; it may be cut short, so use another copy if there is one", ErrDamaged, a.rows())
+	if a.rows() == 0 {
 		a.flaw = fmt.Errorf("%w: it is cut short or changed within its first segment, and its index is lost, so no row can be read; use another copy", ErrDamaged)
-	default:
-		a.flaw = fmt.Errorf("%w: its index is lost, and with it any rows from %d on; it may be cut short, so use another copy if there is one", ErrDamaged, rows)
 	}
-}
-
-// endAfterIndex returns where an archive ends whose index is at an offset, or 0 if there is none.
-func (a *Archive) endAfterIndex(offset int64) int64 {
-	f, err := a.frameAt(offset, indexTag)
-	if err != nil {
-		return 0
-	}
-	return offset + int64(len(f.payload)) + 2*frameOverhead
-}
-
-func (a *Archive) validate() error {
-	weights, err := unpackWeights(a.index.Header.Weights)
-	if err == nil {
-		err = a.index.public(weights).Options.Validate()
-	}
-	if err == nil {
-		a.fields, err = fieldsOf(&a.index.Header.Layout, weights)
-	}
-	if err != nil {
-		return errors.New(err.Error()) // it is no fault of the caller's options
-	}
-	a.offsets = []int64{a.index.Start}
-	first := 0
-	for i, s := range a.index.Segments {
-		follows := s.First == first && s.Rows >= 1 && s.Rows <= sketch.MaxDimension-first
-		if !follows || len(s.Variables) != len(a.fields) || s.Size < 0 || s.Size > maxSegmentBytes {
-			return errors.New("the index describes no possible segments")
-		}
-		a.offsets = append(a.offsets, a.offsets[i]+s.Size)
-		first += s.Rows
-	}
-	settled := int64(first) - a.index.Notes.Provisional
-	startsSegment := slices.ContainsFunc(a.index.Segments, func(s indexEntry) bool { return int64(s.First) == settled })
-	if a.index.Notes.Provisional != 0 && !startsSegment {
-		return errors.New("the provisional rows are no segment of their own")
-	}
-	return nil
 }
 
 // Header describes the archive.
-func (a *Archive) Header() ArchiveHeader { return a.index.public(a.fields[0].Weights) }
+func (a *Archive) Header() ArchiveHeader { return a.header() }
 
 // Flaw returns an error if the header or the index is damaged. The segments that
 // Header lists can be read all the same.
@@ -198,10 +104,11 @@ func (a *Archive) Flaw() error { return a.flaw }
 // Verify checks every checksum. Its error names all the rows that are lost.
 func (a *Archive) Verify() error {
 	var lost []string
-	for i, s := range a.index.Segments {
-		_, err := a.segmentParts(i)
-		if errors.Is(err, ErrDamaged) {
-			lost = append(lost, fmt.Sprintf("%d to %d", s.First, s.First+s.Rows-1))
+	buffer := make([]byte, copyBuffer)
+	for i, s := range a.segments {
+		err := a.verifySegment(i, buffer)
+		if errors.Is(err, errChecksum) {
+			lost = append(lost, fmt.Sprintf("%d to %d", s.first, s.first+s.rows-1))
 		} else if err != nil {
 			return err
 		}
@@ -212,25 +119,38 @@ func (a *Archive) Verify() error {
 	return a.flaw
 }
 
-// segmentError blames an error on a segment, unless it is the machine's.
-func (a *Archive) segmentError(i int, err error) error {
-	if err == nil || errors.Is(err, ErrMemory) {
+func (a *Archive) verifySegment(i int, buffer []byte) error {
+	if a.frames != nil {
+		_, err := a.frames.parts(i)
 		return err
 	}
-	return &SegmentError{a.index.Segments[i].First, a.index.Segments[i].Rows, err}
+	for _, s := range a.segments[i].spans() {
+		if err := s.verify(buffer); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// segmentParts returns the parts of a segment that follow its description.
-func (a *Archive) segmentParts(i int) (*entropy.Parts, error) {
-	f, err := a.frameAt(a.offsets[i], segmentTag)
-	if errors.Is(err, ErrDamaged) || err == nil && f.number != uint64(a.index.Segments[i].First) {
-		return nil, a.segmentError(i, errors.New("a checksum does not match"))
-	} else if err != nil {
+// movableSegments checks the archive, and returns a copy of its segments as version 2 holds them.
+func (a *Archive) movableSegments() ([]storedSegment, error) {
+	if err := a.Verify(); err != nil {
 		return nil, err
 	}
-	parts := &entropy.Parts{Data: f.payload}
-	parts.Next()
-	return parts, nil
+	segments := slices.Clone(a.segments)
+	for i := range segments {
+		s := &segments[i]
+		s.variables = slices.Clone(s.variables)
+		for v := range s.variables {
+			s.variables[v].bricks = slices.Clone(s.variables[v].bricks)
+		}
+		if a.frames != nil {
+			if err := a.migrate(s, i); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return segments, nil
 }
 
 // IsArchive reports whether a file that starts with these eight bytes is an archive.

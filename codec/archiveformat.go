@@ -1,23 +1,24 @@
 package codec
 
 import (
-	"math"
+	"fmt"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
 
+// This file lays out the records of version 2. The order of all fields is part of the format.
+
 const (
 	archiveMagic = "\x89MSKARC\n"
+	// archiveVersion is the format version of new archives, and the latest that is read.
+	archiveVersion = 2
 
-	// The tags of an archive's frames, beside its header's and its end's.
-	segmentTag = 's'
-	indexTag   = 'i'
-
-	// maxSegmentBytes keeps the offsets of an index from overflowing.
+	// maxSegmentBytes keeps offsets from overflowing.
 	maxSegmentBytes = 1 << 50
 )
 
@@ -31,103 +32,114 @@ const (
 
 func unpackLimit(divisor memory.Size) int { return int(memory.Limit() / divisor) }
 
-// storedArchive is the header's JSON. Its keys are part of the format.
-type storedArchive struct {
-	Layout      sketch.Layout `json:"layout"`
-	Tol         float64       `json:"tol,omitempty"`
-	Rank        int           `json:"rank,omitempty"`
-	PerSnapshot bool          `json:"per_snapshot,omitempty"`
-	Center      bool          `json:"center,omitempty"`
-	RefuseNaN   bool          `json:"refuse_nan,omitempty"`
-	Weights     []byte        `json:"weights,omitempty"`
-}
-
-// A Segment is some consecutive snapshots that were compressed together.
-type Segment struct {
-	First int `json:"first"`
-	Rows  int `json:"rows"`
-	// Variables has an entry for each variable of the layout.
-	Variables []Accuracy `json:"variables"`
-}
-
-// Accuracy tells how well a variable is kept.
-type Accuracy struct {
-	Rank int `json:"rank"`
-	// Norm is what the tolerance is relative to, and Error bounds the error.
-	Norm  float64 `json:"norm"`
-	Error float64 `json:"error"`
-	// MaxError bounds the error of any one value.
-	MaxError float64 `json:"max_error"`
-	// Min and Max are the range of the finite values that are no fills, to about seven
-	// digits. Both are 0 if there are none, or if the rows were written in version 1.
-	Min float64 `json:"min"`
-	Max float64 `json:"max"`
-	// HasRange says that Min and Max are set.
-	HasRange bool `json:"-"`
-	// ChangeLost says that the snapshots change in time, but by no more than the Error.
-	ChangeLost bool `json:"change_lost,omitempty"`
-}
-
-// Relative returns Error over Norm, or 0 if the Norm is.
-func (a Accuracy) Relative() float64 {
-	if a.Norm == 0 {
-		return 0
+// record is [wire.value] for the types that have fields.
+func (w *wire) record(pointer any) {
+	switch p := pointer.(type) {
+	case *sketch.Variable:
+		w.fields(&p.Name, &p.Type, &p.Shape, &p.Form, &p.Columns, &p.Metadata)
+	case *sketch.Attribute:
+		w.fields(&p.Name, &p.Format, &p.Metadata)
+	case *Bounds:
+		w.fields(&p.Tol, &p.Abs, &p.Rel)
+	case *Skipped:
+		w.fields(&p.First, &p.Records, &p.Cause)
+	case *Notes:
+		w.fields(&p.End, &p.Fingerprint, &p.SnapshotShape, &p.Provisional, &p.Columns, &p.Order,
+			&p.SkippedRecords, &p.Skipped, &p.Producers, &p.ProducerChecksums)
+	case *indexEntry:
+		w.fields(&p.rows, &p.gap, &p.size)
+	case *[]sketch.Attribute:
+		list(w, p)
+	case *[]Skipped:
+		list(w, p)
+	case *[]indexEntry:
+		list(w, p)
+	case *map[string]Bounds:
+		table(w, p)
+	case *map[string]int64:
+		table(w, p)
+	case *map[string][]byte:
+		table(w, p)
+	default:
+		panic(fmt.Sprintf("codec: %T has no layout", pointer))
 	}
-	return a.Error / a.Norm
 }
 
+// layHeader lays out the layout and the options.
+func (c *contents) layHeader(w *wire) {
+	l, o := &c.layout, &c.options
+	effort, weights := int(o.Effort), packWeights(o.Weights)
+	list(w, &l.Variables)
+	w.fields(&o.Tol, &o.Abs, &o.Rel, &o.Rank, &effort, &o.Center, &o.PerSnapshot,
+		&l.Attributes, &l.Order, &l.Metadata, &l.ByColumns, &l.SplitAxis, &o.RefuseNaN, &o.NoFills,
+		&o.Fills, &o.ByName, &weights, &o.WeightShape)
+	if w.reading {
+		var err error
+		o.Effort = Effort(effort)
+		o.Weights, err = unpackWeights(weights)
+		w.require(err == nil)
+	}
+}
+
+// lay lays out the description of a segment, of which the first row is known.
+func (s *storedSegment) lay(w *wire, layout *sketch.Layout) {
+	set(w, &s.rows, 1+w.count(s.rows-1, sketch.MaxDimension-s.first-1))
+	set(w, &s.variables, make([]storedVariable, len(layout.Variables)))
+	for i := 0; i < len(s.variables) && !w.broken; i++ {
+		v := &s.variables[i]
+		w.fields(&v.Norm, &v.Error, &v.MaxError, &v.HasRange, &v.Min, &v.Max, &v.Rank, &v.ChangeLost, &v.fills)
+		w.require(min(v.Norm, v.Error, v.MaxError) >= 0 && v.Min <= v.Max)
+		var boxes []segment.Box
+		for _, b := range v.bricks {
+			boxes = append(boxes, b.box)
+		}
+		for j, box := range w.tiling(boxes, s.box(layout.Variables[i])) {
+			if w.reading {
+				v.bricks = append(v.bricks, brick{box: box})
+			}
+			v.bricks[j].span.lay(w)
+		}
+	}
+	if len(layout.Attributes) > 0 {
+		s.attributes.lay(w)
+	}
+}
+
+// box returns all of a variable in the segment.
+func (s *storedSegment) box(v sketch.Variable) segment.Box {
+	b := segment.Box{Origin: make([]int, 1+len(v.Shape)), Extent: append([]int{s.rows}, v.Shape...)}
+	b.Origin[0] = s.first
+	return b
+}
+
+func (s *span) lay(w *wire) {
+	set(w, &s.size, int64(w.count(int(s.size), maxSegmentBytes)))
+	w.value(&s.crc)
+}
+
+// An ending is the record that completes an archive, or a checkpoint of it.
+type ending struct {
+	notes Notes
+	// The index, if there is one, repeats the header and places the segments, so that
+	// no one place is needed by every row.
+	header []byte
+	index  []indexEntry
+	gap    int // bytes between the last segment and this record
+}
+
+// An indexEntry places a segment.
 type indexEntry struct {
-	Segment
-	Size int64 `json:"size"` // of its frame
+	rows int
+	gap  int // bytes since the last segment's end, or since the start of the file
+	size int // of its record and its data
 }
 
-// storedIndex repeats the header, so that no one place is needed by every row.
-type storedIndex struct {
-	Header   storedArchive `json:"header"`
-	Start    int64         `json:"start"` // of the first segment
-	Segments []indexEntry  `json:"segments"`
-	Notes    Notes         `json:"notes"`
-}
-
-// An ArchiveHeader describes an archive.
-type ArchiveHeader struct {
-	Layout   sketch.Layout
-	Options  ArchiveOptions
-	Segments []Segment
-	Notes    Notes
-	// Fills lists the fill values that each variable holds, in rising order.
-	Fills [][]float64
-}
-
-// Rows returns the number of snapshots.
-func (h ArchiveHeader) Rows() int {
-	if len(h.Segments) == 0 {
-		return 0
+func (e *ending) lay(w *wire) {
+	w.value(&e.notes)
+	if len(e.header) > 0 || w.reading && len(w.data) > 0 {
+		w.fields(&e.header, &e.index, &e.gap)
+		w.require(len(e.header) > 0)
 	}
-	last := h.Segments[len(h.Segments)-1]
-	return last.First + last.Rows
-}
-
-// Accuracy returns that of a variable over all segments, with their highest rank.
-// Like an index, variable must lie within the layout's Variables.
-func (h ArchiveHeader) Accuracy(variable int) (all Accuracy) {
-	for _, s := range h.Segments {
-		a := s.Variables[variable]
-		all = Accuracy{Rank: max(all.Rank, a.Rank), Norm: math.Hypot(all.Norm, a.Norm), Error: math.Hypot(all.Error, a.Error)}
-	}
-	return all
-}
-
-func (x *storedIndex) public(weights []float64) ArchiveHeader {
-	h := x.Header
-	all := ArchiveHeader{Layout: h.Layout, Notes: x.Notes, Options: ArchiveOptions{
-		Tol: h.Tol, Rank: h.Rank, PerSnapshot: h.PerSnapshot, Center: h.Center, RefuseNaN: h.RefuseNaN, Weights: weights,
-	}}
-	all.Fills = make([][]float64, len(h.Layout.Variables))
-	for _, entry := range x.Segments {
-		all.Segments = append(all.Segments, entry.Segment)
-	}
-	return all
 }
 
 func packWeights(weights []float64) []byte {
@@ -139,6 +151,9 @@ func packWeights(weights []float64) []byte {
 
 func unpackWeights(packed []byte) ([]float64, error) {
 	data, err := entropy.Unpack(packed, 8, 8, unpackLimit(valuesMemoryDivisor))
+	if len(data) == 0 {
+		return nil, err
+	}
 	weights := dense.New[float64](1, len(data)/8).Data
 	little, _ := numeric.Named("float64")
 	little.Convert(weights, data)

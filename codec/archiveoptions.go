@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/sketch"
 )
 
@@ -80,7 +81,8 @@ type ArchiveOptions struct {
 	// NoFills takes the well-known fill values for ordinary numbers.
 	NoFills bool
 
-	// Memory bounds what the open segment takes, in bytes. The default is 1 GiB.
+	// Memory bounds what compressing takes beyond the batch that is appended, in bytes.
+	// The default is 1 GiB.
 	Memory int64
 	// Dir is where closed segments wait. The default is the temporary directory.
 	Dir string
@@ -120,6 +122,49 @@ func (o ArchiveOptions) BoundsOf(name string) Bounds {
 	return Bounds{cmp.Or(own.Tol, o.Tol), cmp.Or(own.Abs, o.Abs), cmp.Or(own.Rel, o.Rel)}
 }
 
-func (o ArchiveOptions) goal() segment.Goal {
-	return segment.Goal{Tol: o.Tol, Rank: o.Rank, PerRow: o.PerSnapshot, Center: o.Center}
+// checkBounds returns an error unless the bounds are for the variables of a layout, and all of them.
+func (o ArchiveOptions) checkBounds(layout *sketch.Layout) error {
+	names := layout.Names()[:len(layout.Variables)]
+	for _, name := range slices.Sorted(maps.Keys(o.ByName)) {
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("%w: there is a bound for %q, but the variables are %q", sketch.ErrOptions, name, names)
+		}
+	}
+	for _, name := range names {
+		if o.Rank == 0 && o.BoundsOf(name) == (Bounds{}) {
+			return fmt.Errorf("%w: the variable %q has no bound", sketch.ErrOptions, name)
+		}
+	}
+	return nil
+}
+
+// stored returns a copy of what an archive records of the options.
+func (o ArchiveOptions) stored() ArchiveOptions {
+	o.Memory, o.Dir = 0, ""
+	o.ByName = maps.Clone(o.ByName)
+	o.Weights, o.WeightShape, o.Fills = slices.Clone(o.Weights), slices.Clone(o.WeightShape), slices.Clone(o.Fills)
+	return o
+}
+
+// goal returns what the encoder of a variable is to meet.
+func (o ArchiveOptions) goal(name string, f *segment.Field, earlier segment.Range) segment.Goal {
+	b := o.BoundsOf(name)
+	return segment.Goal{
+		Tol: b.Tol, Abs: b.Abs, Rel: b.Rel, Rank: o.Rank, PerRow: o.PerSnapshot && b.Tol > 0, Center: o.Center,
+		Effort: segment.Effort(o.Effort), Fills: fillsIn(f.Type, o.Fills), FindFills: !o.NoFills, Earlier: earlier,
+	}
+}
+
+// fillsIn rounds fill values to a type, and leaves out those that it has nothing like.
+func fillsIn(t numeric.Type, fills []float64) (held []float64) {
+	data, rounded := make([]byte, len(fills)*t.Size), make([]float64, len(fills))
+	t.Store(data, fills)
+	t.Convert(rounded, data)
+	relative, _ := t.Rounding()
+	for i, x := range rounded {
+		if math.Abs(x-fills[i]) <= relative*math.Abs(fills[i]) {
+			held = append(held, x)
+		}
+	}
+	return union(held, nil)
 }

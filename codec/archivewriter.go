@@ -2,13 +2,11 @@ package codec
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
-	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -16,8 +14,7 @@ import (
 // An ArchiveWriter compresses snapshots in one pass and bounded memory. It is not
 // safe for concurrent use.
 type ArchiveWriter struct {
-	index       storedIndex
-	version     uint32
+	closed      contents // the segments that are closed, whose bricks are in the spool
 	memory      memory.Size
 	checker     snapshotChecker
 	spool       spool
@@ -33,22 +30,21 @@ type ArchiveWriter struct {
 
 // NewArchiveWriter returns a writer of snapshots of a layout. Close it when done.
 func NewArchiveWriter(layout *sketch.Layout, o ArchiveOptions) (*ArchiveWriter, error) {
-	return newArchiveWriter(archiveVersion, layout, o)
-}
-
-func newArchiveWriter(version uint32, layout *sketch.Layout, o ArchiveOptions) (*ArchiveWriter, error) {
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	fields, err := fieldsOf(layout, slices.Clone(o.Weights))
+	stored := o.stored()
+	fields, err := fieldsOf(layout, stored)
 	if err != nil {
 		return nil, err
 	}
-	w := &ArchiveWriter{version: version, spool: spool{dir: o.Dir}, cramped: true}
+	if err := o.checkBounds(layout); err != nil {
+		return nil, err
+	}
+	w := &ArchiveWriter{closed: contents{layout: *layout, options: stored}, spool: spool{dir: o.Dir}, cramped: true}
 	w.memory = min(memory.Size(cmp.Or(o.Memory, DefaultMemory)), memory.Limit()/2)
-	w.index.Header = storedArchive{*layout, o.Tol, o.Rank, o.PerSnapshot, o.Center, o.RefuseNaN, packWeights(o.Weights)}
-	w.checker = newSnapshotChecker(&w.index.Header.Layout, fields, o.RefuseNaN)
-	w.open = newOpenSegment(segmentCodecs[version], fields, layout.Attributes, o.goal())
+	w.checker = newSnapshotChecker(&w.closed.layout, fields, o.RefuseNaN)
+	w.open = newOpenSegment(&w.closed, fields, &w.spool)
 	w.block = w.open.blockRows(w.memory)
 	if w.block == 0 {
 		return nil, fmt.Errorf("%w: compressing such snapshots takes %v, and %v is allowed", ErrMemory, w.leastMemory(), w.memory)
@@ -70,26 +66,37 @@ func (w *ArchiveWriter) leastMemory() memory.Size {
 }
 
 // ResumeArchive returns a writer that goes on after the snapshots of a, in a new
-// segment. Of the options it takes only Memory and Dir.
+// segment. Of the options it takes only Memory and Dir. It has no further use for a's file.
 func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
-	if err := a.Verify(); err != nil {
-		return nil, err
-	}
-	h := a.Header()
-	h.Options.Memory, h.Options.Dir = o.Memory, o.Dir
-	w, err := newArchiveWriter(a.version, &h.Layout, h.Options)
+	segments, err := a.movableSegments()
 	if err != nil {
 		return nil, err
 	}
-	w.index.Segments = slices.Clone(a.index.Segments)
-	w.open.first, w.resumed = h.Rows(), h.Rows()
-	w.settled = h.Rows() - int(h.Notes.Provisional)
-	end := a.offsets[len(a.offsets)-1]
-	if err := w.spool.adopt(io.NewSectionReader(a.file, a.index.Start, end-a.index.Start)); err != nil {
-		w.Close()
+	options := a.options
+	options.Memory, options.Dir = o.Memory, o.Dir
+	w, err := NewArchiveWriter(&a.layout, options)
+	if err != nil {
 		return nil, err
 	}
+	buffer := make([]byte, copyBuffer)
+	for i := range segments {
+		for _, part := range segments[i].spans() {
+			if *part, err = w.spool.adopt(*part, buffer); err != nil {
+				w.Close()
+				return nil, err
+			}
+		}
+	}
+	w.goOnFrom(segments)
+	w.settled = w.resumed - int(a.notes.Provisional)
 	return w, nil
+}
+
+// goOnFrom puts some segments in place of all that the writer holds.
+func (w *ArchiveWriter) goOnFrom(segments []storedSegment) {
+	w.closed.segments = segments
+	w.open = newOpenSegment(&w.closed, w.open.fields, &w.spool)
+	w.resumed = w.closed.rows()
 }
 
 // Close gives up the closed segments.
@@ -135,26 +142,24 @@ func (w *ArchiveWriter) absorbBlock() {
 
 var errInterrupted = errors.New("an append broke off half way, so the open segment is not to be trusted")
 
-func (w *ArchiveWriter) keep(entry indexEntry, frame []byte) {
-	w.index.Segments = append(w.index.Segments, entry)
-	w.spool.add(frame)
-}
+func (w *ArchiveWriter) keep(s storedSegment) { w.closed.segments = append(w.closed.segments, s) }
 
 // Checkpoint writes a complete archive of the snapshots so far. It works on a copy
 // of the open segment, so it changes no byte of what is written later.
 func (w *ArchiveWriter) Checkpoint(out io.Writer, notes Notes) (ArchiveHeader, error) {
+	return w.withOpenSegment(notes, func(c *contents) error { return c.write(out) })
+}
+
+// withOpenSegment passes save the closed segments and a closed copy of the open one.
+func (w *ArchiveWriter) withOpenSegment(notes Notes, save func(*contents) error) (ArchiveHeader, error) {
 	if w.interrupted {
 		return ArchiveHeader{}, errInterrupted
 	}
-	index := w.index
-	index.Segments = slices.Clip(index.Segments)
-	var tail [][]byte
-	w.open.fork().flush(func(entry indexEntry, frame []byte) {
-		index.Segments = append(index.Segments, entry)
-		tail = append(tail, frame)
-	})
-	index.Notes = w.withProvisional(notes)
-	return index.public(w.open.fields[0].Weights), w.write(out, index, tail)
+	defer func(size int64) { w.spool.size = size }(w.spool.size)
+	c := w.closed
+	c.segments, c.notes = slices.Clip(c.segments), w.withProvisional(notes)
+	w.open.fork().flush(func(s storedSegment) { c.segments = append(c.segments, s) })
+	return c.header(), save(&c)
 }
 
 // Finish closes the open segment and writes the archive. If the writing fails, it
@@ -164,39 +169,6 @@ func (w *ArchiveWriter) Finish(out io.Writer, notes Notes) (ArchiveHeader, error
 		return ArchiveHeader{}, errInterrupted
 	}
 	w.open.flush(w.keep)
-	w.index.Notes = w.withProvisional(notes)
-	return w.index.public(w.open.fields[0].Weights), w.write(out, w.index, nil)
-}
-
-// write writes an archive of the spooled segments and then the tail, which index lists.
-func (w *ArchiveWriter) write(out io.Writer, index storedIndex, tail [][]byte) error {
-	header, err := json.Marshal(index.Header)
-	if err != nil {
-		return err
-	}
-	start := append(startBytes(archiveMagic, w.version), frameBytes(frame{tag: headerTag, payload: header})...)
-	index.Start = int64(len(start))
-	indexOffset := index.Start
-	for _, entry := range index.Segments {
-		indexOffset += entry.Size
-	}
-	listing, err := json.Marshal(index)
-	if err != nil {
-		return err
-	}
-	end := frameBytes(frame{tag: indexTag, payload: entropy.Pack(listing, 1, 0)})
-	end = append(end, frameBytes(frame{tag: endTag, number: uint64(indexOffset)})...)
-
-	if _, err := out.Write(start); err != nil {
-		return err
-	}
-	if err := w.spool.writeTo(out); err != nil {
-		return err
-	}
-	for _, data := range append(tail, end) {
-		if _, err := out.Write(data); err != nil {
-			return err
-		}
-	}
-	return nil
+	w.closed.notes = w.withProvisional(notes)
+	return w.closed.header(), w.closed.write(out)
 }

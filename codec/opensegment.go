@@ -1,11 +1,9 @@
 package codec
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 
-	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -16,23 +14,34 @@ import (
 // More favours narrow variables, whose left factors outweigh their bases.
 const variableOverhead = 1000
 
-// An openSegment is the snapshots that are not yet in a frame.
+// An openSegment is the snapshots that are not yet in bricks.
 type openSegment struct {
 	fields              []*segment.Field
-	variables           []segment.Encoder
+	variables           []openVariable
 	attributes          []cellColumn
+	spool               *spool
 	first, rows, staged int
 }
 
-// An emitFunc takes the frame of a segment that has closed.
-type emitFunc func(entry indexEntry, frame []byte)
+type openVariable struct {
+	encoder
+	bounds  Bounds
+	earlier segment.Range // of the closed segments
+}
 
-func newOpenSegment(c segment.Codec, fields []*segment.Field, attributes []sketch.Attribute, goal segment.Goal) openSegment {
-	o := openSegment{fields: fields}
-	for _, f := range fields {
-		o.variables = append(o.variables, c.NewEncoder(f, goal))
+// An emitFunc takes a segment that has closed.
+type emitFunc func(storedSegment)
+
+// newOpenSegment returns the segment that follows those of c, and whose bricks go to a spool.
+func newOpenSegment(c *contents, fields []*segment.Field, spool *spool) openSegment {
+	o := openSegment{fields: fields, spool: spool, first: c.rows()}
+	h := c.header()
+	for i, v := range c.layout.Variables {
+		earlier := h.Accuracy(i).valueRange()
+		e := newEncoder(fields[i], c.options.goal(v.Name, fields[i], earlier))
+		o.variables = append(o.variables, openVariable{e, c.options.BoundsOf(v.Name), earlier})
 	}
-	for _, a := range attributes {
+	for _, a := range c.layout.Attributes {
 		o.attributes = append(o.attributes, cellColumn{size: arrowipc.CellSize(a.Format)})
 	}
 	return o
@@ -42,9 +51,9 @@ func newOpenSegment(c segment.Codec, fields []*segment.Field, attributes []sketc
 func (o *openSegment) fork() *openSegment {
 	fork := *o
 	fork.attributes = slices.Clone(o.attributes)
-	fork.variables = nil
-	for _, v := range o.variables {
-		fork.variables = append(fork.variables, v.Fork())
+	fork.variables = slices.Clone(o.variables)
+	for i, v := range o.variables {
+		fork.variables[i].encoder = v.fork()
 	}
 	return &fork
 }
@@ -70,7 +79,7 @@ func (o *openSegment) blockRows(limit memory.Size) int {
 // stage copies some of the snapshots into a block of a height.
 func (o *openSegment) stage(s sketch.Snapshots, from, to, blockRows int) {
 	for i, f := range o.fields {
-		o.variables[i].Stage(s.Values[i][from*f.RowFloats():to*f.RowFloats()], blockRows)
+		o.variables[i].stage(numbersOf(s, i).rows(f, from, to), blockRows)
 	}
 	for i := range o.attributes {
 		o.attributes[i].add(s.Cells[i][from:to])
@@ -83,7 +92,7 @@ func (o *openSegment) absorb(emit emitFunc) {
 	if o.staged == 0 {
 		return
 	}
-	if slices.ContainsFunc(o.variables, func(v segment.Encoder) bool { return !v.Fits() }) {
+	if slices.ContainsFunc(o.variables, func(v openVariable) bool { return !v.Fits() }) {
 		o.close(emit)
 	}
 	open := true
@@ -99,27 +108,34 @@ func (o *openSegment) absorb(emit emitFunc) {
 	}
 }
 
-// close makes a frame of the absorbed rows.
+// close makes bricks of the absorbed rows.
 func (o *openSegment) close(emit emitFunc) {
 	if o.rows == 0 {
 		return
 	}
-	closed := Segment{First: o.first, Rows: o.rows}
-	var body []byte
-	for _, v := range o.variables {
-		data, summary := v.Close()
-		closed.Variables = append(closed.Variables, Accuracy{Rank: summary.Rank, Norm: summary.Norm, Error: summary.Error})
-		body = entropy.AppendPart(body, data)
+	closed := storedSegment{first: o.first, rows: o.rows}
+	for i := range o.variables {
+		closed.variables = append(closed.variables, o.closeVariable(&o.variables[i]))
 	}
+	var cells []byte
 	for i := range o.attributes {
-		body, o.attributes[i] = o.attributes[i].take(body, o.rows)
+		cells, o.attributes[i] = o.attributes[i].take(cells, o.rows)
 	}
-	description, _ := json.Marshal(closed) // its numbers are finite, since the values are bounded
-	payload := append(entropy.AppendPart(nil, description), body...)
-	data := frameBytes(frame{tag: segmentTag, number: uint64(o.first), payload: payload})
+	closed.attributes = o.spool.add(cells)
 	o.first += o.rows
 	o.rows = 0
-	emit(indexEntry{closed, int64(len(data))}, data)
+	emit(closed)
+}
+
+func (o *openSegment) closeVariable(v *openVariable) (closed storedVariable) {
+	summary := v.Close(func(box segment.Box, data []byte) {
+		box = cloneBox(box)
+		box.Origin[0] += o.first
+		closed.bricks = append(closed.bricks, brick{box, o.spool.add(data)})
+	})
+	closed.Accuracy, closed.fills = accuracyOf(summary, v.bounds, v.earlier), slices.Clone(summary.Fills)
+	v.earlier = v.earlier.Union(summary.Range)
+	return closed
 }
 
 // flush closes the segment with the staged rows in it.

@@ -30,11 +30,7 @@ func (w *ArchiveWriter) TakeBack() {
 	if w.Rows() != w.resumed {
 		panic("codec: TakeBack after Append")
 	}
-	for n := len(w.index.Segments); n > 0 && w.index.Segments[n-1].First >= w.settled; n-- {
-		w.spool.size -= w.index.Segments[n-1].Size
-		w.index.Segments = w.index.Segments[:n-1]
-	}
-	w.open.first, w.resumed = w.settled, w.settled
+	w.goOnFrom(slices.DeleteFunc(w.closed.segments, func(s storedSegment) bool { return s.first >= w.settled }))
 }
 
 func (w *ArchiveWriter) withProvisional(notes Notes) Notes {

@@ -4,17 +4,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/arrowipc"
+	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/format/snapshot"
 	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 	"github.com/matsketch/matsketch/sketch"
 )
-
-// maxMagnitude is the greatest magnitude that is taken. Weighted norms of it stay finite.
-const maxMagnitude = 1e280
 
 // A snapshotChecker looks at every value before any is staged.
 type snapshotChecker struct {
@@ -42,20 +41,38 @@ func (c *snapshotChecker) check(s sketch.Snapshots) error {
 		}
 		c.known = s.Layout
 	}
-	if err := c.columns.CheckLengths(s.Count, s.Values, s.Cells); err != nil {
+	if err := c.checkLengths(s); err != nil {
 		return fmt.Errorf("%w: %w", sketch.ErrWidth, err)
 	}
 	for i, f := range c.fields {
-		if at := c.firstBad(s.Values[i]); at >= 0 {
-			x, cause := s.Values[i][at], sketch.ErrNotFinite
-			if math.Abs(x) <= math.MaxFloat64 {
-				cause = sketch.ErrOverflow
-			}
+		if at, x := c.firstBad(f, numbersOf(s, i)); at >= 0 {
 			at /= f.Parts()
-			return &sketch.RecordError{Record: at / f.Width, Err: fmt.Errorf("%w: value %d of %q is %v", cause, at%f.Width, c.layout.Variables[i].Name, x)}
+			return &sketch.RecordError{Record: at / f.Width, Err: fmt.Errorf("%w: value %d of %q is %v", sketch.ErrNotFinite, at%f.Width, c.layout.Variables[i].Name, x)}
 		}
 	}
 	return nil
+}
+
+// checkLengths returns an error unless the slices hold exactly s.Count snapshots.
+func (c *snapshotChecker) checkLengths(s sketch.Snapshots) error {
+	if s.Raw == nil {
+		return c.columns.CheckLengths(s.Count, s.Values, s.Cells)
+	}
+	variables := len(c.fields)
+	if len(s.Raw) != variables || s.Values != nil && len(s.Values) != variables || s.Nulls != nil && len(s.Nulls) != variables {
+		return fmt.Errorf("one of Raw, Values and Nulls has other entries than the %d variables", variables)
+	}
+	for i, f := range c.fields {
+		x, name := numbersOf(s, i), c.layout.Variables[i].Name
+		n := x.count(f)
+		if n/f.RowFloats() != s.Count || n%f.RowFloats() != 0 || len(x.raw)%f.Type.Size != 0 {
+			return fmt.Errorf("%q has %d numbers, want %d snapshots of %d", name, n, s.Count, f.RowFloats())
+		}
+		if x.nulls != nil && (len(x.nulls) != n || f.Type.Class == numeric.Float) {
+			return fmt.Errorf("the Nulls of %q are not one for each integer", name)
+		}
+	}
+	return snapshot.Columns{Attributes: c.columns.Attributes}.CheckLengths(s.Count, nil, s.Cells)
 }
 
 // compare names how another layout differs in what the archive relies on.
@@ -76,18 +93,35 @@ func (c *snapshotChecker) compare(other *sketch.Layout) error {
 	return nil
 }
 
-// firstBad returns the index of the first value that cannot be taken, or −1.
-func (c *snapshotChecker) firstBad(values []float64) int {
-	const chunk = 1 << 16 // values in one task, which stay in the cache for a second pass
-	found := make([]int, (len(values)+chunk-1)/chunk)
-	parallel.Ranges(len(values), chunk, func(from, to int) {
-		found[from/chunk] = -1
-		if !(simd.Active.SumAbs(values[from:to]) <= maxMagnitude) {
-			found[from/chunk] = slices.IndexFunc(values[from:to], func(x float64) bool { return math.Abs(x) > maxMagnitude || c.refuseNaN && math.IsNaN(x) })
+// firstBad returns the index of the first number that cannot be taken, or −1, and the number.
+func (c *snapshotChecker) firstBad(f *segment.Field, x numbers) (at int, value float64) {
+	isFloat := f.Type.Class == numeric.Float
+	switch {
+	case !c.refuseNaN && (isFloat || x.raw != nil):
+		return -1, 0
+	case !isFloat && x.raw != nil:
+		return slices.Index(x.nulls, true), math.NaN()
+	}
+	const (
+		chunk = 1 << 16 // numbers in one task
+		piece = 1 << 10 // of them are converted at a time, and stay in the cache for a second pass
+	)
+	at = -1
+	var mutex sync.Mutex
+	parallel.Ranges(x.count(f), chunk, func(from, to int) {
+		scratch := make([]float64, piece)
+		for ; from < to; from += piece {
+			values := x.slice(f, from, min(to, from+piece)).doubles(f, scratch)
+			if simd.Active.SumAbs(values) <= math.MaxFloat64 {
+				continue
+			}
+			i := slices.IndexFunc(values, func(x float64) bool { return math.IsInf(x, 0) || c.refuseNaN && math.IsNaN(x) })
+			mutex.Lock()
+			if i >= 0 && (at < 0 || from+i < at) {
+				at, value = from+i, values[i]
+			}
+			mutex.Unlock()
 		}
 	})
-	if i := slices.IndexFunc(found, func(at int) bool { return at >= 0 }); i >= 0 {
-		return i*chunk + found[i]
-	}
-	return -1
+	return at, value
 }

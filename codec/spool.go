@@ -5,31 +5,42 @@ import (
 	"os"
 )
 
-// copyBuffer trades memory against the number of reads and writes.
-const copyBuffer = 1 << 20
-
-// A spool holds the closed segments of an archive that is being written. They go
-// to a file with no name, and wait in memory whenever the disk refuses them.
+// A spool holds the bricks of an archive that is being written. They go to a file
+// with no name, and stay in memory if the disk refuses them.
 type spool struct {
-	dir     string
-	file    *os.File
-	size    int64
-	waiting [][]byte
+	dir  string
+	file *os.File
+	size int64
 }
 
-func (s *spool) add(frame []byte) {
-	s.waiting = append(s.waiting, frame)
-	if s.open() != nil {
-		return
+// add stores some bytes, and may keep them.
+func (s *spool) add(data []byte) span {
+	held := spanOf(data)
+	if len(data) == 0 || s.open() != nil {
+		return held
 	}
-	for len(s.waiting) > 0 {
-		if _, err := s.file.WriteAt(s.waiting[0], s.size); err != nil {
-			return
-		}
-		s.size += int64(len(s.waiting[0]))
-		s.waiting[0] = nil
-		s.waiting = s.waiting[1:]
+	if _, err := s.file.WriteAt(data, s.size); err != nil {
+		return held
 	}
+	return s.claim(held)
+}
+
+// adopt stores the bytes of another file.
+func (s *spool) adopt(other span, buffer []byte) (span, error) {
+	if err := s.open(); err != nil {
+		return span{}, err
+	}
+	if err := other.writeTo(io.NewOffsetWriter(s.file, s.size), buffer); err != nil {
+		return span{}, err
+	}
+	return s.claim(other), nil
+}
+
+// claim returns the span of bytes that have just been written at the end.
+func (s *spool) claim(written span) span {
+	written.source, written.offset = s.file, s.size
+	s.size += written.size
+	return written
 }
 
 func (s *spool) open() (err error) {
@@ -38,25 +49,6 @@ func (s *spool) open() (err error) {
 		if err == nil {
 			_ = os.Remove(s.file.Name()) // where an open file cannot go, close removes it
 		}
-	}
-	return err
-}
-
-// adopt starts the spool with segments that were written before.
-func (s *spool) adopt(segments io.Reader) (err error) {
-	err = s.open()
-	if err == nil {
-		s.size, err = io.Copy(s.file, segments)
-	}
-	return err
-}
-
-func (s *spool) writeTo(w io.Writer) (err error) {
-	if s.size > 0 {
-		_, err = io.CopyBuffer(w, io.NewSectionReader(s.file, 0, s.size), make([]byte, copyBuffer))
-	}
-	for i := 0; i < len(s.waiting) && err == nil; i++ {
-		_, err = w.Write(s.waiting[i])
 	}
 	return err
 }
