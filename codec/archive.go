@@ -104,7 +104,7 @@ func (a *Archive) Flaw() error { return a.flaw }
 // Verify checks every checksum. Its error names all the rows that are lost.
 func (a *Archive) Verify() error {
 	var lost []string
-	buffer := make([]byte, copyBuffer)
+	buffer := make([]byte, min(copyBuffer, a.size))
 	for i, s := range a.segments {
 		err := a.verifySegment(i, buffer)
 		if errors.Is(err, errChecksum) {

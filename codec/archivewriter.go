@@ -78,7 +78,7 @@ func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	buffer := make([]byte, copyBuffer)
+	buffer := make([]byte, min(copyBuffer, a.size))
 	for i := range segments {
 		for _, part := range segments[i].spans() {
 			if *part, err = w.spool.adopt(*part, buffer); err != nil {

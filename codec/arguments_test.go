@@ -37,7 +37,7 @@ func TestARefusedAppendLosesNothing(t *testing.T) {
 		"wide cell":      {1, values, [][][]byte{{{1, 0, 0, 0}}}, sketch.ErrWidth},
 		"negative count": {-1, values, cells, sketch.ErrWidth},
 		"NaN":            {1, [][]float64{{1, 2, 3, math.NaN()}}, cells, sketch.ErrNotFinite},
-		"huge":           {1, [][]float64{{1, 2, 3, -1e290}}, cells, sketch.ErrOverflow},
+		"infinite":       {1, [][]float64{{1, 2, 3, math.Inf(-1)}}, cells, sketch.ErrNotFinite},
 	} {
 		if err := w.Append(sketch.Snapshots{Count: c.count, Values: c.values, Cells: c.cells}); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v", name, err)

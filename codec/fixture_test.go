@@ -76,7 +76,7 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 		if name == "images" {
 			c.layout.Variables[0].Shape = []int{5, 48}
 		}
-		for _, file := range fixtures(name+".msk", archiveVersion, func() []byte { return c.compress(t, c.ArchiveOptions, 7, nil) }) {
+		for _, file := range fixtures(name+".msk", 1, func() []byte { return c.compress(t, c.ArchiveOptions, 7, nil) }) {
 			if a := must(open(file)); a.Verify() != nil || a.Header().Rows() != c.rows {
 				t.Errorf("%s: %d rows, %v", name, a.Header().Rows(), a.Verify())
 			}
@@ -90,7 +90,7 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 
 func TestAttributesOfEveryVersionOpen(t *testing.T) {
 	cells := [][][]byte{{[]byte("first"), nil, {}}, {{1, 0}, {2, 0}, nil}}
-	for _, file := range fixtures("attributes.msk", archiveVersion, func() []byte {
+	for _, file := range fixtures("attributes.msk", 1, func() []byte {
 		x := newRun("float64", 3, 2, wave)
 		x.layout.Attributes = []sketch.Attribute{{Name: "label", Format: "u"}, {Name: "step", Format: "s"}}
 		w, snapshots, file := must(NewArchiveWriter(x.layout, ArchiveOptions{Rank: 1})), x.part(0, 3), new(bytes.Buffer)

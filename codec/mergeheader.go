@@ -78,7 +78,7 @@ func (a *Archive) differenceFrom(b *Archive, axis int) string {
 }
 
 // isUnnamed reports whether a variable's name is one that its input did not give.
-func isUnnamed(name string) bool { return name == "" || name == "x" }
+func isUnnamed(name string) bool { return name == "row" || name == "col" }
 
 // widen adds the variables of another layout to those of l, along an axis of their shapes.
 // Columns keep their names if all have one of their own.

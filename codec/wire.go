@@ -12,7 +12,7 @@ import (
 var commonTexts = []string{
 	"", "bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64",
 	"float16", "float32", "float64", "complex64", "complex128",
-	"marker", "eof", "truncated", "interrupted", "error", "x", "data", "time",
+	"marker", "eof", "truncated", "interrupted", "error", "row", "col", "time",
 }
 
 // A wire writes values as bytes, or reads them back, by the same calls. So one

@@ -67,6 +67,7 @@ func Compress(ctx context.Context, path string, o CompressOptions, inputs ...str
 	}
 
 	r.options.Read.Snapshots = true
+	r.options.Read.Typed = true
 	if o.Memory > 0 {
 		r.options.Read.Memory = max(1, o.Memory/readingShare)
 	}
@@ -237,6 +238,10 @@ func (s *archiveSink) write(w io.Writer, notes codec.Notes, final bool) (err err
 		_, err = s.writer.Checkpoint(w, notes)
 	}
 	return err
+}
+
+func (s *archiveSink) appendCheckpoint(file codec.CheckpointFile, notes codec.Notes) (bool, error) {
+	return s.writer.AppendCheckpoint(file, notes)
 }
 
 func (s *archiveSink) close() {

@@ -69,7 +69,7 @@ func forBoth(t *testing.T, test func(t *testing.T, run runner, path string)) {
 	})
 	t.Run("compress", func(t *testing.T) {
 		test(t, func(ctx context.Context, path string, o ingest.Options, in stream.Input) (ingest.Result, error) {
-			r, err := ingest.Compress(ctx, path, ingest.CompressOptions{Options: o, Archive: codec.ArchiveOptions{Tol: 1e-6}}, in)
+			r, err := ingest.Compress(ctx, path, ingest.CompressOptions{Options: o, Archive: codec.ArchiveOptions{Tol: 1e-6, RefuseNaN: true}}, in)
 			return r.Result, err
 		}, filepath.Join(t.TempDir(), "x.msk"))
 	})

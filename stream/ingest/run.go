@@ -50,9 +50,10 @@ type run struct {
 	totalBytes int64
 	start      time.Time
 
-	mutex        sync.Mutex // locked while the sink changes or is written; guards the next three
+	mutex        sync.Mutex // locked while the sink changes or is written; guards the next four
 	notes        codec.Notes
 	unsaved      bool // the sink has changed since it was last written
+	saved        bool // a checkpoint has been written
 	skipWarnings int
 	records      atomic.Int64
 }

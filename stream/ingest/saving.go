@@ -3,7 +3,9 @@ package ingest
 import (
 	"fmt"
 	"io"
+	"os"
 
+	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/format/count"
 	"github.com/matsketch/matsketch/stream"
 )
@@ -36,9 +38,39 @@ func (r *run) checkpoint(s sink) error {
 	if !r.unsaved || !r.hasNewRecords() {
 		return nil
 	}
-	_, err := r.save(s, r.content(s, stream.EndInterrupted, false))
+	content := r.content(s, stream.EndInterrupted, false)
+	appended, err := r.appendCheckpoint(s)
+	if err == nil && !appended {
+		_, err = r.save(s, content)
+	}
 	r.unsaved = err != nil
+	r.saved = r.saved || err == nil
 	return err
+}
+
+// An appender is a sink whose checkpoints can be added to the file that holds an earlier one.
+type appender interface {
+	// appendCheckpoint reports false if the file is to be replaced instead.
+	appendCheckpoint(codec.CheckpointFile, codec.Notes) (bool, error)
+}
+
+// appendCheckpoint adds a checkpoint to the output if the run has written or resumed that, and
+// the sink can. It reports whether it did.
+func (r *run) appendCheckpoint(s sink) (bool, error) {
+	a, can := s.(appender)
+	if own := r.saved || r.resuming && !r.startedOver(); !can || !own {
+		return false, nil
+	}
+	file, err := os.OpenFile(r.out.name, os.O_RDWR, 0)
+	if err != nil {
+		return false, nil //nolint:nilerr // a file that is gone, or may only be read, can still be replaced
+	}
+	defer file.Close()
+	appended, err := a.appendCheckpoint(file, r.notes)
+	if err != nil {
+		return false, named("cannot write "+r.out.name, err)
+	}
+	return appended, nil
 }
 
 func (r *run) save(s sink, content func(io.Writer) error) (size int64, err error) {
