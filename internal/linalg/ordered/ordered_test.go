@@ -44,7 +44,7 @@ func orderedSum[T Float](terms int, factors func(int) (T, T)) T {
 	sum := T(math.Copysign(0, -1))
 	for k := range terms {
 		a, b := factors(k)
-		sum += T(a * b)
+		sum += T(a * b) //nolint:unconvert // the conversion forbids a fused multiply-add
 	}
 	return sum
 }
