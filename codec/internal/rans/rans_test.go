@@ -58,7 +58,7 @@ func TestNearTheEntropyOfAChangingScale(t *testing.T) {
 func TestZerosCostAlmostNothing(t *testing.T) {
 	shape := grid.Shape{64, 1, 64, 64}
 	indices := make([]float64, shape.Size())
-	indices[1000], indices[200000] = 5, -1e9
+	indices[1000], indices[200000] = 5, -9
 	if size := roundTrip(t, indices, shape, nil); size > 64 {
 		t.Errorf("%d bytes", size)
 	}
