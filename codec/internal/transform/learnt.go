@@ -63,13 +63,13 @@ func reflect(m, u []float64, n int) {
 }
 
 // Learn returns the basis for an axis in which the data take the fewest bits at a step of
-// the quantiser, those of the basis included, and an estimate of the latter.
+// the quantiser, those of the basis included, and an estimate of the latter. It may be the DCT.
 func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step float64, s *Scratch[T]) (_ Axis, bits float64) {
 	n := shape[axis]
 	c := covarianceOf(data, shape, axis, step, s)
 	learnt := Axis{Kind: Learnt}
 	if c.fibres == 0 {
-		return learnt, 0
+		return Axis{Kind: Cosine}, 0
 	}
 	values, vectors := dense.Eigen(c.matrix)
 	// Both are kept in the basis so far: the covariance on both sides, the vectors on one.
@@ -99,6 +99,9 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step float64, 
 		if total := spent + c.bits(covariance, n); total < best {
 			best, rank, bits = total, k+1, spent
 		}
+	}
+	if rank == 0 {
+		return Axis{Kind: Cosine}, 0
 	}
 	learnt.Reflections = learnt.Reflections[:rank*n]
 	return learnt, bits

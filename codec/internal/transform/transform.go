@@ -21,6 +21,11 @@ const (
 	Kinds
 )
 
+// Suits reports whether a kind that needs no learning differs from the simpler ones at a length.
+func (k Kind) Suits(n int) bool {
+	return k <= Cosine || k == ShortCosine && 2*n >= 3*shortBlock || k == Wavelet && n >= minWaveletLength
+}
+
 // An Axis is the transform along one axis.
 type Axis struct {
 	Kind Kind

@@ -12,13 +12,13 @@ var liftingSteps = [4]float64{-1.586134342059924, -0.052980118572961, 0.88291107
 
 const (
 	lowGain = 1.149604398860241
-	// MinWaveletLength is the least length that is split in two. It is part of the format.
-	MinWaveletLength = 6
+	// minWaveletLength is the least length that is split in two. It is part of the format.
+	minWaveletLength = 6
 )
 
 // levels returns the lengths that are split, the longest first.
 func levels(n int) (lengths []int) {
-	for ; n >= MinWaveletLength; n = (n + 1) / 2 {
+	for ; n >= minWaveletLength; n = (n + 1) / 2 {
 		lengths = append(lengths, n)
 	}
 	return lengths
@@ -26,7 +26,7 @@ func levels(n int) (lengths []int) {
 
 // analyse writes the coefficients of the columns of src, the coarsest first.
 func analyse[T ordered.Float](dst, src []T, n, width int) {
-	if n < MinWaveletLength {
+	if n < minWaveletLength {
 		copy(dst, src)
 	}
 	for _, length := range levels(n) {
@@ -44,7 +44,7 @@ func analyse[T ordered.Float](dst, src []T, n, width int) {
 
 // synthesise undoes analyse.
 func synthesise[T ordered.Float](dst, src []T, n, width int) {
-	if n < MinWaveletLength {
+	if n < minWaveletLength {
 		copy(dst, src)
 	}
 	for _, length := range slices.Backward(levels(n)) {

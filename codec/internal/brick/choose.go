@@ -1,0 +1,182 @@
+package brick
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/matsketch/matsketch/codec/internal/transform"
+	"github.com/matsketch/matsketch/internal/linalg/ordered"
+)
+
+// coarsenesses are the first steps that are tried under a pointwise bound, over that bound.
+var coarsenesses = []float64{1.3, 2, 3.2, 5, 8, 13}
+
+// A contest keeps the smallest result.
+type contest[S, T ordered.Float] struct {
+	*encoder[S, T]
+	winner Result
+}
+
+// enter tries a plan, and returns its size.
+func (c *contest[S, T]) enter(plan Plan, axes *[4]transform.Axis) float64 {
+	r := c.try(plan, axes)
+	if Debug {
+		fmt.Printf("  %v %+v: %d excess %.3f\n", c.shape, r.Plan, len(r.Data), c.errors.excess)
+	}
+	if r.Data == nil {
+		return math.Inf(1)
+	}
+	if c.winner.Data == nil || r.cost < c.winner.cost {
+		c.winner = r
+	}
+	return r.cost
+}
+
+// best follows the job's plan, or else searches.
+func (e *encoder[S, T]) best() Result {
+	c, t := &contest[S, T]{encoder: e}, e.in.tuning
+	if plan := e.in.Plan; plan != nil && c.enter(e.adapt(*plan), nil) < math.Inf(1) {
+		return c.winner
+	}
+	plan := Plan{predicted: true}
+	plain := c.enter(plan, nil)
+	plan.gain = c.winner.Plan.gain
+	if e.in.dominantMask().marks != nil && !e.in.hasExactRow() {
+		plan.dominant = c.enter(Plan{predicted: true, dominant: true, gain: plan.gain}, nil) < plain
+	}
+	c.enter(Plan{predicted: true, lattice: true, dominant: plan.dominant}, nil)
+	if t.thorough {
+		plan.rounded = true
+		c.enter(plan, nil)
+	}
+
+	plan, axes := e.searchAxes()
+	plan = c.enterTransform(plan, &axes)
+	if t.sweeps == 0 {
+		return c.winner
+	}
+	// A predictor can stand in for the transforms of space, or for that of the lines.
+	plan.predicted = true
+	for axis := 3; axis > 0; axis-- {
+		had := plan.kinds[axis] != transform.None
+		plan.kinds[axis], axes[axis] = transform.None, transform.Axis{}
+		if plan.kinds != [4]transform.Kind{} && (had && t.thorough || axis == 1) {
+			c.enter(plan, &axes)
+		}
+	}
+	return c.winner
+}
+
+// adapt drops from another brick's plan what this one cannot do.
+func (e *encoder[S, T]) adapt(plan Plan) Plan {
+	for axis, n := range e.shape {
+		if plan.kinds[axis] == transform.Learnt && n > transform.MaxLearntLength {
+			plan.kinds[axis] = transform.Cosine
+		}
+	}
+	return plan
+}
+
+// enterTransform tries a transform, under a pointwise bound at a coarseness after another
+// as long as that helps. It returns the best plan.
+func (c *contest[S, T]) enterTransform(plan Plan, axes *[4]transform.Axis) Plan {
+	at := slices.Index(coarsenesses, plan.coarseness)
+	best := c.enter(plan, axes)
+	if c.in.normStep() < c.in.beforeCast() || !c.transformed() {
+		return plan
+	}
+	for _, direction := range []int{1, -1} {
+		for i := at + direction; i >= 0 && i < len(coarsenesses); i += direction {
+			next := plan
+			next.coarseness = coarsenesses[i]
+			size := c.enter(next, axes)
+			if size >= best {
+				break
+			}
+			plan, best = next, size
+		}
+		if plan.coarseness != coarsenesses[at] {
+			break
+		}
+	}
+	return plan
+}
+
+// searchAxes starts from a DCT on every axis, and replaces one after another by the
+// transform that leaves the fewest bits by an estimate.
+func (e *encoder[S, T]) searchAxes() (Plan, [4]transform.Axis) {
+	plan, t := Plan{coarseness: coarsenesses[2]}, e.in.tuning
+	e.begin(plan)
+	for axis, n := range e.shape {
+		switch {
+		case n > longestFirstCosine:
+			e.axes[axis].Kind = transform.Wavelet
+		case n > 1:
+			e.axes[axis].Kind = transform.Cosine
+		}
+	}
+	e.forward(e.coefficients, e.source)
+	step := e.firstStep(plan)
+	if e.in.Norm < math.Inf(1) {
+		bound := e.in.Norm / e.unit
+		e.deadZone = T(t.deadZone)
+		step = e.stepFor(bound*bound/e.in.meanWeight, step, e.greatestStep(plan))
+		plan.gain = step * e.unit / e.in.normStep()
+	}
+	for range t.sweeps {
+		for axis, n := range e.shape {
+			if n > 1 {
+				e.searchAxis(axis, step)
+			}
+		}
+	}
+	for axis, a := range e.axes {
+		plan.kinds[axis] = a.Kind
+	}
+	return plan, e.axes
+}
+
+// longestFirstCosine is the length beyond which the wavelet is tried first: a DCT costs
+// as many products for each value.
+const longestFirstCosine = 256
+
+// searchAxis replaces the transform of one axis in the coefficients by the best.
+func (e *encoder[S, T]) searchAxis(axis int, step float64) {
+	t, n, plain := e.in.tuning, e.shape[axis], e.decoded
+	transform.Inverse(plain, e.coefficients, e.shape, axis, e.axes[axis], &e.scratch)
+	best := math.Inf(1)
+	for _, kind := range t.kinds {
+		a, bits := transform.Axis{Kind: kind}, 0.0
+		switch {
+		case kind == transform.Learnt && n <= t.learntLength:
+			a, bits = transform.Learn(plain, e.shape, axis, step, &e.scratch)
+		case !kind.Suits(n):
+			continue
+		}
+		transform.Forward(e.indices, plain, e.shape, axis, a, &e.scratch)
+		bits += estimateBits(e.indices, step)
+		if Debug {
+			fmt.Printf("    axis %d kind %d rank %d: %.0f\n", axis, kind, len(a.Reflections)/n, bits/8)
+		}
+		if bits < best {
+			best, e.axes[axis] = bits, a
+			e.coefficients, e.indices = e.indices, e.coefficients
+		}
+	}
+}
+
+var ProxyK = env("PROXY", 12)
+
+// estimateBits returns Σ ½·log₂(1 + 12(c/step)²), which grows as the bits and the error of
+// the coefficients do together.
+func estimateBits[T ordered.Float](coefficients []T, step float64) (bits float64) {
+	factor, sum := ProxyK/(step*step), uint64(0)
+	for i := 0; i+4 <= len(coefficients); i += 4 {
+		c := coefficients[i : i+4 : i+4]
+		a, b, x, y := float64(c[0]), float64(c[1]), float64(c[2]), float64(c[3])
+		product := (1 + factor*a*a) * (1 + factor*b*b) * ((1 + factor*x*x) * (1 + factor*y*y))
+		sum += math.Float64bits(product)>>32 - 1023<<20 // the exponent and mantissa are nearly the logarithm
+	}
+	return float64(sum) / (1 << 21)
+}

@@ -1,0 +1,189 @@
+package brick
+
+import (
+	"math"
+	"slices"
+
+	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/predict"
+	"github.com/matsketch/matsketch/codec/internal/rans"
+	"github.com/matsketch/matsketch/codec/internal/transform"
+	"github.com/matsketch/matsketch/internal/format/numeric"
+	"github.com/matsketch/matsketch/internal/linalg/ordered"
+	"github.com/matsketch/matsketch/internal/sys/memory"
+)
+
+// WorkspaceBytes bounds the memory that a Workspace takes for each number of a brick.
+const WorkspaceBytes = 80
+
+// A Workspace is the memory for coding one brick at a time. The zero value is ready.
+type Workspace struct {
+	coder  rans.Coder
+	single buffers[float32]
+	double buffers[float64]
+
+	marks, dominantMarks []uint8
+	weights              []float64
+}
+
+// buffers are the arrays of one precision.
+type buffers[T ordered.Float] struct {
+	values, output                                    []T // in the field's own units
+	source, coefficients, indices, decoded, residuals []T // in the stages' unit
+
+	scratch transform.Scratch[T]
+	loop    predict.Loop[T]
+}
+
+func buffersOf[T ordered.Float](w *Workspace) *buffers[T] {
+	if b, ok := any(&w.single).(*buffers[T]); ok {
+		return b
+	}
+	return any(&w.double).(*buffers[T])
+}
+
+func isSingle[T ordered.Float]() bool {
+	_, ok := any(T(0)).(float32)
+	return ok
+}
+
+// stages is the decoder's path from indices to values. The encoder runs the very same
+// code to measure its errors.
+type stages[T ordered.Float] struct {
+	header
+	*buffers[T]
+	shape grid.Shape
+	marks []uint8 // nil without a mask
+}
+
+// coefficientMarks returns the marks if they also hold for the coefficients, which is
+// when they do not change along any axis that is transformed.
+func (s *stages[T]) coefficientMarks() []uint8 {
+	for axis, a := range s.axes {
+		if s.marks != nil && a.Kind != transform.None && !constantAlong(s.marks, s.shape, axis) {
+			return nil
+		}
+	}
+	return s.marks
+}
+
+func constantAlong(marks []uint8, shape grid.Shape, axis int) bool {
+	_, inner := shape.Around(axis)
+	for block := range slices.Chunk(marks, shape[axis]*inner) {
+		if string(block[inner:]) != string(block[:len(block)-inner]) {
+			return false
+		}
+	}
+	return true
+}
+
+// prepareLoop sets the predictor's loop, but for its dead zone.
+func (s *stages[T]) prepareLoop(model *predict.Model, skip []uint8) {
+	l := &s.loop
+	l.Model, l.Rounded, l.Skip, l.Steps, l.KnownMark = model, s.has(isRounded), skip, l.Steps[:0], 0
+	for _, step := range s.steps() {
+		l.Steps = append(l.Steps, T(step))
+	}
+	unit, offset := s.scaling()
+	limit := max(s.greatest-offset, offset-s.least) / math.Abs(unit)
+	if s.has(hasLattice) {
+		limit = math.Round(s.lattice.index(s.greatest))
+	}
+	for axis, a := range s.axes {
+		if a.Kind != transform.None {
+			limit *= math.Sqrt(float64(s.shape[axis]))
+		}
+	}
+	l.Limit = T(limit)
+	if s.has(hasDominant) {
+		dominant := s.specials[len(s.specials)-1]
+		l.KnownMark, l.Known = uint8(len(s.specials)), T((dominant-offset)/unit)
+		if s.has(hasLattice) {
+			l.Known = T(math.Round(s.lattice.index(dominant)))
+		}
+	}
+}
+
+// dequantise sets the decoded coefficients where there is no predictor.
+func (s *stages[T]) dequantise(indices []T) {
+	steps := s.steps()
+	size := len(indices) / len(steps)
+	for t, step := range steps {
+		ordered.Filter(s.decoded[t*size:][:size], indices, t*size, []int{0}, []T{T(step)})
+	}
+}
+
+// forward transforms src into dst, along the last axis first.
+func (s *stages[T]) forward(dst, src []T) {
+	for axis, a := range slices.Backward(s.axes[:]) {
+		if a.Kind != transform.None || axis == 0 {
+			transform.Forward(dst, src, s.shape, axis, a, &s.scratch)
+			src = dst
+		}
+	}
+}
+
+// invert turns the decoded coefficients into decoded values.
+func (s *stages[T]) invert() {
+	for axis, a := range s.axes {
+		transform.Inverse(s.decoded, s.decoded, s.shape, axis, a, &s.scratch)
+	}
+}
+
+// correct adds the second quantiser's residuals to the decoded values.
+func (s *stages[T]) correct(residuals []T) {
+	step, decoded := T(s.fineStep), s.decoded[:len(residuals)]
+	for i, index := range residuals {
+		decoded[i] += T(index * step)
+	}
+}
+
+// restore sets dst to the decoded values in the field's units, within the range, rounded to
+// the type, and with the special values in their places.
+func restore[S, T ordered.Float](dst []S, s *stages[T], t numeric.Type) {
+	unit, offset := s.scaling()
+	switch {
+	case s.least == s.greatest:
+		for i := range dst {
+			dst[i] = S(s.least)
+		}
+	case s.has(hasLattice) && s.lattice.divides():
+		for i, index := range s.decoded {
+			dst[i] = S(clamp(s.lattice.value(float64(index)), s.least, s.greatest))
+		}
+	default:
+		ordered.Restore(dst, s.decoded, unit, offset, s.least, s.greatest)
+	}
+	roundToType(dst, t)
+	for i, mark := range s.marks {
+		if mark != 0 {
+			dst[i] = S(s.specials[mark-1])
+		}
+	}
+}
+
+func clamp(x, least, greatest float64) float64 {
+	if !(x > least) {
+		return least
+	}
+	return min(x, greatest)
+}
+
+// roundToType rounds numbers within a type's range to the nearest that it has.
+func roundToType[S ordered.Float](x []S, t numeric.Type) {
+	switch {
+	case t.Class != numeric.Float:
+		for i, v := range x {
+			x[i] = S(math.RoundToEven(float64(v)) + 0)
+		}
+	case t.Size == 2:
+		var wide [256]float64
+		var halves [256]uint16
+		for chunk := range slices.Chunk(x, len(wide)) {
+			ordered.Normalise(wide[:], chunk, 0, 1)
+			t.Store(memory.View[byte](halves[:]), wide[:len(chunk)])
+			t.Convert(wide[:len(chunk)], memory.View[byte](halves[:]))
+			ordered.Normalise(chunk, wide[:len(chunk)], 0, 1)
+		}
+	}
+}
