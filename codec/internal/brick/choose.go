@@ -41,7 +41,9 @@ func (e *encoder[S, T]) best() Result {
 	}
 	plan := Plan{predicted: true}
 	plain := c.enter(plan, nil)
-	plan.gain = c.winner.Plan.gain
+	if c.winner.Plan != nil {
+		plan.gain = c.winner.Plan.gain
+	}
 	if e.in.dominantMask().marks != nil && !e.in.hasExactRow() {
 		plan.dominant = c.enter(Plan{predicted: true, dominant: true, gain: plan.gain}, nil) < plain
 	}

@@ -2,7 +2,6 @@ package brick
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/grid"
@@ -13,8 +12,6 @@ import (
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
-
-var workspaces = sync.Pool{New: func() any { return new(Workspace) }}
 
 // Open returns the decoder of what Encode made of some rows of a field.
 func Open(f *segment.Field, rows int, data []byte) (segment.BrickDecoder, error) {
@@ -33,8 +30,8 @@ type decoder struct {
 func (*decoder) Incremental() bool { return false }
 
 func (d *decoder) Read(dst segment.Values, strides []int, part segment.Box) error {
-	w := workspaces.Get().(*Workspace)
-	defer workspaces.Put(w)
+	w := NewWorkspace()
+	defer w.Release()
 	strides, extent := append(slices.Clip(strides), 1), append(slices.Clip(part.Extent), d.field.Parts())
 	first := grid.Offset(part.Origin, d.strides)
 	if !d.field.Single() {

@@ -24,7 +24,8 @@ type Job struct {
 
 	Pointwise float64   // bounds the error of each real number
 	Norm      float64   // bounds the weighted Frobenius norm of the error
-	RowNorms  []float64 // do so for each row
+	RowNorms  []float64 // times RowShare, do so for each row
+	RowShare  float64
 
 	Fills  []float64
 	Effort segment.Effort
@@ -46,7 +47,7 @@ type Plan struct {
 type Result struct {
 	Data            []byte
 	Error, MaxError float64 // in the Job's norm, and of any real number
-	Plan            Plan
+	Plan            *Plan   // nil if the brick needed none
 
 	// cost is the size, corrected for the part of the bound that was not used.
 	cost float64
@@ -132,7 +133,7 @@ func (in *input[S]) normStep() float64 {
 	norm := in.Norm
 	for _, bound := range in.RowNorms {
 		if bound > 0 {
-			norm = min(norm, bound*math.Sqrt(float64(in.Rows)))
+			norm = min(norm, in.RowShare*bound*math.Sqrt(float64(in.Rows)))
 		}
 	}
 	return norm * math.Sqrt(12/(float64(in.count)*in.meanWeight))

@@ -27,7 +27,7 @@ func (in *input[S]) measure(output []S) (e errorNorms) {
 		if in.RowNorms != nil && largest > 0 {
 			// An error too small to square is still one.
 			norm := max(math.Sqrt(squares), math.SmallestNonzeroFloat64)
-			e.excess = max(e.excess, math.Pow(norm/(in.RowNorms[t]*scale), 2))
+			e.excess = max(e.excess, math.Pow(norm/(in.RowNorms[t]*scale*in.RowShare), 2))
 		}
 	}
 	e.norm = math.Sqrt(sum) / scale

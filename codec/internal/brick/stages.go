@@ -6,46 +6,11 @@ import (
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/predict"
-	"github.com/matsketch/matsketch/codec/internal/rans"
 	"github.com/matsketch/matsketch/codec/internal/transform"
 	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
-
-// WorkspaceBytes bounds the memory that a Workspace takes for each number of a brick.
-const WorkspaceBytes = 80
-
-// A Workspace is the memory for coding one brick at a time. The zero value is ready.
-type Workspace struct {
-	coder  rans.Coder
-	single buffers[float32]
-	double buffers[float64]
-
-	marks, dominantMarks []uint8
-	weights              []float64
-}
-
-// buffers are the arrays of one precision.
-type buffers[T ordered.Float] struct {
-	values, output                                    []T // in the field's own units
-	source, coefficients, indices, decoded, residuals []T // in the stages' unit
-
-	scratch transform.Scratch[T]
-	loop    predict.Loop[T]
-}
-
-func buffersOf[T ordered.Float](w *Workspace) *buffers[T] {
-	if b, ok := any(&w.single).(*buffers[T]); ok {
-		return b
-	}
-	return any(&w.double).(*buffers[T])
-}
-
-func isSingle[T ordered.Float]() bool {
-	_, ok := any(T(0)).(float32)
-	return ok
-}
 
 // stages is the decoder's path from indices to values. The encoder runs the very same
 // code to measure its errors.

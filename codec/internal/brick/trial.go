@@ -266,7 +266,7 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 		return Result{}
 	}
 	data = slices.Concat(data, e.patches)
-	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: plan, cost: float64(len(data))}
+	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data))}
 }
 
 func appendGrid[T ordered.Float](dst []byte, ok bool, c *rans.Coder, numbers []T, shape grid.Shape, skip []uint8) ([]byte, bool) {

@@ -42,9 +42,6 @@ type Encoder interface {
 	// BlockRows returns the height of block that suits the segment, within a memory.
 	// It is 0 if none does.
 	BlockRows(limit memory.Size) int
-	// AddFill makes a value a fill in the staged rows and all later ones, unless Fits
-	// has seen the staged rows already.
-	AddFill(value float64)
 	// Stage copies some rows of a block of a height.
 	Stage(rows segment.Values, blockRows int)
 	// Fits reports whether the staged rows can join the segment.
@@ -52,6 +49,8 @@ type Encoder interface {
 	// Absorb adds the staged rows to the segment, and reports whether more may follow.
 	// Rows that do not fit may be given only to an empty segment.
 	Absorb() (open bool)
+	// Box returns that of the segment so far.
+	Box() segment.Box
 	// Close returns the segment as one brick, and begins another. Staged rows stay.
 	Close() ([]byte, segment.Summary)
 	// Fork returns a copy that can be closed while this goes on.
@@ -59,7 +58,7 @@ type Encoder interface {
 }
 
 // NewEncoder returns an Encoder with no rows, for a goal of a tolerance or a rank. It
-// keeps no bound on single values, and looks for no fills but those that it is given.
+// keeps no bound on single values.
 func NewEncoder(f *segment.Field, goal segment.Goal) Encoder {
 	if f.Complex {
 		return newEncoder[complex128](f, goal)
@@ -131,11 +130,7 @@ func (e *encoder[T]) Fork() Encoder {
 	return &fork
 }
 
-func (e *encoder[T]) AddFill(value float64) {
-	if !slices.Contains(e.goal.Fills, value) {
-		e.goal.Fills = append(slices.Clip(e.goal.Fills), value)
-	}
-}
+func (e *encoder[T]) Box() segment.Box { return e.field.Box(e.rows) }
 
 // workingRank returns the rank that is kept on the way to a goal of a rank.
 func (e *encoder[T]) workingRank() int {

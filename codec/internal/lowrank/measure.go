@@ -65,6 +65,9 @@ func (e *encoder[T]) measure() *block {
 		return e.staged
 	}
 	x := e.svd.Staged()
+	if e.goal.FindFills && slices.ContainsFunc(e.surveys[:x.Rows], survey.mayHoldFill) {
+		e.goal.Fills = segment.FindFills(dense.Floats(x.Data[:x.Rows*x.Cols]), e.goal.Fills, e.goal.Earlier)
+	}
 	b := &block{rowNorms: make([]norms, x.Rows), runs: make([][]byte, x.Rows)}
 	parallel.Ranges(x.Rows, 1+measureChunk/x.Cols, func(from, to int) {
 		for r := from; r < to; r++ {
@@ -74,6 +77,7 @@ func (e *encoder[T]) measure() *block {
 	for _, row := range b.rowNorms {
 		b.norms = b.plus(row)
 	}
+	e.goal.Earlier = e.goal.Earlier.Union(b.ranges[0]).Union(b.ranges[1])
 	b.fills = e.fillsIn(b.runs)
 	safe := b.weighted <= maxFactoredNorm*min(1, e.leastRoot)
 	b.extreme = !safe || b.weighted == 0 && b.largest() > 0
@@ -85,6 +89,11 @@ func (e *encoder[T]) measure() *block {
 	}
 	e.staged = b
 	return b
+}
+
+// mayHoldFill reports whether a row is worth searching for a well-known fill.
+func (s survey) mayHoldFill() bool {
+	return !finite(s.squares) || segment.IsWellKnownFill(s.least) || segment.IsWellKnownFill(s.greatest)
 }
 
 // measureRow also puts NaN in the row's gaps.

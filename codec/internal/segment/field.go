@@ -31,6 +31,11 @@ func NewField(shape []int, t numeric.Type, isComplex bool, weights []float64) *F
 	return f
 }
 
+// Box returns that of some whole snapshots.
+func (f *Field) Box(rows int) Box {
+	return Box{make([]int, 1+len(f.Shape)), append([]int{rows}, f.Shape...)}
+}
+
 // Single reports whether a float32 holds every value of the type.
 func (f *Field) Single() bool {
 	return f.Type.Size <= 2 || f.Type.Size == 4 && f.Type.Class == numeric.Float
