@@ -139,7 +139,7 @@ func roundToType[S ordered.Float](x []S, t numeric.Type) {
 	switch {
 	case t.Class != numeric.Float:
 		for i, v := range x {
-			x[i] = S(math.RoundToEven(float64(v)) + 0)
+			x[i] = S(math.RoundToEven(float64(v)))
 		}
 	case t.Size == 2:
 		var wide [256]float64

@@ -132,17 +132,16 @@ func TestARankAboveTheTrueOneGivesTheTrueOne(t *testing.T) {
 	}
 }
 
-func TestAFillCanBeAddedBetweenBlocks(t *testing.T) {
+func TestAFillIsFoundInALaterBlock(t *testing.T) {
 	f := fieldOf("float32", 100)
 	x := make([]float32, 40*f.Width)
 	for at, value := range waves(f, 40, 2, 1, false) {
 		x[at] = float32(value)
 	}
 	x[len(x)-1] = 1e20
-	e := NewEncoder(f, segment.Goal{Tol: 1e-2})
+	e := NewEncoder(f, segment.Goal{Tol: 1e-2, FindFills: true})
 	e.Stage(segment.Values{Single: x[:len(x)/2]}, 20)
 	e.Absorb()
-	e.AddFill(float64(x[len(x)-1]))
 	e.Stage(segment.Values{Single: x[len(x)/2:]}, 20)
 	e.Absorb()
 	data, summary := e.Close()

@@ -44,7 +44,11 @@ func householder(v []float64) []float64 {
 	if squares == 0 {
 		return u
 	}
-	u[0] += math.Copysign(norm, v[0])
+	if v[0] < 0 { // not its sign bit, as the coder makes −0 into 0
+		u[0] -= norm
+	} else {
+		u[0] += norm
+	}
 	divisor := math.Sqrt(norm * math.Abs(u[0]))
 	for i := range u {
 		u[i] /= divisor
