@@ -36,7 +36,7 @@ func (w *SnapshotWriter) Append(s sketch.Snapshots) error {
 	}
 	t := table{metadata: metadataOf(s.Layout.Metadata)}
 	for i, v := range s.Layout.Variables {
-		t.addVariable(v, s.Values[i], s.Count)
+		t.addVariable(v, typedValuesOf(s, i), s.Count)
 	}
 	for i, a := range s.Layout.Attributes {
 		t.addAttribute(a, s.Cells[i])
@@ -113,20 +113,53 @@ func buffers(parts ...[]byte) (all []*arrowmemory.Buffer) {
 	return all
 }
 
-// rounded returns every step-th of some values in a type. Where that has no NaN it has a null.
-func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
-	if step > 1 {
-		gathered := make([]float64, count)
-		for i := range gathered {
-			gathered[i] = values[i*step]
+// typedValues are real numbers in their own type. Where that has no NaN it may have nulls.
+type typedValues struct {
+	t     numeric.Type
+	data  []byte
+	nulls []bool
+}
+
+// typedValuesOf returns the numbers of a variable, rounded to its type.
+func typedValuesOf(s sketch.Snapshots, variable int) (v typedValues) {
+	v.t, _ = numeric.Named(s.Layout.Variables[variable].Type)
+	v.data, v.nulls = rawOf(s, variable)
+	if v.data != nil || s.Count == 0 {
+		return v
+	}
+	values := s.Values[variable]
+	v.data = memory.View[byte](values)
+	if v.t != numeric.Float64 {
+		v.data = make([]byte, len(values)*v.t.Size)
+		v.t.Store(v.data, values)
+	}
+	if v.t.Class != numeric.Float && slices.ContainsFunc(values, math.IsNaN) {
+		v.nulls = make([]bool, len(values))
+		for i, x := range values {
+			v.nulls[i] = math.IsNaN(x)
 		}
-		values = gathered
 	}
-	data := memory.View[byte](values)
-	if t != numeric.Float64 {
-		data = make([]byte, count*t.Size)
-		t.Store(data, values)
+	return v
+}
+
+// every returns every step-th number, from the first on.
+func (v typedValues) every(first, count, step int) typedValues {
+	if step == 1 {
+		return v
 	}
+	some := typedValues{t: v.t, data: make([]byte, 0, count*v.t.Size)}
+	for i := range count {
+		at := first + i*step
+		some.data = append(some.data, v.data[at*v.t.Size:][:v.t.Size]...)
+		if v.nulls != nil {
+			some.nulls = append(some.nulls, v.nulls[at])
+		}
+	}
+	return some
+}
+
+func (v typedValues) array() *array.Data {
+	t, data, count := v.t, v.data, len(v.data)/v.t.Size
 	kind := primitives[arrowipc.NumberFormat(t)]
 	if t.Class == numeric.Bool {
 		bits := make([]byte, (count+7)/8)
@@ -137,10 +170,10 @@ func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
 	}
 	var valid []byte
 	nulls := 0
-	if t.Class != numeric.Float && slices.ContainsFunc(values[:count], math.IsNaN) {
+	if t.Class != numeric.Float && slices.Contains(v.nulls, true) {
 		valid = make([]byte, (count+7)/8)
-		for i, x := range values[:count] {
-			bitutil.SetBitTo(valid, i, !math.IsNaN(x))
+		for i, null := range v.nulls {
+			bitutil.SetBitTo(valid, i, !null)
 		}
 		nulls = count - bitutil.CountSetBits(valid, 0, count)
 	}
@@ -148,16 +181,15 @@ func rounded(t numeric.Type, values []float64, count, step int) *array.Data {
 }
 
 // valuesOf returns every step-th value of a variable, from the first on.
-func valuesOf(v sketch.Variable, values []float64, first, count, step int) *array.Data {
-	t, isComplex := numeric.Named(v.Type)
-	if !isComplex {
-		return rounded(t, values[min(first, len(values)):], count, step)
+func valuesOf(v sketch.Variable, values typedValues, first, count, step int) *array.Data {
+	if _, isComplex := numeric.Named(v.Type); !isComplex {
+		return values.every(first, count, step).array()
 	}
-	re, im := rounded(t, values[min(2*first, len(values)):], count, 2*step), rounded(t, values[min(2*first+1, len(values)):], count, 2*step)
+	re, im := values.every(2*first, count, 2*step).array(), values.every(2*first+1, count, 2*step).array()
 	return nested(arrow.StructOf(arrow.Field{Name: "re", Type: re.DataType(), Nullable: true}, arrow.Field{Name: "im", Type: im.DataType(), Nullable: true}), count, re, im)
 }
 
-func (t *table) addVariable(v sketch.Variable, values []float64, count int) {
+func (t *table) addVariable(v sketch.Variable, values typedValues, count int) {
 	width := v.Width()
 	for j, name := range v.Columns {
 		t.add(name, valuesOf(v, values, j, count, width), arrow.Metadata{})

@@ -56,5 +56,5 @@ def info(path: AnyPath) -> Report:
 
 
 def merge(paths: Iterable[AnyPath], output: AnyPath, **options: Any) -> Report:
-    """Add sketches that were made apart, with the same sizes and seed."""
+    """Add sketches of the same sizes and seed, or join archives along time or along axis=N."""
     return run("merge", *map(located, paths), output=located(output), **options)

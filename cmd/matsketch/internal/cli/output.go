@@ -157,3 +157,26 @@ func (o *Output) Write(content func(io.Writer) error) (err error) {
 	}
 	return nil
 }
+
+// WriteInAnyOrder is Write for a derived output. If that is a file, and only then,
+// the writer is also an [io.WriterAt].
+func (o *Output) WriteInAnyOrder(content func(io.Writer) error) error {
+	if !o.Rewritable() {
+		return o.Write(content)
+	}
+	err := o.Target.Replace(func(w io.Writer) (err error) {
+		file, ok := w.(*os.File)
+		if !ok {
+			panic("cli: the output is not derived")
+		}
+		if err := content(file); err != nil {
+			return err
+		}
+		o.Size, err = file.Seek(0, io.SeekEnd)
+		return err
+	})
+	if err != nil {
+		return Placed("cannot write "+o.Name, err)
+	}
+	return nil
+}

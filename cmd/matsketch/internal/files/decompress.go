@@ -1,12 +1,11 @@
 package files
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,17 +14,16 @@ import (
 	"github.com/matsketch/matsketch/cmd/matsketch/internal/stored"
 	"github.com/matsketch/matsketch/codec"
 	"github.com/matsketch/matsketch/internal/sys/memory"
-	"github.com/matsketch/matsketch/sketch"
 	"github.com/matsketch/matsketch/stream"
 )
 
 // decompressJob is one run of the decompress command.
 type decompressJob struct {
 	*cli.App
-	path, rows string
-	onBad      *cli.Choice
-	options    codec.ReadOptions
-	lost       []string
+	path, rows, selection string
+	names                 []string
+	onBad                 *cli.Choice
+	lost                  []string
 }
 
 // DecompressCommand returns the decompress command.
@@ -37,9 +35,13 @@ func DecompressCommand(a *cli.App) *cobra.Command {
 		Long: `Give back the snapshots of an archive, in the shape and type that they came in.
 
 A .npy output holds one variable. An Arrow output (.arrows or - for a stream,
-.arrow for a file) holds every column, with its name and metadata.`,
+.arrow for a file) holds every column, with its name and metadata.
+
+--select indexes as NumPy does, with time first: integers, which drop their axis,
+slices and "...". It counts from the first of --rows.`,
 		Example: `  matsketch decompress run.msk -o run.npy
   matsketch decompress run.msk --rows 100:110 --columns pressure -o part.npy
+  matsketch decompress run.msk --select :,40,7 -o probe.npy
   matsketch decompress run.msk -o - | viewer`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: j.run,
@@ -47,7 +49,8 @@ A .npy output holds one variable. An Arrow output (.arrows or - for a stream,
 	command.Flags().SortFlags = false
 	a.OutputFlags(command, &j.path, "write to `FILE` (.npy, .arrows, .arrow), or to standard output for -")
 	command.Flags().StringVar(&j.rows, "rows", ":", "give snapshots `A:B`, from A to B−1 as in Python, reading only their segments")
-	command.Flags().StringSliceVar(&j.options.Names, "columns", nil, "give only the columns `a,b`")
+	command.Flags().StringVar(&j.selection, "select", "...", "give only the `INDICES` of each variable, such as 10:20,:,7, decoding only what they need")
+	command.Flags().StringSliceVar(&j.names, "columns", nil, "give only the columns `a,b`")
 	j.onBad = cli.AddChoice(command, "on-bad", "stop", "at a damaged segment, stop, or give NaN for its rows and exit 3", "stop", "skip")
 	return command
 }
@@ -68,30 +71,11 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	}
 	defer f.Close()
 	h := f.Archive.Header()
-	layout, err := f.Archive.Select(j.options.Names)
+	p, err := j.choosePart(f.Archive)
 	if err != nil {
 		return cli.Placed(f.Name, err)
 	}
-	if err := j.readRange(h.Rows()); err != nil {
-		if lostIndex(f.Archive) && (j.options.From >= h.Rows() || j.options.To > h.Rows()) {
-			err = f.Archive.Flaw() // the rows may have been there
-		}
-		return cli.Placed(f.Name, err)
-	}
-	if format == cli.NumPyFormat && len(layout.Variables) > 1 {
-		return cli.Usagef("%s holds %q, and a .npy takes one; choose with --columns, or write .arrows", f.Name, layout.Names())
-	}
-	stored.WarnOfArchive(j.App, f)
-	if j.onBad.Value == "skip" {
-		j.options.Lost = func(e *codec.SegmentError) {
-			j.lost = append(j.lost, fmt.Sprintf("%d to %d", e.First, e.First+e.Rows-1))
-		}
-	}
-	var readErr error
-	err = out.Write(func(w io.Writer) (err error) {
-		readErr, err = j.copySnapshots(command.Context(), w, format, f.Archive, layout)
-		return cmp.Or(readErr, err)
-	})
+	readErr, err := j.write(command.Context(), out, format, f, p)
 	_, damaged := errors.AsType[*codec.SegmentError](readErr)
 	switch {
 	case damaged && len(h.Segments) == 1:
@@ -103,7 +87,7 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	case err != nil:
 		return err
 	}
-	count := j.options.To - j.options.From
+	count := p.axes[0].Len()
 	j.Say("%s: %s, in %v", out.Name, cli.Counted(count, "snapshot"), memory.Size(out.Size))
 	if err := j.Report(map[string]int64{"rows": int64(count), "output_bytes": out.Size}); err != nil {
 		return err
@@ -111,7 +95,7 @@ func (j *decompressJob) run(command *cobra.Command, args []string) error {
 	if j.lost != nil {
 		return cli.Shortf("%s is damaged: rows %s are lost, and come as NaN, or in integers as null or 0", f.Name, strings.Join(j.lost, ", "))
 	}
-	if lostIndex(f.Archive) && strings.HasSuffix(j.rows, ":") {
+	if lostIndex(f.Archive) && j.dependsOnTheEnd(p, h.Rows()) {
 		return cli.Shortf("%s has lost its index, so there may have been more rows than these %d", f.Name, h.Rows())
 	}
 	return nil
@@ -122,59 +106,70 @@ func lostIndex(a *codec.Archive) bool {
 	return a.Flaw() != nil && a.Header().Notes.End == string(stream.EndTruncated)
 }
 
-// readRange reads A:B, where either may be left out or count from the end.
-func (j *decompressJob) readRange(rows int) error {
-	first, last, ok := strings.Cut(j.rows, ":")
-	ends := [2]int{0, rows}
-	for i, text := range []string{first, last} {
-		if n, err := strconv.Atoi(text); err == nil && n < 0 {
-			ends[i] = rows + n
-		} else if err == nil {
-			ends[i] = n
-		} else if text != "" {
-			ok = false
-		}
+func (j *decompressJob) choosePart(a *codec.Archive) (*part, error) {
+	h := a.Header()
+	if _, err := a.Select(j.names); err != nil {
+		return nil, err
 	}
-	j.options.From, j.options.To = ends[0], ends[1]
-	if !ok || ends[0] < 0 || ends[0] >= ends[1] || ends[1] > rows {
-		return cli.Usagef("--rows %s is not a range A:B within its %s", j.rows, cli.Counted(rows, "snapshot"))
+	from, to, err := parseRows(j.rows, h.Rows())
+	if err != nil && lostIndex(a) && (from >= h.Rows() || to > h.Rows()) {
+		err = a.Flaw() // the rows may have been there
 	}
-	return nil
+	if err != nil {
+		return nil, err
+	}
+	return choosePart(&h.Layout, j.names, from, to, j.selection)
 }
 
-// A snapshotWriter is a format that snapshots are written in.
-type snapshotWriter interface {
-	stream.SnapshotSink
-	io.Closer
+// dependsOnTheEnd reports whether an archive with more rows would have given others.
+func (j *decompressJob) dependsOnTheEnd(p *part, rows int) bool {
+	if !strings.HasSuffix(j.rows, ":") {
+		return false
+	}
+	from, _, _ := parseRows(j.rows, rows) // it has been read before
+	term, _, _ := strings.Cut(j.selection, ",")
+	longer, err := parseIndex(term, 0, 2*rows-from)
+	return err != nil || longer.Len() != p.axes[0].Len() || from+longer.Start != p.axes[0].Start
 }
 
-// copySnapshots writes each batch while the next is computed.
-func (j *decompressJob) copySnapshots(ctx context.Context, w io.Writer, format cli.OutputFormat, a *codec.Archive, layout *sketch.Layout) (readErr, writeErr error) {
-	var dst snapshotWriter = stream.NewSnapshotWriter(w, format == cli.ArrowFile)
+// write returns the fault of the archive, or else any other.
+func (j *decompressJob) write(ctx context.Context, out *cli.Output, format cli.OutputFormat, f *cli.StoredFile, p *part) (readErr, err error) {
+	var lost func(*codec.SegmentError)
+	if j.onBad.Value == "skip" {
+		lost = j.noteLost
+	}
+	var array *npyWriter
 	if format == cli.NumPyFormat {
-		dst, readErr = newNPYWriter(w, layout, j.options.To-j.options.From)
-		if readErr != nil {
-			return readErr, nil
-		}
+		layout, _ := f.Archive.Select(j.names) // the names have been checked
+		array, err = newNPYWriter(f, p, layout, lost)
+	} else if sizeOf(p.arrayIndices()) == 0 {
+		err = cli.Usagef("--select %s takes no values, and only a .npy can be empty", j.selection)
 	}
-	written := make(chan error, 1)
-	written <- nil
-	readErr = a.Read(ctx, j.options, func(s sketch.Snapshots) error {
-		writeErr = <-written
-		if writeErr == nil {
-			go func() { written <- dst.Append(s) }()
+	if err != nil {
+		return nil, err
+	}
+	stored.WarnOfArchive(j.App, f)
+	err = out.WriteInAnyOrder(func(w io.Writer) (err error) {
+		output := &watchedWriter{w: w}
+		if array != nil {
+			err = array.write(ctx, output, output.seeks())
+		} else {
+			err = writeArrow(ctx, output, format == cli.ArrowFile, f.Archive, p, lost)
 		}
-		return writeErr
+		if output.err == nil {
+			readErr = err
+		}
+		return err
 	})
-	if writeErr != nil {
-		return nil, writeErr
-	}
-	writeErr = <-written
-	if readErr != nil || writeErr != nil {
-		return readErr, writeErr
-	}
-	if array, ok := dst.(*npyWriter); ok && array.zeroed && j.lost == nil {
+	if err == nil && array != nil && array.zeroed && j.lost == nil {
 		j.Warn("missing integers or booleans are written as 0; .arrows keeps them as nulls")
 	}
-	return nil, dst.Close()
+	return readErr, err
+}
+
+func (j *decompressJob) noteLost(e *codec.SegmentError) {
+	rows := fmt.Sprintf("%d to %d", e.First, e.First+e.Rows-1)
+	if !slices.Contains(j.lost, rows) {
+		j.lost = append(j.lost, rows)
+	}
 }

@@ -22,6 +22,7 @@ type mergeJob struct {
 	*cli.App
 	path    string
 	options sketch.MergeOptions
+	axis    int
 	out     *cli.Output
 }
 
@@ -29,26 +30,36 @@ type mergeJob struct {
 func MergeCommand(a *cli.App) *cobra.Command {
 	j := &mergeJob{App: a}
 	command := &cobra.Command{
-		Use:   "merge A.sketch B.sketch… -o X.sketch",
-		Short: "Add sketches that were made apart",
+		Use:   "merge A B… -o X",
+		Short: "Add sketches, or join archives, that were made apart",
 		Long: `Add sketches: the result is the sketch of the sum of their matrices.
 
 Shards that split the rows or the columns are placed by --row-offset and
 --col-offset when they are sketched. All need the same kind, map, sizes and
-seed.`,
+seed.
+
+Archives are joined in the order given, along time or along an axis of space.
+They need the same variables, and the same sizes on the other axes. Their values
+do not change.`,
 		Example: `  matsketch sketch first.npy --rank 20 --row-offset 0 -o a.sketch
   matsketch sketch second.npy --rank 20 --row-offset 5000 -o b.sketch
-  matsketch merge a.sketch b.sketch -o run.sketch`,
+  matsketch merge a.sketch b.sketch -o run.sketch
+  matsketch merge january.msk february.msk -o winter.msk
+  matsketch merge west.msk east.msk --axis 2 -o globe.msk`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: j.run,
 	}
 	command.Flags().SortFlags = false
-	a.OutputFlags(command, &j.path, "write the sketch to `FILE`, or to standard output for -")
+	a.OutputFlags(command, &j.path, "write the sketch or the archive to `FILE`, or to standard output for -")
 	command.Flags().BoolVar(&j.options.AsSum, "as-sum", false, "add sketches that eta has scaled, as a plain sum")
+	command.Flags().IntVar(&j.axis, "axis", 0, "join archives along axis `N`, where 0 is time")
 	return command
 }
 
-func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
+func (j *mergeJob) run(command *cobra.Command, paths []string) (err error) {
+	if j.axis < 0 {
+		return cli.Usagef("--axis counts from 0, which is time")
+	}
 	j.out, err = j.ClaimOutput(j.path)
 	if err != nil {
 		return err
@@ -58,16 +69,27 @@ func (j *mergeJob) run(_ *cobra.Command, paths []string) (err error) {
 	if err := j.Protect(j.out, true); err != nil {
 		return err
 	}
-	first, err := stored.OpenSketch(paths[:1])
+	first, err := cli.OpenStored(paths[:1])
 	if err != nil {
 		return err
 	}
 	defer first.Close()
 	j.warnOfRepeats(paths)
-	if first.Sketch.Header().Complex {
+	switch {
+	case first.Archive != nil && j.options.AsSum:
+		return cli.Usagef("--as-sum is for sketches, and %s is an archive", first.Name)
+	case first.Archive != nil:
+		return j.mergeArchives(command.Context(), first, paths[1:])
+	case command.Flags().Changed("axis"):
+		return cli.Usagef("--axis is for archives; sketches are placed by --row-offset and --col-offset when they are made")
+	case first.Sketch.Header().Complex:
 		return runMerge[complex128](j, first, paths[1:])
 	}
 	return runMerge[float64](j, first, paths[1:])
+}
+
+func errMixed(sketchName, archiveName string) error {
+	return fmt.Errorf("%s is a compressed archive, not a sketch as %s is; merge takes only one kind", archiveName, sketchName)
 }
 
 func (j *mergeJob) warnOfRepeats(paths []string) {
@@ -91,9 +113,13 @@ func runMerge[T sketch.Scalar](j *mergeJob, first *cli.StoredFile, paths []strin
 	notes := first.Sketch.Header().Notes
 	scaled := first.Name // the file to name if eta forbids the sum
 	for _, path := range paths {
-		f, err := stored.OpenSketch([]string{path})
+		f, err := cli.OpenStored([]string{path})
 		if err != nil {
 			return err
+		}
+		if f.Sketch == nil {
+			f.Close()
+			return errMixed(first.Name, f.Name)
 		}
 		if !sum.Scaled() {
 			scaled = f.Name
