@@ -184,7 +184,7 @@ func nested(kind arrow.DataType, length int, children ...arrow.ArrayData) *array
 
 // scalars returns float64 as they are, and complex numbers as struct<re, im>.
 func scalars[T sketch.Scalar](values []T) *array.Data {
-	return valuesOf(sketch.Variable{Type: numeric.Float64.Name(dense.Parts[T]() == 2)}, dense.Floats(values), 0, len(values), 1)
+	return valuesOf(sketch.Variable{Type: numeric.Float64.Name(dense.Parts[T]() == 2)}, typedValues{t: numeric.Float64, data: memory.View[byte](values)}, 0, len(values), 1)
 }
 
 func addScalars[E int | float64](t *table, name string, values []E) {

@@ -44,15 +44,37 @@ func (d *factoredDecoder) multiply(r *region) {
 			t.tile.Reshape(min(tileRows, bottom-top), panel.Cols)
 			d.product(t.tile, d.left.RowRange(r.first+top, r.first+top+t.tile.Rows), panel)
 			for i := range t.tile.Rows {
-				row := t.tile.Row(i)[:(to-from)*r.parts]
-				clamp(row, d.ranges[:r.parts])
-				t.round(row, d.field.Type, r.dst.Single != nil)
-				for _, run := range t.runs {
-					r.put(top+i, run.offset, row[(run.cell-from)*r.parts:][:run.n*r.parts])
-				}
+				d.writeRow(t, r, top+i, t.tile.Row(i)[:(to-from)*r.parts])
 			}
 		}
 	})
+}
+
+// writeRow clamps and rounds the values of a task's runs, and writes them to a row of a region.
+func (d *factoredDecoder) writeRow(t *tiler, r *region, row int, values []float64) {
+	to, within := d.field.Type, d.ranges[0]
+	writingRounds := to.Class == numeric.Float && (to.Size == 8 || to.Size == 4 && r.dst.Single != nil)
+	inOnePass := writingRounds && r.parts == 1 && r.stride == 1
+	if !inOnePass {
+		clamp(values, d.ranges[:r.parts])
+	}
+	if !writingRounds {
+		t.raw = memory.Resize(t.raw, len(values)*to.Size)
+		to.Store(t.raw, values)
+		to.Convert(values, t.raw)
+	}
+	for _, run := range t.runs {
+		some, at := values[:run.n*r.parts], row*r.rowStride+run.offset
+		values = values[len(some):]
+		switch {
+		case !inOnePass:
+			r.put(row, run.offset, some)
+		case r.dst.Single != nil:
+			ordered.Restore(r.dst.Single[at:][:run.n], some, 1, 0, within.Min, within.Max)
+		default:
+			ordered.Restore(r.dst.Double[at:][:run.n], some, 1, 0, within.Min, within.Max)
+		}
+	}
 }
 
 // gather returns the columns of the right factor that a task's runs need.
@@ -130,14 +152,4 @@ func clamp(values []float64, ranges []segment.Range) {
 			}
 		}
 	}
-}
-
-// round moves values to the nearest that a type has, unless writing them will.
-func (t *tiler) round(values []float64, to numeric.Type, writesSingle bool) {
-	if to.Class == numeric.Float && (to.Size == 8 || to.Size == 4 && writesSingle) {
-		return
-	}
-	t.raw = memory.Resize(t.raw, len(values)*to.Size)
-	to.Store(t.raw, values)
-	to.Convert(values, t.raw)
 }

@@ -46,9 +46,10 @@ func (e *encoder[T]) Stage(rows segment.Values, blockRows int) {
 }
 
 func copyPiece(dst []float64, src segment.Values) (s survey) {
-	copy(dst, src.Double)
-	for i, x := range src.Single {
-		dst[i] = float64(x)
+	if src.Single != nil {
+		ordered.Normalise(dst, src.Single, 0, 1)
+	} else {
+		copy(dst, src.Double)
 	}
 	s.least, s.greatest, s.squares = ordered.Survey(dst)
 	return s
