@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -201,7 +202,7 @@ func (t *table) addVariable(v sketch.Variable, values typedValues, count int) {
 		t.err = fmt.Errorf("snapshots of %d values do not fit an Arrow list", width)
 		return
 	}
-	data, metadata := valuesOf(v, values, 0, count*width, 1), metadataOf(v.Metadata)
+	data, metadata := valuesOf(v, values, 0, count*width, 1), metadataOf(withTensorShape(v.Metadata, v.Shape))
 	switch v.Form {
 	case "list":
 		data = array.NewData(arrow.ListOf(data.DataType()), count, buffers(nil, evenOffsets[int32](count, width)), []arrow.ArrayData{data}, 0, 0)
@@ -218,6 +219,27 @@ func (t *table) addVariable(v sketch.Variable, values typedValues, count int) {
 		}
 	}
 	t.add(v.Name, data, metadata)
+}
+
+// withTensorShape returns a column's metadata, made to fit a shape if it is that of a
+// tensor. It differs where snapshots have been cut or joined.
+func withTensorShape(metadata map[string]string, shape []int) map[string]string {
+	var tensor struct {
+		Shape []int    `json:"shape"`
+		Names []string `json:"dim_names,omitempty"`
+	}
+	err := json.Unmarshal([]byte(metadata[extensionMetadata]), &tensor)
+	if err != nil || metadata[extensionName] != tensorExtension || slices.Equal(tensor.Shape, shape) {
+		return metadata
+	}
+	tensor.Shape = shape
+	if len(tensor.Names) != len(shape) {
+		tensor.Names = nil
+	}
+	text, _ := json.Marshal(tensor) // integers and strings always marshal
+	metadata = maps.Clone(metadata)
+	metadata[extensionMetadata] = string(text)
+	return metadata
 }
 
 func evenOffsets[E int32 | int64](count, width int) []byte {

@@ -65,6 +65,7 @@ def test_select_cuts_every_column_of_a_table():
     cut = table("--select", "15:3:-5,1,2:7")
     assert cut["time"].to_pylist() == [15, 10, 5]
     assert_equal(cut["q"].combine_chunks().to_numpy_ndarray(), whole[15:3:-5, 1, 2:7])
+    assert_equal(table("--select", ":,::2")["q"].combine_chunks().to_numpy_ndarray(), whole[:, ::2])
     assert_equal(table("--select", ":,1,2,3")["q"].to_numpy(), whole[:, 1, 2, 3])
     assert_equal(part("--columns", "time", "--select", "::7"), np.arange(20.0)[::7])
 
@@ -87,6 +88,9 @@ def test_split_variables_are_stacked_again(axis, shape):
     assert opened.shape == shape
     assert_equal(opened[1:, 2], whole[1:, 2])
     assert_equal(opened["1"][:], whole.take(1, axis))
+    other = 3 if axis < 3 else 1
+    run("merge", "x.msk", "x.msk", "--axis", other, "-o", "both.msk")
+    assert_equal(part(name="both.msk"), np.concatenate([whole, whole], other))
 
 
 def test_python_indexes_as_numpy_does():

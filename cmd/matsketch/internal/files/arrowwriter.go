@@ -3,9 +3,7 @@ package files
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"io"
-	"maps"
 	"slices"
 
 	"github.com/matsketch/matsketch/codec"
@@ -48,23 +46,10 @@ func withoutDroppedAxes(layout sketch.Layout, axes []index) *sketch.Layout {
 	layout.Variables = slices.Clone(layout.Variables)
 	for i, v := range layout.Variables {
 		v.Shape = append(shapeOf(axes), v.Shape[len(axes):]...)
-		v.Metadata = withTensorShape(v.Metadata, v.Shape)
 		if len(v.Shape) == 0 && v.Columns == nil {
 			v.Columns = []string{v.Name}
 		}
 		layout.Variables[i] = v
 	}
 	return &layout
-}
-
-// withTensorShape returns a column's metadata for another shape, if it is that of a tensor.
-func withTensorShape(metadata map[string]string, shape []int) map[string]string {
-	const name, parameters = "ARROW:extension:name", "ARROW:extension:metadata"
-	if metadata[name] != "arrow.fixed_shape_tensor" {
-		return metadata
-	}
-	text, _ := json.Marshal(map[string][]int{"shape": shape}) // integers always marshal
-	metadata = maps.Clone(metadata)
-	metadata[parameters] = string(text)
-	return metadata
 }

@@ -38,11 +38,15 @@ func (j *mergeJob) mergeArchives(ctx context.Context, first *cli.StoredFile, pat
 		stored.WarnOfArchive(j.App, f)
 		archives, names = append(archives, f.Archive), append(names, f.Name)
 	}
+	axis, err := axisOfVariables(j.axis, first)
+	if err != nil {
+		return err
+	}
 	var header codec.ArchiveHeader
 	var mergeErr error
-	err := j.out.Write(func(w io.Writer) (err error) {
+	err = j.out.Write(func(w io.Writer) (err error) {
 		output := &watchedWriter{w: w}
-		header, err = codec.MergeArchives(ctx, output, j.axis, archives...)
+		header, err = codec.MergeArchives(ctx, output, axis, archives...)
 		if output.err == nil {
 			mergeErr = err
 		}
@@ -59,6 +63,18 @@ func (j *mergeJob) mergeArchives(ctx context.Context, first *cli.StoredFile, pat
 	report := stored.NewArchiveReport(header, j.out.Size)
 	j.Say("%s: %s, from %s joined along axis %d", j.out.Name, report.Matrix(), cli.Counted(len(files), "archive"), j.axis)
 	return j.Report(report)
+}
+
+// axisOfVariables turns an axis of the array that went in into one of its variables,
+// which lack the axis that they were split along.
+func axisOfVariables(axis int, f *cli.StoredFile) (int, error) {
+	switch split := f.Archive.Header().Layout.SplitAxis; {
+	case split == 0 || axis < split:
+		return axis, nil
+	case axis == split:
+		return 0, cli.Usagef("%s was split into variables along axis %d, and cannot be joined along it", f.Name, axis)
+	}
+	return axis - 1, nil
 }
 
 // blameDamaged returns the error of the first file that fails its checks, or else the one given.
