@@ -223,13 +223,19 @@ func segmented(t testing.TB) (run, []byte) {
 
 // Whichever byte changes, it is noticed, and only the rows of its segment are lost.
 func TestDamageCostsOneSegment(t *testing.T) {
-	x, file := segmented(t)
+	_, file := segmented(t)
+	mustLoseOneSegment(t, file, 1)
+}
+
+// mustLoseOneSegment changes the bytes of a file at some steps, and cuts it there.
+func mustLoseOneSegment(t *testing.T, file []byte, step int) {
 	whole := must(open(file))
+	width := whole.fields[0].RowFloats()
 	want := must(expand(t, whole, ReadOptions{}))
 	if n := len(whole.Header().Segments); n < 2 || whole.Verify() != nil {
 		t.Fatalf("%d segments", n)
 	}
-	for at := range file {
+	for at := 0; at < len(file); at += step {
 		changed := slices.Clone(file)
 		changed[at] ^= 0x10
 		a, lost := must(open(changed)), SegmentError{}
@@ -237,7 +243,7 @@ func TestDamageCostsOneSegment(t *testing.T) {
 		if err := a.Verify(); !errors.Is(err, ErrDamaged) || lost.Rows > 0 && !strings.Contains(err.Error(), fmt.Sprintf("rows %d to", lost.First)) {
 			t.Fatalf("byte %d: Verify gives %v", at, err)
 		}
-		from, to := lost.First*x.width, (lost.First+lost.Rows)*x.width
+		from, to := lost.First*width, (lost.First+lost.Rows)*width
 		if len(got) != len(want) || !slices.Equal(got[:from], want[:from]) || !slices.Equal(got[to:], want[to:]) {
 			t.Fatalf("byte %d cost more than rows %+v", at, lost)
 		}

@@ -256,7 +256,7 @@ func (r *rowReader) reach(row int) error {
 	}
 	box := r.cut(r.whole(), 0, row, false)
 	r.first, r.end, r.held = row, row+box.Extent[0], &r.large
-	if r.bytesOf(box) <= r.share*smallSlabBytes || box.Extent[0] == 1 {
+	if r.bytesOf(box) <= r.share*slabs.smallBytes || box.Extent[0] == 1 {
 		r.held = r.nextSmall()
 	}
 	return r.fill(r.held, box)

@@ -120,11 +120,11 @@ func (c *contents) joinWeights(archives []*Archive, axis int) error {
 		return nil
 	}
 	for i, v := range c.layout.Variables {
-		var slabs [][]float64
+		var parts [][]float64
 		for _, a := range archives {
-			slabs = append(slabs, a.fields[i].Weights)
+			parts = append(parts, a.fields[i].Weights)
 		}
-		want := concatenate(slabs, int(product(v.Shape[:axis-1])))
+		want := concatenate(parts, int(product(v.Shape[:axis-1])))
 		got, _ := snapshot.Broadcast(o.Weights, o.WeightShape, v.Shape)
 		switch {
 		case slices.Equal(got, want) && (o.WeightShape != nil || len(o.Weights) == len(want)):

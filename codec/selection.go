@@ -68,7 +68,7 @@ func (a *Archive) ReadSelection(ctx context.Context, s Selection, take func(Chun
 	var current, next slab // one is taken while the other is decoded
 	pass := func() error { return r.eachChunk(&current, take) }
 	err = r.eachBox(r.whole(), 0, s.AnyOrder, func(box segment.Box) error {
-		if r.bytesOf(box) > smallSlabBytes || len(current.data) > smallSlabBytes {
+		if r.bytesOf(box) > slabs.smallBytes || float64(len(current.data)) > slabs.smallBytes {
 			// There is room for one only.
 			if err := pass(); err != nil {
 				return err

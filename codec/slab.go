@@ -9,10 +9,6 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
-// gatherValues is about the most that are read at a time from an incremental brick, where
-// they must be picked or converted. More make fewer calls, and take more memory.
-const gatherValues = 1 << 21
-
 // A slab is a box of a selection, decoded, in row-major order.
 type slab struct {
 	box   segment.Box
@@ -102,7 +98,7 @@ func (r *slabReader) readPart(s *slab, p *piece, part segment.Box) error {
 	}
 	rows := part.Extent[0]
 	if p.decoder.Incremental() {
-		rows = int(max(1, min(1, gatherValues/product(r.hull(p.brick, part).Extent))*float64(rows)))
+		rows = int(max(1, min(1, slabs.gatherValues/product(r.hull(p.brick, part).Extent))*float64(rows)))
 	}
 	var scratch []float64
 	some := cloneBox(part)

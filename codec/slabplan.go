@@ -11,29 +11,31 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
-// A batch has about batchValues numbers. If rows are long it has up to maxBatchValues,
-// to reach batchRows. Taller batches pass less often over a low-rank basis, and take more memory.
-const (
-	batchValues    = 1 << 20
-	maxBatchValues = 8 * batchValues
-	batchRows      = 36
-)
-
-func batchHeight(rowNumbers float64) int {
-	return int(max(batchValues/rowNumbers, min(batchRows, 1+maxBatchValues/rowNumbers)))
+// slabSizes trade the memory of reading against its speed.
+type slabSizes struct {
+	// A batch has about batchValues numbers. If rows are long it has up to maxBatchValues,
+	// to reach batchRows. Taller batches pass less often over a low-rank basis.
+	batchValues, maxBatchValues, batchRows float64
+	// threadValues is the least work for each thread in a slab of whole bricks.
+	threadValues float64
+	// smallBytes is the size up to which two slabs are held.
+	smallBytes float64
+	// A slab grows to hold whole bricks, up to maxBytes and a share of the memory. A
+	// brick that it cannot hold is decoded once for each slab that it reaches into.
+	maxBytes, memoryShare float64
+	// gatherValues are read at a time from an incremental brick, where they must be picked or converted.
+	gatherValues float64
 }
 
-const (
-	// A slab grows to hold whole bricks, up to maxSlabBytes and a part of the memory.
-	// A brick that it cannot hold is decoded once for each slab that it reaches into.
-	maxSlabBytes      = 512 << 20
-	slabMemoryDivisor = 4
-	// smallSlabBytes is the size up to which two slabs are held.
-	smallSlabBytes = 80 << 20
-	// threadValues is the least work for each thread in a slab of whole bricks. More keep
-	// the threads busier, and take more memory.
-	threadValues = 2 << 20
-)
+// slabs is a variable so that tests can cut small archives as large ones are.
+var slabs = slabSizes{
+	batchValues: 1 << 20, maxBatchValues: 8 << 20, batchRows: 36, threadValues: 2 << 20,
+	smallBytes: 80 << 20, maxBytes: 512 << 20, memoryShare: 0.25, gatherValues: 2 << 20,
+}
+
+func batchHeight(rowNumbers float64) int {
+	return int(max(slabs.batchValues/rowNumbers, min(slabs.batchRows, 1+slabs.maxBatchValues/rowNumbers)))
+}
 
 // A slabReader decodes a selection of a variable, a box at a time. Its boxes count in
 // the selection's own indices.
@@ -125,8 +127,8 @@ func (r *slabReader) eachBox(box segment.Box, axis int, anyOrder bool, do func(s
 		slab := r.cut(box, axis, from, anyOrder)
 		from = endOf(slab, axis)
 		var err error
-		if axis+1 < len(r.shape) && r.bytesOf(slab) > smallSlabBytes && (anyOrder || slab.Extent[axis] == 1) {
-			err = r.eachBox(slab, axis+1, false, do)
+		if axis+1 < len(r.shape) && r.bytesOf(slab) > slabs.smallBytes && (anyOrder || slab.Extent[axis] == 1) {
+			err = r.eachBox(slab, axis+1, anyOrder && axis+3 < len(r.shape), do) // to cut the last axis too would leave short chunks
 		} else {
 			err = do(slab)
 		}
@@ -145,13 +147,13 @@ func (r *slabReader) cut(box segment.Box, axis, from int, cutAgain bool) segment
 	unitBytes := r.bytesOf(slab)
 	unitNumbers := unitBytes / float64(r.out.Size) / r.share
 	most := endOf(box, axis) - from
-	if room := r.share * min(maxSlabBytes, float64(memory.Limit())/slabMemoryDivisor); !cutAgain || axis+1 == len(r.shape) {
+	if room := r.share * min(slabs.maxBytes, slabs.memoryShare*float64(memory.Limit())); !cutAgain || axis+1 == len(r.shape) {
 		most = int(max(1, min(float64(most), room/unitBytes)))
 	}
 	slab.Extent[axis] = min(most, batchHeight(unitNumbers))
 	reach, incremental := r.reach(slab, axis)
 	if !incremental {
-		busy := min(float64(parallel.Threads())*threadValues, smallSlabBytes/float64(r.out.Size)) / unitNumbers
+		busy := min(float64(parallel.Threads())*slabs.threadValues, slabs.smallBytes/float64(r.out.Size)) / unitNumbers
 		slab.Extent[axis] = min(most, max(reach-from, int(busy)))
 		if slab.Extent[axis] > reach-from {
 			reach, _ = r.reach(slab, axis)
