@@ -216,14 +216,18 @@ func TestResumingAnArchive(t *testing.T) {
 	x.mustKeepPromise(t, file.Bytes(), o)
 }
 
-func segmented(t testing.TB) (run, []byte) {
+func segmented() (run, []byte) {
 	x := newRun("float64", 60, 30, wave)
-	return x, x.compress(t, ArchiveOptions{Tol: 1e-1, Memory: 12_000}, 60, nil)
+	file := archiveOf(ArchiveOptions{Tol: 1e-1}, x.part(0, 20))
+	for from := 20; from < x.rows; from += 20 {
+		file = finished(must(ResumeArchive(must(open(file)), ArchiveOptions{})), x.part(from, from+20))
+	}
+	return x, file
 }
 
 // Whichever byte changes, it is noticed, and only the rows of its segment are lost.
 func TestDamageCostsOneSegment(t *testing.T) {
-	_, file := segmented(t)
+	_, file := segmented()
 	mustLoseOneSegment(t, file, 1)
 }
 
@@ -267,7 +271,7 @@ func (c *countingReader) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func TestARangeReadsOnlyItsSegments(t *testing.T) {
-	x, file := segmented(t)
+	x, file := segmented()
 	counter := &countingReader{ReaderAt: bytes.NewReader(file)}
 	a := must(OpenArchive(counter, int64(len(file))))
 	want := must(expand(t, a, ReadOptions{}))

@@ -68,7 +68,7 @@ func TestArchivesOfEveryVersionOpen(t *testing.T) {
 		run
 		ArchiveOptions
 	}{
-		"segments": {newRun("float64", 60, 30, wave), ArchiveOptions{Tol: 1e-2, Memory: 12_000}},
+		"segments": {newRun("float64", 60, 30, wave), ArchiveOptions{Tol: 1e-2}},
 		"images":   {newRun("complex128", 40, 480, wave), ArchiveOptions{Tol: 1e-6, Center: true}},
 		"masked":   {newRun("float32", 72, 120, hostile(0)["gaps"]), ArchiveOptions{Tol: 5e-2, PerSnapshot: true, Weights: weights}},
 		"exact":    {newRun("int16", 9, 30, wave), ArchiveOptions{Tol: 1e-15}},

@@ -30,7 +30,7 @@ func TestAMergedArchiveKeepsItsPromiseAndResumes(t *testing.T) {
 	var files [][]byte
 	for i, o := range []ArchiveOptions{{Tol: 1e-3, Abs: 0.5, Rel: 0.1, Center: true}, {Tol: 1e-2, Abs: 0.25, PerSnapshot: true}} {
 		slab := x.along(2, 4*i, 4*i+4)
-		o.Weights = weights.ColRange(4*i, 4*i+4).Clone().Data
+		o.Weights = reference.Build(6, 4, func(row, j int) float64 { return weights.Data[8*row+4*i+j] }).Data
 		early := archiveOf(o, slab.along(0, 0, 10+i).snapshots(0))
 		files = append(files, finished(must(ResumeArchive(must(open(early)), o)), slab.along(0, 10+i, 40).snapshots(10+i)))
 	}

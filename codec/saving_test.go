@@ -138,7 +138,7 @@ func TestProvisionalRowsAreTakenBack(t *testing.T) {
 }
 
 func TestJoinedFilesAreNoticed(t *testing.T) {
-	_, file := segmented(t)
+	_, file := segmented()
 	if a := must(open(slices.Concat(file, file))); !errors.Is(a.Flaw(), ErrDamaged) || a.Header().Rows() != 60 {
 		t.Errorf("%d rows, and %v", a.Header().Rows(), a.Flaw())
 	}

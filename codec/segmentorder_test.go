@@ -15,7 +15,7 @@ func segmentOffsets(file []byte) []int64 {
 }
 
 func TestExchangedSegmentsAreLost(t *testing.T) {
-	_, file := segmented(t)
+	_, file := segmented()
 	at := segmentOffsets(file)
 	a := must(open(slices.Concat(file[:at[0]], file[at[1]:at[2]], file[at[0]:at[1]], file[at[2]:])))
 	rows := a.Header().Segments[0].Rows
@@ -26,7 +26,7 @@ func TestExchangedSegmentsAreLost(t *testing.T) {
 }
 
 func TestAMissingSegmentIsNoticedWithoutTheIndex(t *testing.T) {
-	_, file := segmented(t)
+	_, file := segmented()
 	at := segmentOffsets(file)
 	a := must(open(slices.Concat(file[:at[0]], file[at[1]:at[2]])))
 	if err := a.Flaw(); !errors.Is(err, ErrDamaged) || a.Header().Rows() > 0 {

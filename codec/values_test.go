@@ -78,7 +78,7 @@ func TestIntegersThatGrowBeyondAFloat(t *testing.T) {
 		for i := range uint64(rows * width) {
 			x.data = binary.LittleEndian.AppendUint64(x.data, []uint64{i * i, 1<<53 + 1 + 2*i, 1 << 63, math.MaxUint64 - i}[max(0, int(i/width/50)-4)])
 		}
-		file := archiveOf(ArchiveOptions{Abs: 3, Memory: 200_000}, x.snapshots(0))
+		file := archiveOf(ArchiveOptions{Abs: 3, Memory: 700_000}, x.snapshots(0))
 		got := whole(t, file)
 		for i := range rows * width {
 			miss := int64(binary.LittleEndian.Uint64(got.data[8*i:]) - binary.LittleEndian.Uint64(x.data[8*i:]))
