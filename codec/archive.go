@@ -44,7 +44,7 @@ type Archive struct {
 // header or the index is damaged the other, or the segments themselves, stand in for it.
 func OpenArchive(file io.ReaderAt, size int64) (*Archive, error) {
 	a := &Archive{file: file, size: size}
-	version, err := a.framesAt(0).start(archiveMagic, archiveVersion, ErrNotArchive)
+	version, err := a.framesAt(0, min(size, startSize)).start(archiveMagic, archiveVersion, ErrNotArchive)
 	_, newer := errors.AsType[versionError](err)
 	switch {
 	case newer:

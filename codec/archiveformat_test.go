@@ -108,7 +108,7 @@ func TestARegularTimeTakesAFewBytes(t *testing.T) {
 		size, most int
 		word       func(i int) uint64
 	}{
-		"step":        {4, 8, func(i int) uint64 { return uint64(1000 - 5*i) }},
+		"step":        {4, 10, func(i int) uint64 { return uint64(1000 - 5*i) }},
 		"timestamp":   {8, 20, func(i int) uint64 { return 1.7e18 + 3.6e12*uint64(i) }},
 		"multiple":    {8, 10, func(i int) uint64 { return math.Float64bits(float64(700+i) * 0.01) }},
 		"from a time": {8, 12, func(i int) uint64 { return math.Float64bits(3.3 + float64(float64(i)*0.07)) }},

@@ -95,7 +95,8 @@ func packSeries(data []byte, size int) (shortest []byte) {
 	}
 	for _, s := range candidates(words, size) {
 		for i, word := range words {
-			s.misses = binary.AppendVarint(s.misses, int64(word-s.predict(words[:i], size)))
+			unused := 64 - 8*size // bits, in which a miss may be anything
+			s.misses = binary.AppendVarint(s.misses, int64(word-s.predict(words[:i], size))<<unused>>unused)
 		}
 		s.misses, s.packed = squeeze(bytes.TrimRight(s.misses, "\x00"))
 		if form := encodeWire(s.lay); shortest == nil || len(form) < len(shortest) {

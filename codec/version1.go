@@ -72,8 +72,8 @@ func (a *Archive) openVersion1(startErr error) error {
 	return nil
 }
 
-func (a *Archive) framesAt(offset int64) *frameReader {
-	return &frameReader{src: source.New(io.NewSectionReader(a.file, offset, a.size-offset), nil), base: offset}
+func (a *Archive) framesAt(offset, size int64) *frameReader {
+	return &frameReader{src: source.New(io.NewSectionReader(a.file, offset, size), nil), base: offset}
 }
 
 // frameAt reads the frame of a tag at an offset.
@@ -81,7 +81,7 @@ func (a *Archive) frameAt(offset int64, tag byte) (frame, error) {
 	if offset < 0 || offset > a.size {
 		return frame{}, fmt.Errorf("%w: it is cut short", ErrDamaged)
 	}
-	r := a.framesAt(offset)
+	r := a.framesAt(offset, a.size-offset)
 	f, err := r.frame(int(a.size - offset))
 	if err == nil && f.tag != tag {
 		err = r.damaged("a frame is out of place")

@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from conftest import BINARY, approximate, arrow, assert_same, low_rank, product, report, run, vectors
 
@@ -138,3 +139,37 @@ def test_a_hundred_kills():
         assert_same(approximate("--resume", "--replay", stdin=stream, rank=3), want, 1e-12)
     assert midway > 0
     assert sorted(os.listdir()) == ["f.npz", "x.sketch"]
+
+
+def rows_held():
+    return report("info", "x.msk")["rows"] if os.path.exists("x.msk") else 0
+
+
+def test_twenty_kills_of_compress():
+    """Each run takes ten rows and saves them. It is killed while it takes and saves ten more."""
+    x = np.random.default_rng(0).standard_normal((420, 100)).cumsum(axis=1)
+    command = [BINARY, "compress", "-q", "--abs", "0.01", "-o", "x.msk", "--resume", "--checkpoint-every", "1ms"]
+    chance, held, appended = random.Random(0), 0, 0
+    for _ in range(20):
+        before = Path("x.msk").read_bytes() if held else b"none"
+        with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as process:
+            try:
+                with pa.ipc.new_stream(process.stdin, pa.table({"row": vectors(x[:1])}).schema) as stream:
+                    stream.write(pa.table({"row": vectors(x[held : held + 10])}))
+                    wait_for(lambda saved=held + 10: rows_held() == saved)
+                    for row in range(held + 10, held + 20):
+                        stream.write(pa.table({"row": vectors(x[row : row + 1])}))
+                        time.sleep(chance.uniform(0, 0.003))
+                    process.kill()
+            except BrokenPipeError:
+                pass
+            finally:
+                process.kill()
+        saved, held = held + 10, rows_held()
+        assert held >= saved
+        appended += Path("x.msk").read_bytes().startswith(before)
+    assert appended >= 5
+    run("compress", "-o", "x.msk", "--resume", "--replay", stdin=arrow({"row": vectors(x)}))
+    run("decompress", "x.msk", "-o", "y.npy")
+    assert np.abs(np.load("y.npy") - x).max() <= 0.01
+    assert sorted(os.listdir()) == ["x.msk", "y.npy"]
