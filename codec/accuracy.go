@@ -78,17 +78,26 @@ func accuracyOf(s segment.Summary, b Bounds, earlier segment.Range) Accuracy {
 		a.Norm, a.Error = finite(s.Norm), finite(s.Error)
 	}
 	whole := earlier.Union(s.Range)
-	a.MaxError = finite(roundUp(finite(s.MaxError), maxErrorDigits))
-	for _, bound := range []float64{b.Abs, b.Rel * (whole.Max - whole.Min)} {
-		if s.MaxError <= bound {
-			a.MaxError = min(a.MaxError, bound)
-		}
+	a.MaxError = roundUpWithin(finite(s.MaxError), b.Rel*(whole.Max-whole.Min))
+	if s.MaxError <= b.Abs {
+		a.MaxError = min(a.MaxError, b.Abs)
 	}
 	if s.Range.Valid {
 		slack := rangeLoss * (s.Range.Max - s.Range.Min) / 2
 		a.Min, a.Max, a.HasRange = raised(s.Range.Min, slack), 0-raised(-s.Range.Max, slack), true
 	}
 	return a
+}
+
+// roundUpWithin rounds x up to as few digits as keep it within a bound, if it is within that.
+func roundUpWithin(x, bound float64) float64 {
+	const exactDigits = 17
+	for digits := maxErrorDigits; digits < exactDigits; digits += 2 {
+		if rounded := finite(roundUp(x, digits)); rounded <= bound || !(x <= bound) {
+			return rounded
+		}
+	}
+	return x
 }
 
 // raised returns the least float32 that is not below x, if it is within a slack, and otherwise x.

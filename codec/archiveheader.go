@@ -32,11 +32,16 @@ func (h ArchiveHeader) Rows() int {
 // Accuracy returns that of a variable over all segments, with their highest rank.
 // Like an index, variable must lie within the layout's Variables.
 func (h ArchiveHeader) Accuracy(variable int) Accuracy {
-	var parts []Accuracy
+	var parts, inTime []Accuracy
 	for _, s := range h.Segments {
 		parts = append(parts, s.Variables[variable])
+		if s.Rows > 1 {
+			inTime = append(inTime, s.Variables[variable])
+		}
 	}
-	return combined(parts)
+	all := combined(parts)
+	all.ChangeLost = combined(inTime).ChangeLost // a single row has no change to keep
+	return all
 }
 
 // contents are all that an archive holds, with the bricks left where they lie.

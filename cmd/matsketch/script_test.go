@@ -72,9 +72,9 @@ func cut(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))-number(ts, args[1]))))
 }
 
-// flip FILE N changes byte N.
+// flip FILE N changes byte N, which counts from the end if it is negative.
 func flip(ts *testscript.TestScript, _ bool, args []string) {
 	data := []byte(ts.ReadFile(args[0]))
-	data[number(ts, args[1])] ^= 1
+	data[(number(ts, args[1])+len(data))%len(data)] ^= 1
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o600))
 }
