@@ -97,7 +97,7 @@ func (s *storedSegment) lay(w *wire, layout *sketch.Layout) {
 			if w.reading {
 				v.bricks = append(v.bricks, brick{box: box})
 			}
-			v.bricks[j].span.lay(w)
+			v.bricks[j].lay(w)
 		}
 	}
 	if len(layout.Attributes) > 0 {

@@ -63,7 +63,7 @@ func (r *run) appendCheckpoint(s sink) (bool, error) {
 	}
 	file, err := os.OpenFile(r.out.name, os.O_RDWR, 0)
 	if err != nil {
-		return false, nil //nolint:nilerr // a file that is gone, or may only be read, can still be replaced
+		return false, nil // a file that is gone, or may only be read, can still be replaced
 	}
 	defer file.Close()
 	appended, err := a.appendCheckpoint(file, r.notes)
