@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/matsketch/matsketch/codec/internal/segment"
@@ -30,14 +31,16 @@ var tilers = sync.Pool{New: func() any { return new(tiler) }}
 
 // multiply writes left·right to a region, within the range and rounded to the type.
 func (d *factoredDecoder) multiply(r *region) {
-	across := (r.cells + tileCells - 1) / tileCells
+	cuts := d.panelCuts(r)
+	across := len(cuts) - 1
 	taskRows := max(tileRows, taskValues/min(r.cells, tileCells))
 	down := (r.rows + taskRows - 1) / taskRows
 	parallel.For(across*down, func(task int) {
 		t := tilers.Get().(*tiler)
 		defer tilers.Put(t)
-		from, top := task%across*tileCells, task/across*taskRows
-		to, bottom := min(from+tileCells, r.cells), min(top+taskRows, r.rows)
+		from, to := cuts[task%across], cuts[task%across+1]
+		top := task / across * taskRows
+		bottom := min(top+taskRows, r.rows)
 		t.runs = r.runs(t.runs[:0], from, to)
 		panel := d.gather(t, to-from)
 		for ; top < bottom; top += tileRows {
@@ -48,6 +51,28 @@ func (d *factoredDecoder) multiply(r *region) {
 			}
 		}
 	})
+}
+
+// raggedEdge returns the first column beyond the last whole set of lanes, in a complex
+// brick of version 1, and otherwise the width. Such columns are summed in another order.
+func (d *factoredDecoder) raggedEdge() int {
+	if !d.version1 || !d.field.Complex {
+		return d.field.Width
+	}
+	return d.field.Width - d.field.Width%(simd.Lanes/2)
+}
+
+// panelCuts returns the cell of a region at which each panel starts, and then the end.
+// The ragged edge is a panel of its own, so that a part has the same bits as the whole.
+func (d *factoredDecoder) panelCuts(r *region) (cuts []int) {
+	edge := r.cells
+	for edge > 0 && r.runs(nil, edge-1, edge)[0].column >= d.raggedEdge() {
+		edge--
+	}
+	for cell := 0; cell < edge; cell += tileCells {
+		cuts = append(cuts, cell)
+	}
+	return slices.Compact(append(cuts, edge, r.cells))
 }
 
 // writeRow clamps and rounds the values of a task's runs, and writes them to a row of a region.
@@ -79,8 +104,8 @@ func (d *factoredDecoder) writeRow(t *tiler, r *region, row int, values []float6
 
 // gather returns the columns of the right factor that a task's runs need.
 //
-// For an ordered product of complex numbers, each row R is followed by i·R. That of
-// version 1 adds in another order at a ragged edge, so a panel has one only where the field does.
+// For an ordered product of complex numbers, each row R is followed by i·R. For that of
+// version 1 the panel is padded to whole sets of lanes, unless it is the ragged edge.
 func (d *factoredDecoder) gather(t *tiler, cells int) dense.Matrix[float64] {
 	parts, all := d.field.Parts(), d.holdsAll()
 	start := func(r run) int {
@@ -95,7 +120,7 @@ func (d *factoredDecoder) gather(t *tiler, cells int) dense.Matrix[float64] {
 	copies, cols := parts, cells*parts
 	if d.version1 {
 		copies = 1
-		if last := t.runs[len(t.runs)-1]; last.column+last.n < d.field.Width {
+		if t.runs[0].column < d.raggedEdge() {
 			cols = (cols + simd.Lanes - 1) / simd.Lanes * simd.Lanes
 		}
 	}
