@@ -82,8 +82,7 @@ func (r *Reader) newNPYBody(h npy.Header, whole *source.Buffer) (npyDecoder, err
 func (r *Reader) newArray(h npy.Header) (*arrayDecoder, error) {
 	d := &arrayDecoder{src: r.src, header: h, form: r.options.snapshotForm(), width: product(h.Shape[1:]), left: h.Shape[0]}
 	d.layout = plainLayout(d.form, h.Type.Name(h.Complex), h.Shape[1:])
-	_, hasRawType := rawTypeOf(h.Type, h.Complex)
-	d.typed = hasRawType && r.options.Snapshots && r.options.Typed
+	d.typed = r.options.Snapshots && r.options.Typed && hasRawType(h.Type, h.Complex)
 	d.memory = int(r.options.Memory)
 	if d.width == 0 {
 		return nil, fmt.Errorf("the array has the shape %v, so its snapshots hold no numbers", h.Shape)

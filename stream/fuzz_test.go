@@ -66,11 +66,13 @@ func allocated() uint64 {
 func survive(t *testing.T, data []byte, options Options) {
 	before := allocated()
 	r, err := Open(t.Context(), options, Input{"in", bytes.NewReader(data)})
-	if err == nil && options.Typed {
+	switch {
+	case err != nil:
+	case options.Typed:
 		_, err = FeedSnapshots(t.Context(), lengthCheck{t}, r)
-	} else if err == nil && options.Snapshots {
+	case options.Snapshots:
 		_, err = FeedSnapshots(t.Context(), &rewriter{NewSnapshotWriter(io.Discard, false)}, r)
-	} else if err == nil {
+	default:
 		_, err = Feed[complex128](t.Context(), discard{}, r)
 	}
 	if errors.Is(err, errInternal) || err != nil && strings.Contains(err.Error(), "\n") {

@@ -10,12 +10,12 @@ import (
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
-// rawTypeOf returns the type in which [Options.Typed] passes on binary numbers, and whether
-// there is one. Float64 needs none, and long doubles and decimals become float64.
-func rawTypeOf(t numeric.Type, isComplex bool) (numeric.Type, bool) {
+// hasRawType reports whether [Options.Typed] passes on such numbers as they are. Float64 has
+// no need of that, and long doubles and decimals become float64.
+func hasRawType(t numeric.Type, isComplex bool) bool {
 	own, _ := numeric.Named(t.Name(isComplex))
 	t.BigEndian = false
-	return own, t == own && (t.Class != numeric.Float || t.Size < 8)
+	return t == own && (t.Class != numeric.Float || t.Size < 8)
 }
 
 // setRaw makes the numbers in data those of v. It shares their memory if they are little-endian.
@@ -63,7 +63,7 @@ func (p *plan) chooseRawTypes(stack bool) {
 	p.rawTypes = make([]numeric.Type, len(p.layout.Variables))
 	for i, v := range p.layout.Variables {
 		t, isComplex := numeric.Named(v.Type)
-		if _, ok := rawTypeOf(t, false); ok && !isComplex && (!stack || t.Size == 8) {
+		if hasRawType(t, false) && !isComplex && (!stack || t.Size == 8) {
 			p.rawTypes[i] = t
 		}
 	}
