@@ -171,6 +171,9 @@ func (f *feeder) refuse(b *batch, from, to int, bad *sketch.RecordError) error {
 	if bad == nil {
 		return nil
 	}
+	if errors.Is(bad.Err, sketch.ErrOptions) {
+		return bad.Err // the record is not at fault
+	}
 	cause := fmt.Errorf("%s: %w", b.describe(bad.Record), bad.Err)
 	if f.skip == nil && b.cutShort && bad == b.bad {
 		return fmt.Errorf("%w; the line has no ending, so it seems that %w", cause, ErrTruncated)

@@ -43,8 +43,12 @@ func archiveWarnings(h codec.ArchiveHeader) (warnings []string) {
 		}
 		warnings = append(warnings, fmt.Sprintf("%s is lost, since the error is as large; %s", subject, changeRemedy(h.Options)))
 	}
-	if rank < h.Options.Rank {
-		warnings = append(warnings, fmt.Sprintf("the data has only rank %d, so that is kept in place of --rank %d", rank, h.Options.Rank))
+	if rank > 0 && rank < h.Options.Rank { // what is stored exactly has no rank
+		subject := "the data has"
+		if len(h.Segments) > 1 {
+			subject = "the segments have"
+		}
+		warnings = append(warnings, fmt.Sprintf("%s only rank %d, so that is kept in place of --rank %d", subject, rank, h.Options.Rank))
 	}
 	return warnings
 }
