@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/rans"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/codec/internal/transform"
 	"github.com/matsketch/matsketch/internal/format/numeric"
@@ -29,6 +30,8 @@ type Job struct {
 
 	Fills  []float64
 	Effort segment.Effort
+	// Hurried is for one of many bricks, where speed is worth a little size.
+	Hurried bool
 	// Plan is that of a like brick. If it is nil, one is searched for.
 	Plan *Plan
 }
@@ -41,6 +44,8 @@ type Plan struct {
 	coarseness float64
 	// gain is the step that met a bound on the norm, over the one that spreads it evenly.
 	gain float64
+
+	hints [2]rans.Hint // for the indices and the residuals
 }
 
 // A Result is a coded brick.

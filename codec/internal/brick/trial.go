@@ -258,15 +258,30 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 	if e.model != nil {
 		data = e.model.Append(data, c)
 	}
-	data, ok = appendGrid(data, ok, c, e.indices, e.shape, e.skip)
+	data, ok = e.appendIndices(data, ok, e.indices, e.skip, &plan.hints[0])
 	if e.has(hasResidual) {
-		data, ok = appendGrid(data, ok, c, e.residuals, e.shape, e.marks)
+		data, ok = e.appendIndices(data, ok, e.residuals, e.marks, &plan.hints[1])
 	}
 	if !ok {
 		return Result{}
 	}
-	data = slices.Concat(data, e.patches)
+	data = append(data, e.patches...)
 	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data))}
+}
+
+// The interleaved coder takes a hurried brick of at least minInterleavedLines lines, as its
+// contexts come from earlier ones. If it writes under minInterleavedBytes, its stored tables
+// count, and the adaptive coder is quick too, since most indices are zeros.
+const minInterleavedLines, minInterleavedBytes = 64, 24 << 10
+
+func (e *encoder[S, T]) appendIndices(dst []byte, ok bool, indices []T, skip []uint8, hint *rans.Hint) ([]byte, bool) {
+	c := &e.in.workspace.coder
+	if ok && e.in.Hurried && e.shape.Lines() >= minInterleavedLines {
+		if data, ok := rans.AppendInterleaved(dst, c, indices, e.shape, skip, hint); ok && len(data)-len(dst) >= minInterleavedBytes {
+			return data, true
+		}
+	}
+	return appendGrid(dst, ok, c, indices, e.shape, skip)
 }
 
 func appendGrid[T ordered.Float](dst []byte, ok bool, c *rans.Coder, numbers []T, shape grid.Shape, skip []uint8) ([]byte, bool) {

@@ -9,6 +9,7 @@ import (
 	"errors"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/lanes"
 )
 
 // ErrDamaged is the error for bytes that no encoder wrote.
@@ -27,7 +28,8 @@ const (
 	// The context of a flag is that sum in quietLevels, and the two flags before.
 	quietLevels = 4
 
-	fittedWeights = 0xFF // a first byte that says that weights follow
+	// These first bytes say that weights follow, and which coder does after them.
+	adaptive, interleaved = 0xFF, 0xFE
 )
 
 // A Coder holds the memory for coding one grid at a time. The zero value is ready.
@@ -47,10 +49,13 @@ type Coder struct {
 
 	state uint64 // of the decoder
 	at    int    // its next word
+
+	run, scales []float32 // of one line, for package lanes
+	lanes       lanes.Decoder
 }
 
 func (c *Coder) begin(shape grid.Shape, w weights, alphabet int, decoding bool) {
-	c.model.begin(shape, w)
+	c.model.begin(shape, w, true)
 	c.alphabet, c.decoding, c.inUse = alphabet, decoding, 0
 	c.lineTokens = grid.Resize(c.lineTokens, shape[3])
 	clear(c.tables[:])

@@ -11,9 +11,12 @@ import (
 // Decode sets the indices from the start of data, and returns the rest of that.
 func Decode[T ordered.Float](indices []T, c *Coder, data []byte, shape grid.Shape, skip []uint8) ([]byte, error) {
 	w := usualWeights
-	if len(data) > features/2 && data[0] == fittedWeights {
+	if len(data) > features/2 && data[0] >= interleaved {
 		for f := range w {
 			w[f] = data[1+f/2] >> (f % 2 * 4) & maxWeight
+		}
+		if data[0] == interleaved {
+			return decodeInterleaved(indices, c, data[1+features/2:], shape, skip, w)
 		}
 		data = data[1+features/2:]
 	}

@@ -23,11 +23,8 @@ func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape
 	}
 	w, lastToken := usualWeights, tokenOf(uint64(largest))
 	if len(indices) >= minFitted {
-		w = fitWeights(c, indices, shape, skip)
-		dst = append(dst, fittedWeights)
-		for f := 0; f < features; f += 2 {
-			dst = append(dst, w[f]|w[f+1]<<4)
-		}
+		w = fitWeights(c, indices, shape, skip, true)
+		dst = appendWeights(dst, adaptive, w)
 	}
 	dst = append(dst, lastToken)
 
@@ -44,6 +41,14 @@ func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape
 	dst = binary.AppendUvarint(dst, uint64(len(words)/2))
 	dst = binary.AppendUvarint(dst, uint64(len(c.raw)))
 	return append(append(dst, words...), c.raw...), true
+}
+
+func appendWeights(dst []byte, coder uint8, w weights) []byte {
+	dst = append(dst, coder)
+	for f := 0; f < features; f += 2 {
+		dst = append(dst, w[f]|w[f+1]<<4)
+	}
+	return dst
 }
 
 // A bitWriter appends bits, the lowest first.

@@ -10,7 +10,7 @@ import (
 const (
 	// The weights are fitted to one index in fitSparsity, within limits. More samples
 	// give better weights, more slowly.
-	fitSparsity            = 256
+	fitSparsity            = 512
 	minSamples, maxSamples = 768, 8192
 	fitIterations          = 12
 	// minFitted is the size of grid below which fitted weights do not repay their bytes.
@@ -30,7 +30,7 @@ type sample struct {
 // fitWeights returns the weights under which a sample of the indices is most likely,
 // if each has a Laplace distribution of its expected magnitude. The iteration is the
 // multiplicative one for the Itakura–Saito divergence (Févotte, Bertin and Durrieu, 2009).
-func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip []uint8) weights {
+func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip []uint8, inLine bool) weights {
 	c.samples = c.samples[:0]
 	wanted := min(max(len(indices)/fitSparsity, minSamples), maxSamples)
 	// Where most indices are zeros, more places are tried to find enough that are not.
@@ -42,6 +42,9 @@ func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip [
 	var w [features]float32
 	for f, root := range usualWeights {
 		w[f] = float32(max(root, 4)) / 64
+	}
+	if !inLine {
+		w[previous], w[recent] = 0, 0
 	}
 	for range fitIterations {
 		var up, down [features]float32

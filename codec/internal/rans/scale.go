@@ -41,6 +41,7 @@ type weights [features]uint8
 type scaleModel struct {
 	shape      grid.Shape
 	weights    weights
+	inLine     bool // whether the features of the line itself count
 	magnitudes []float32 // padded, and followed by the history
 	filters    [grid.Neighbourhoods]*scaleFilter
 	above      []float32
@@ -54,8 +55,8 @@ type scaleFilter struct {
 	previous, recent float32
 }
 
-func (m *scaleModel) begin(shape grid.Shape, w weights) {
-	m.shape, m.weights = shape, w
+func (m *scaleModel) begin(shape grid.Shape, w weights, inLine bool) {
+	m.shape, m.weights, m.inLine = shape, w, inLine
 	m.magnitudes = grid.Resize(m.magnitudes, (shape.Lines()+shape[1]*shape[2])*shape.Stride())
 	m.above = grid.Resize(m.above, shape[3])
 	clear(m.filters[:])
@@ -67,7 +68,10 @@ func (m *scaleModel) filterAt(p grid.Position) *scaleFilter {
 		return *slot
 	}
 	weight := func(feature int) float32 { return float32(int(m.weights[feature]) * int(m.weights[feature])) }
-	f := &scaleFilter{previous: weight(previous), recent: max(weight(recent), 1)}
+	f := new(scaleFilter)
+	if m.inLine {
+		f.previous, f.recent = weight(previous), max(weight(recent), 1)
+	}
 	sum := f.previous + f.recent
 	for group, taps := range stencil {
 		if weight(nearby+group) == 0 || !reaches(p, taps[0]) {
@@ -133,22 +137,29 @@ func (s lineState) after(magnitude float32) lineState {
 // beginLine sets m.above, and returns the state at the start of a line and the place
 // for its magnitudes.
 func (m *scaleModel) beginLine(line int, p grid.Position) (lineState, []float32) {
-	f, start := m.filterAt(p), m.shape.Start(line)
+	f := m.predict(m.above, line, p)
 	state := lineState{previousWeight: f.previous, recentWeight: f.recent}
+	if len(f.offsets) > 0 {
+		state.previous = m.above[0] / (1 - f.previous - f.recent)
+	} else if line > 0 {
+		state.previous = m.magnitudes[m.shape.Start(line-1)]
+	}
+	state.recent = state.previous
+	return state, m.magnitudes[m.shape.Start(line):][:m.shape[3]]
+}
+
+// predict sets dst to the part of a line's scales that comes from earlier lines.
+func (m *scaleModel) predict(dst []float32, line int, p grid.Position) *scaleFilter {
+	f := m.filterAt(p)
 	if f.hasHistory {
 		f.offsets[len(f.offsets)-1] = m.historyOffset(p)
 	}
 	if len(f.offsets) == 0 {
-		clear(m.above)
-		if line > 0 {
-			state.previous = m.magnitudes[m.shape.Start(line-1)]
-		}
+		clear(dst)
 	} else {
-		ordered.Filter(m.above, m.magnitudes, start, f.offsets, f.weights)
-		state.previous = m.above[0] / (1 - f.previous - f.recent)
+		ordered.Filter(dst, m.magnitudes, m.shape.Start(line), f.offsets, f.weights)
 	}
-	state.recent = state.previous
-	return state, m.magnitudes[start:][:m.shape[3]]
+	return f
 }
 
 // historyOffset returns the distance from a line to its history.

@@ -4,7 +4,6 @@ import (
 	"iter"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
-	"github.com/matsketch/matsketch/internal/linalg/ordered"
 )
 
 // A panel is some fibres of a grid along one axis, seen as the columns of a matrix.
@@ -34,25 +33,5 @@ func panels(shape grid.Shape, axis int) iter.Seq[panel] {
 				}
 			}
 		}
-	}
-}
-
-func gather[T ordered.Float](dst, data []T, p panel) {
-	if p.stride == 1 {
-		ordered.Transpose(matrix(dst, p.width), matrix(data[p.start:], p.rows), p.width, p.rows)
-		return
-	}
-	for i := range p.rows {
-		copy(dst[i*p.width:][:p.width], data[p.start+i*p.stride:])
-	}
-}
-
-func scatter[T ordered.Float](data, src []T, p panel) {
-	if p.stride == 1 {
-		ordered.Transpose(matrix(data[p.start:], p.rows), matrix(src, p.width), p.rows, p.width)
-		return
-	}
-	for i := range p.rows {
-		copy(data[p.start+i*p.stride:], src[i*p.width:][:p.width])
 	}
 }

@@ -36,15 +36,15 @@ type Axis struct {
 const (
 	// A panel is the columns that are transformed together. It has about panelValues:
 	// more would leave the cache, and fewer would starve the vector kernels.
-	panelValues   = 1 << 14
+	panelValues   = 1 << 13
 	minPanelWidth = 16
 )
 
 // Scratch is the memory of a transform. The zero value is ready.
-type Scratch[T ordered.Float] struct{ in, out, spare []T }
+type Scratch[T ordered.Float] struct{ turned, in, out, basis []T }
 
-// A panelMap writes the transform of the n × width matrix src to dst, and may spoil src.
-type panelMap[T ordered.Float] func(dst, src []T, width int)
+// A panelMap writes the transform of the columns of src to dst, which may be the same.
+type panelMap[T ordered.Float] func(dst, src ordered.Matrix[T], width int)
 
 // Forward sets dst to the transform of src along an axis. They may be the same.
 func Forward[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, s *Scratch[T]) {
@@ -57,38 +57,50 @@ func Inverse[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, 
 }
 
 func mapOf[T ordered.Float](a Axis, n int, inverse bool, s *Scratch[T]) panelMap[T] {
-	switch {
-	case a.Kind == Wavelet && inverse:
-		return func(dst, src []T, width int) { synthesise(dst, src, n, width) }
-	case a.Kind == Wavelet:
-		return func(dst, src []T, width int) { analyse(dst, src, n, width) }
-	case a.Kind == Cosine:
-		return cosineMap[T](n, (n+longBlock-1)/longBlock, inverse)
-	case a.Kind == ShortCosine:
-		return cosineMap[T](n, max(1, (n+shortBlock/2)/shortBlock), inverse)
-	case a.Kind == Learnt:
-		s.spare = convert(s.spare, learntBasis(a.Reflections, n), n, inverse)
-		return func(dst, src []T, width int) {
-			ordered.Product(matrix(dst, width), matrix(s.spare, n), matrix(src, width), n, n, width)
+	switch a.Kind {
+	case Wavelet:
+		filter := analyse[T]
+		if inverse {
+			filter = synthesise[T]
 		}
+		return func(dst, src ordered.Matrix[T], width int) {
+			copyRows(matrix(s.in, width), src, n, width)
+			filter(s.out, s.in, n, width)
+			copyRows(dst, matrix(s.out, width), n, width)
+		}
+	case Cosine:
+		return cosineMap(n, (n+longBlock-1)/longBlock, inverse, s)
+	case ShortCosine:
+		return cosineMap(n, max(1, (n+shortBlock/2)/shortBlock), inverse, s)
+	case Learnt:
+		s.basis = convert(s.basis, learntBasis(a.Reflections, n), n, n, n, inverse)
+		return func(dst, src ordered.Matrix[T], width int) {
+			copyRows(matrix(s.in, width), src, n, width)
+			ordered.Product(dst, matrix(s.basis, n), matrix(s.in, width), n, n, width)
+		}
+	default:
+		return nil
 	}
-	return nil
 }
 
 func matrix[T ordered.Float](data []T, stride int) ordered.Matrix[T] {
 	return ordered.Matrix[T]{Data: data, Stride: stride}
 }
 
-// convert returns an n × n matrix in another precision, and transposed if asked.
-func convert[T ordered.Float](dst []T, m []float64, n int, transposed bool) []T {
-	dst = grid.Resize(dst, n*n)
-	row, column := n, 1
+func copyRows[T ordered.Float](dst, src ordered.Matrix[T], rows, width int) {
+	grid.Copy(dst.Data, []int{dst.Stride, 1}, src.Data, []int{src.Stride, 1}, []int{rows, width})
+}
+
+// convert returns a compact copy of a matrix in another precision, and transposed if asked.
+func convert[T ordered.Float](dst []T, m []float64, rows, columns, stride int, transposed bool) []T {
+	dst = grid.Resize(dst, rows*columns)
+	down, across := columns, 1
 	if transposed {
-		row, column = 1, n
+		down, across = 1, rows
 	}
-	for i := range n {
-		for j, x := range m[i*n:][:n] {
-			dst[i*row+j*column] = T(x)
+	for i := range rows {
+		for j, x := range m[i*stride:][:columns] {
+			dst[i*down+j*across] = T(x)
 		}
 	}
 	return dst
@@ -103,8 +115,14 @@ func apply[T ordered.Float](dst, src []T, shape grid.Shape, axis int, f panelMap
 	}
 	for p := range panels(shape, axis) {
 		s.in, s.out = grid.Resize(s.in, p.rows*p.width), grid.Resize(s.out, p.rows*p.width)
-		gather(s.in, src, p)
-		f(s.out, s.in, p.width)
-		scatter(dst, s.out, p)
+		if p.stride > 1 {
+			f(matrix(dst[p.start:], p.stride), matrix(src[p.start:], p.stride), p.width)
+			continue
+		}
+		s.turned = grid.Resize(s.turned, p.rows*p.width)
+		turned := matrix(s.turned, p.width)
+		ordered.Transpose(turned, matrix(src[p.start:], p.rows), p.width, p.rows)
+		f(turned, turned, p.width)
+		ordered.Transpose(matrix(dst[p.start:], p.rows), turned, p.rows, p.width)
 	}
 }

@@ -1,4 +1,4 @@
-// Command gen writes the amd64 assembly of packages simd and ordered. It is a module
+// Command gen writes the amd64 assembly of packages simd, ordered and lanes. It is a module
 // of its own so that users of matsketch never download avo.
 package main
 
@@ -12,6 +12,7 @@ import (
 
 //go:generate go run . -out ../kernels_amd64.s -stubs ../stubs_amd64.go -pkg simd
 //go:generate go run . -out ../../ordered/kernels_amd64.s -stubs ../../ordered/stubs_amd64.go -pkg ordered
+//go:generate go run . -out ../../../../codec/internal/lanes/kernels_amd64.s -stubs ../../../../codec/internal/lanes/stubs_amd64.go -pkg lanes
 
 // tileBytes is the size of one row of a tile: 16 lanes of float64.
 const tileBytes = 128
@@ -51,9 +52,12 @@ func (s isa) zero(r reg.VecPhysical) {
 func main() {
 	flag.Parse()
 	build.ConstraintExpr("!purego")
-	if flag.Lookup("pkg").Value.String() == "ordered" {
+	switch flag.Lookup("pkg").Value.String() {
+	case "ordered":
 		orderedKernels()
-	} else {
+	case "lanes":
+		lanesKernels()
+	default:
 		simdKernels()
 	}
 	build.Generate()
