@@ -33,41 +33,60 @@ func (c *contest[S, T]) enter(plan Plan, axes *[4]transform.Axis) float64 {
 	return r.cost
 }
 
+// A plan's variants are tried only if it is within reach times the size of the best. They
+// seldom gain more, and each costs a trial.
+const reach = 1.7
+
+// Predictions are tried rounded if they leave fewer bits a value than this. Rounding keeps
+// flat regions quiet, and only adds noise elsewhere.
+const roundedBits = 2.5
+
 // best follows the job's plan, or else searches.
 func (e *encoder[S, T]) best() Result {
-	c, t := &contest[S, T]{encoder: e}, e.in.tuning
+	c := &contest[S, T]{encoder: e}
 	if plan := e.in.Plan; plan != nil && c.enter(e.adapt(*plan), nil) < math.Inf(1) {
 		return c.winner
 	}
-	plan := Plan{predicted: true}
-	plain := c.enter(plan, nil)
-	if c.winner.Plan != nil {
-		plan.gain = c.winner.Plan.gain
-	}
-	if e.in.dominantMask().marks != nil && !e.in.hasExactRow() {
-		plan.dominant = c.enter(Plan{predicted: true, dominant: true, gain: plan.gain}, nil) < plain
-	}
-	c.enter(Plan{predicted: true, lattice: true, dominant: plan.dominant}, nil)
-	if t.thorough {
-		plan.rounded = true
-		c.enter(plan, nil)
-	}
-
 	plan, axes := e.searchAxes()
-	plan = c.enterTransform(plan, &axes)
-	if t.sweeps == 0 {
-		return c.winner
+	transformed := c.enter(plan, &axes)
+	predicted := c.enterPredictors()
+	if transformed < reach*predicted {
+		plan = c.searchCoarseness(plan, &axes, transformed)
 	}
-	// A predictor can stand in for the transforms of space, or for that of the lines.
+	if len(e.in.tuning.kinds) > 0 {
+		c.enterHybrids(plan, axes)
+	}
+	return c.winner
+}
+
+// enterPredictors tries the plans without a transform, and returns the least size.
+func (c *contest[S, T]) enterPredictors() float64 {
+	plan := Plan{predicted: true}
+	size := c.enter(plan, nil)
+	plan.gain = c.gain()
+	promising := func() bool { return c.in.tuning.thorough || size <= reach*c.winner.cost }
+	if c.in.dominantMask().marks != nil && !c.in.hasExactRow() && promising() {
+		plan.dominant = true
+		masked := c.enter(plan, nil)
+		plan.dominant, size = masked < size, min(size, masked)
+	}
+	if 8*size < roundedBits*float64(len(c.source)) && promising() {
+		plan.rounded = true
+		size = min(size, c.enter(plan, nil))
+	}
+	return min(size, c.enter(Plan{predicted: true, lattice: true, dominant: plan.dominant}, nil))
+}
+
+// enterHybrids lets a predictor stand in for the transforms of space, or for the last ones.
+func (c *contest[S, T]) enterHybrids(plan Plan, axes [4]transform.Axis) {
 	plan.predicted = true
 	for axis := 3; axis > 0; axis-- {
 		had := plan.kinds[axis] != transform.None
 		plan.kinds[axis], axes[axis] = transform.None, transform.Axis{}
-		if plan.kinds != [4]transform.Kind{} && (had && t.thorough || axis == 1) {
+		if plan.kinds != [4]transform.Kind{} && (had && c.in.tuning.thorough || axis == 1) {
 			c.enter(plan, &axes)
 		}
 	}
-	return c.winner
 }
 
 // adapt drops from another brick's plan what this one cannot do.
@@ -80,12 +99,11 @@ func (e *encoder[S, T]) adapt(plan Plan) Plan {
 	return plan
 }
 
-// enterTransform tries a transform, under a pointwise bound at a coarseness after another
-// as long as that helps. It returns the best plan.
-func (c *contest[S, T]) enterTransform(plan Plan, axes *[4]transform.Axis) Plan {
+// searchCoarseness tries a transform of a size at one coarseness after another, as long as
+// that helps. It returns the best plan.
+func (c *contest[S, T]) searchCoarseness(plan Plan, axes *[4]transform.Axis, best float64) Plan {
 	at := slices.Index(coarsenesses, plan.coarseness)
-	best := c.enter(plan, axes)
-	if c.in.normStep() < c.in.beforeCast() || !c.transformed() {
+	if c.in.normStep() < c.in.beforeCast() || plan.kinds == [4]transform.Kind{} {
 		return plan
 	}
 	for _, direction := range []int{1, -1} {
@@ -124,7 +142,7 @@ func (e *encoder[S, T]) searchAxes() (Plan, [4]transform.Axis) {
 		bound := e.in.Norm / e.unit
 		e.deadZone = T(t.deadZone)
 		step = e.stepFor(bound*bound/e.in.meanWeight, step, e.greatestStep(plan))
-		plan.gain = step * e.unit / e.in.normStep()
+		plan.gain = e.gain()
 	}
 	for range t.sweeps {
 		for axis, n := range e.shape {
@@ -152,12 +170,12 @@ func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 		a, bits := transform.Axis{Kind: kind}, 0.0
 		switch {
 		case kind == transform.Learnt && n <= t.learntLength:
-			a, bits = transform.Learn(plain, e.shape, axis, step, &e.scratch)
+			a, bits = transform.Learn(plain, e.shape, axis, step, e.in.scale(), &e.scratch)
 		case !kind.Suits(n):
 			continue
 		}
 		transform.Forward(e.indices, plain, e.shape, axis, a, &e.scratch)
-		bits += estimateBits(e.indices, step)
+		bits += e.in.scale() * estimateBits(e.indices, step)
 		if Debug {
 			fmt.Printf("    axis %d kind %d rank %d: %.0f\n", axis, kind, len(a.Reflections)/n, bits/8)
 		}

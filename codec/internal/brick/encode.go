@@ -32,9 +32,14 @@ type Job struct {
 	Effort segment.Effort
 	// Hurried is for one of many bricks, where speed is worth a little size.
 	Hurried bool
+	// StandsFor, if not 0, is how many times larger the bricks are that this is a sample of.
+	// They share a basis and a predictor among as many more values.
+	StandsFor float64
 	// Plan is that of a like brick. If it is nil, one is searched for.
 	Plan *Plan
 }
+
+func (j *Job) scale() float64 { return max(j.StandsFor, 1) }
 
 // A Plan is a choice of stages.
 type Plan struct {
@@ -54,7 +59,7 @@ type Result struct {
 	Error, MaxError float64 // in the Job's norm, and of any real number
 	Plan            *Plan   // nil if the brick needed none
 
-	// cost is the size, corrected for the part of the bound that was not used.
+	// cost is the size, with the share of the basis and the predictor that falls to a sample.
 	cost float64
 }
 

@@ -37,6 +37,9 @@ func (e *encoder[S, T]) greatestStep(plan Plan) float64 {
 	return e.pointwiseStep()
 }
 
+// gain returns the step in hand over the even one.
+func (e *encoder[S, T]) gain() float64 { return float64(e.step) * e.unit / e.in.normStep() }
+
 // firstStep returns the guess that a search starts from.
 func (e *encoder[S, T]) firstStep(plan Plan) float64 {
 	step := e.in.normStep() / e.unit

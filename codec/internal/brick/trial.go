@@ -86,7 +86,7 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	}
 	if plan.lattice {
 		e.skip, e.deadZone = e.marks, 0.5
-		e.fit(1, nil)
+		e.fit(1, e.source)
 		e.quantise(1)
 		return e.result(plan)
 	}
@@ -105,17 +105,15 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	e.deadZone = T(e.in.tuning.deadZone)
 	if plan.predicted {
 		e.deadZone = T(PredDead)
-		e.fit(step, nil)
 	}
 	if !e.transformed() && e.in.Pointwise < math.Inf(1) || plan.rounded {
 		e.deadZone = 0.5
 	}
-	for i := 0; plan.predicted && i < e.in.tuning.refits; i++ {
-		e.quantiseCoefficients(step)
-		e.fit(step, e.decoded)
+	if plan.predicted {
+		e.train(step)
 	}
 	e.searchStep(step, e.greatestStep(plan))
-	plan.gain = float64(e.step) * e.unit / e.in.normStep()
+	plan.gain = e.gain()
 	return e.result(plan)
 }
 
@@ -141,7 +139,7 @@ func (e *encoder[S, T]) learn(step float64) {
 	e.forward(e.coefficients, e.source)
 	for axis, a := range planned {
 		if a.Kind == transform.Learnt {
-			e.axes[axis], _ = transform.Learn(e.coefficients, e.shape, axis, step, &e.scratch)
+			e.axes[axis], _ = transform.Learn(e.coefficients, e.shape, axis, step, e.in.scale(), &e.scratch)
 			transform.Forward(e.coefficients, e.coefficients, e.shape, axis, e.axes[axis], &e.scratch)
 		}
 	}
@@ -179,13 +177,25 @@ func (e *encoder[S, T]) smoothGaps(step float64) {
 	e.smooth = true
 }
 
+// train fits the predictor to neighbours that are as like the decoded ones as the effort allows.
+func (e *encoder[S, T]) train(step float64) {
+	if e.has(isRounded) { // those do not depend on the predictor
+		e.round(step)
+		e.dequantise(e.indices)
+		e.fit(step, e.decoded)
+		return
+	}
+	e.fit(step, nil)
+	for range e.in.tuning.refits {
+		e.quantiseCoefficients(step)
+		e.fit(step, e.decoded)
+	}
+}
+
 func (e *encoder[S, T]) fit(step float64, decoded []T) {
 	t := e.in.tuning
-	if e.has(hasLattice) {
-		decoded = e.source
-	}
 	e.model = predict.Fit(predict.Fitting[T]{
-		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step,
+		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
 		Taps: t.taps, Samples: t.samples, Passes: t.fitPasses,
 	})
 }
@@ -258,6 +268,7 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 	if e.model != nil {
 		data = e.model.Append(data, c)
 	}
+	fixed := float64(len(data))
 	data, ok = e.appendIndices(data, ok, e.indices, e.skip, &plan.hints[0])
 	if e.has(hasResidual) {
 		data, ok = e.appendIndices(data, ok, e.residuals, e.marks, &plan.hints[1])
@@ -266,7 +277,7 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 		return Result{}
 	}
 	data = append(data, e.patches...)
-	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data))}
+	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data)) - fixed + fixed/e.in.scale()}
 }
 
 // The interleaved coder takes a hurried brick of at least minInterleavedLines lines, as its

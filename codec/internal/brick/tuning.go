@@ -57,4 +57,5 @@ var (
 
 func init() {
 	transform.Power, transform.Coarse, predict.Floor = env("POWER", 1), env("COARSE", 1), env("FLOOR", 0.1)
+	predict.RFloor = env("RFLOOR", 0.5)
 }

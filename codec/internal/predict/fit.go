@@ -16,6 +16,7 @@ type Fitting[T ordered.Float] struct {
 	Decoded []T
 	Skip    []uint8 // nil, or marks the values that are not predicted
 	Step    float64
+	Rounded bool // the predictions will be
 
 	Taps, Samples, Passes int
 }
@@ -31,7 +32,7 @@ const (
 	maxWeight        = 256
 )
 
-var Floor = 0.1
+var Floor, RFloor = 0.1, 0.5
 
 // Fit returns the model under which the values take the fewest bits. The coder adapts to
 // the local scale of the residuals, so that is least squares with each reweighted by its
@@ -99,8 +100,12 @@ func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], coun
 	weights, weighted := make([]float64, k), dense.New[float64](samples.Rows, k+1)
 	var gram dense.Matrix[float64]
 	var residual float64
+	floor := Floor
+	if f.Rounded {
+		floor = RFloor
+	}
 	for range f.Passes {
-		noise := reweight(weighted, samples, weights) / 12
+		noise := reweight(weighted, samples, weights, floor) / 12
 		gram = dense.New[float64](k+1, k+1)
 		dense.MulAddSerial(gram, 1, weighted.T(), weighted.N())
 		if f.Decoded != nil {
@@ -136,7 +141,7 @@ func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], coun
 
 // reweight divides each sample by the scale of the residuals in its group, and returns
 // the sum of the squared factors.
-func reweight(weighted, samples dense.Matrix[float64], weights []float64) (sum float64) {
+func reweight(weighted, samples dense.Matrix[float64], weights []float64, floor float64) (sum float64) {
 	k := len(weights)
 	for from := 0; from < samples.Rows; from += groupLength {
 		to := min(from+groupLength, samples.Rows)
@@ -152,7 +157,7 @@ func reweight(weighted, samples dense.Matrix[float64], weights []float64) (sum f
 			mean += residual * residual / float64(to-from)
 		}
 		for i := from; i < to; i++ {
-			factor := 1 / (0.75*mean + 0.25*squares[i-from] + Floor)
+			factor := 1 / (0.75*mean + 0.25*squares[i-from] + floor)
 			ordered.Normalise(weighted.Row(i), samples.Row(i), 0, math.Sqrt(factor))
 			sum += factor
 		}

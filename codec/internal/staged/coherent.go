@@ -16,6 +16,8 @@ const (
 	sampleRows, sampleColumns = 256, 512
 	// Factors are tried if that rank is at most this share of the sample's.
 	coherentShare = 0.5
+	// Up to cheapRank, factoring a brick takes no longer than searching for its plan.
+	cheapRank = 256
 
 	// A segment is handed over once it has handOverNumbers and handOverRows, if its second
 	// half has raised the rank by at most a factor. Doing so earlier would save time and
@@ -96,15 +98,20 @@ func (h *held[S]) factor() lowrank.Encoder {
 	return factors
 }
 
-// factorIfCoherent returns the segment as factors, if its rank seems low for a tolerance relative to a norm.
-func (h *held[S]) factorIfCoherent(norm float64) ([]byte, segment.Summary) {
+// tryFactors returns the segment as factors, if its rank seems low for a tolerance relative to a
+// norm. A small segment is factored whatever its rank, if that is cheap: each mode has a
+// predictor of its own there, which sometimes wins.
+func (h *held[S]) tryFactors(norm float64, small bool) ([]byte, segment.Summary) {
 	if !h.mayFactor() || h.tally.values.Min == h.tally.values.Max {
 		return nil, segment.Summary{}
 	}
-	if rank, most := h.sampleRank(h.rows, h.goal.Tol*norm/h.tally.norm); float64(rank) <= coherentShare*float64(most) {
-		if factors := h.factor(); factors != nil {
-			return factors.Close()
+	if !small || h.goal.Effort == segment.FastEffort || min(h.rows, h.field.Width) > cheapRank {
+		if rank, most := h.sampleRank(h.rows, h.goal.Tol*norm/h.tally.norm); float64(rank) > coherentShare*float64(most) {
+			return nil, segment.Summary{}
 		}
+	}
+	if factors := h.factor(); factors != nil {
+		return factors.Close()
 	}
 	return nil, segment.Summary{}
 }
@@ -155,9 +162,10 @@ func (h *held[S]) estimateBricks(norm float64) float64 {
 		i := (2*k + 1) * len(boxes) / (2 * min(comparedBricks, len(boxes)))
 		jobs[i].Effort = segment.DefaultEffort
 		someBoxes, someJobs = append(someBoxes, boxes[i]), append(someJobs, jobs[i])
+		covered += boxes[i].Size()
 	}
-	for i, r := range h.code(someBoxes, someJobs) {
-		size, covered = size+len(r.Data), covered+someBoxes[i].Size()
+	for r := range h.code(someBoxes, someJobs) {
+		size += len(r.Data)
 	}
 	return float64(size) * float64(h.rows*h.field.Width) / float64(covered)
 }

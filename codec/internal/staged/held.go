@@ -25,8 +25,8 @@ const (
 	// taskNumbers are copied or surveyed by one task: fewer balance the threads better,
 	// and cost more to hand out.
 	taskNumbers = 1 << 17
-	// minMemory is the least that bricks can be coded in.
-	minMemory = 256 << 10
+	// minMemory is too little for any segment that is worth its header.
+	minMemory = 2 << 10
 )
 
 // held is the [holder] of rows of S.

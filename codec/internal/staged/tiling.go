@@ -10,6 +10,8 @@ const (
 	// brickNumbers is about the size of a brick. Larger ones compress a little better, but
 	// take more memory, leave the cache, and make a probe decode more.
 	brickNumbers = 1 << 20
+	// minBrickNumbers holds under any limit on the memory, beside which the program is large anyway.
+	minBrickNumbers = 1 << 12
 	// brickRows is the most time that a brick spans, unless space is too small to fill it.
 	// It bounds the cost of a basis in time.
 	brickRows = 128

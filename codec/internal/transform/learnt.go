@@ -68,10 +68,12 @@ func reflect(m, u []float64, n int) {
 
 // Learn returns the basis for an axis in which the data take the fewest bits at a step of
 // the quantiser, those of the basis included, and an estimate of the latter. It may be the DCT.
-func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step float64, s *Scratch[T]) (_ Axis, bits float64) {
+// The data count as if they came a number of times.
+func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats float64, s *Scratch[T]) (_ Axis, bits float64) {
 	n := shape[axis]
 	c := covarianceOf(data, shape, axis, step, s)
 	learnt := Axis{Kind: Learnt}
+	c.fibres *= repeats
 	if c.fibres == 0 {
 		return Axis{Kind: Cosine}, 0
 	}

@@ -1,0 +1,71 @@
+package staged
+
+import (
+	"iter"
+	"math"
+
+	"github.com/matsketch/matsketch/codec/internal/brick"
+	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
+)
+
+const (
+	// workShare of the memory is for workspaces, and the bricks are small enough for at least
+	// minWorkers. Their size never depends on the count of threads.
+	workShare, minWorkers = 0.25, 2
+	// bricksPerWorker are coded before any is emitted. More keep the threads busier, and hold more bytes.
+	bricksPerWorker = 8
+)
+
+// code yields the coded bricks in order.
+func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job) iter.Seq[brick.Result] {
+	each := float64(boxes[0].Size() * h.field.Parts() * brick.WorkspaceBytes)
+	workers := max(1, min(parallel.Threads(), int(min(workShare*float64(h.limit)/each, math.MaxInt32))))
+	return func(yield func(brick.Result) bool) {
+		c := &coding[S]{held: h, workspaces: make([]*brick.Workspace, workers)}
+		defer c.release()
+		c.plan(boxes, jobs)
+		for first := 0; first < len(boxes); first += bricksPerWorker * workers {
+			last := min(first+bricksPerWorker*workers, len(boxes))
+			for _, r := range c.run(boxes[first:last], jobs[first:last]) {
+				if !yield(r) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// A coding is some bricks on their way through the workers.
+type coding[S float32 | float64] struct {
+	*held[S]
+	workspaces []*brick.Workspace
+
+	boxes   []segment.Box
+	jobs    []brick.Job
+	results []brick.Result
+}
+
+func (c *coding[S]) run(boxes []segment.Box, jobs []brick.Job) []brick.Result {
+	c.boxes, c.jobs, c.results = boxes, jobs, make([]brick.Result, len(boxes))
+	new(parallel.Team).Run(len(c.workspaces), len(boxes), c)
+	return c.results
+}
+
+// Do implements [parallel.Job].
+func (c *coding[S]) Do(worker, i int) {
+	if c.workspaces[worker] == nil {
+		c.workspaces[worker] = brick.NewWorkspace()
+	}
+	job := c.jobs[i]
+	job.Field = c.fieldOf(c.boxes[i])
+	c.results[i] = brick.Encode(c.workspaces[worker], &job, func(dst []S, strides []int) { c.gather(dst, strides, c.boxes[i]) })
+}
+
+func (c *coding[S]) release() {
+	for _, w := range c.workspaces {
+		if w != nil {
+			w.Release()
+		}
+	}
+}

@@ -1,0 +1,84 @@
+package staged
+
+import (
+	"math"
+	"slices"
+
+	"github.com/matsketch/matsketch/codec/internal/brick"
+	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/segment"
+)
+
+// A search for a plan costs some fifteen times as much as following one. So a pilot, which
+// is a part of one brick, searches for a group of bricks.
+const (
+	// bricksPerPilot are in a group. Fewer would suit a varied field better, more slowly.
+	bricksPerPilot = 32
+	// A pilot has about so many values. A larger one chooses better, more slowly.
+	pilotValues, fastPilotValues = 3 << 16, 1 << 16
+	// pilotCandidates are looked at, to find a pilot that is like the bricks that take most of the bytes.
+	pilotCandidates = 16
+)
+
+// plan gives the jobs their pilots' plans, unless each can afford a search of its own.
+func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job) {
+	if !jobs[0].Hurried {
+		return
+	}
+	size := ceilDiv(len(boxes), ceilDiv(len(boxes), bricksPerPilot))
+	var pilots []segment.Box
+	var pilotJobs []brick.Job
+	for first := 0; first < len(boxes); first += size {
+		i, box := c.pilot(boxes[first:min(first+size, len(boxes))])
+		job := jobs[first+i]
+		job.StandsFor = float64(boxes[first+i].Size()) / float64(box.Size())
+		job.Rows, job.Norm = box.Extent[0], job.Norm/math.Sqrt(job.StandsFor)
+		if job.RowNorms != nil {
+			job.RowNorms = c.tally.rowNorms[box.Origin[0]:][:job.Rows]
+			job.RowShare *= math.Sqrt(float64(jobs[first+i].Rows) / float64(job.Rows) / job.StandsFor)
+		}
+		pilots, pilotJobs = append(pilots, box), append(pilotJobs, job)
+	}
+	results := c.run(pilots, pilotJobs)
+	for i := range jobs {
+		jobs[i].Plan = results[i/size].Plan
+	}
+}
+
+// pilot returns the candidate at the upper quartile of activity, and the box that it is part of.
+func (h *held[S]) pilot(boxes []segment.Box) (int, segment.Box) {
+	size := pilotValues
+	if h.goal.Effort == segment.FastEffort {
+		size = fastPilotValues
+	}
+	var parts [pilotCandidates]segment.Box
+	var activities [pilotCandidates]float64
+	noise := h.tally.values.Max/64 - h.tally.values.Min/64
+	for k := range parts {
+		parts[k] = crop(boxes[k*len(boxes)/len(parts)], size, k)
+		activities[k] = float64(parts[k].Size()) * h.activity(parts[k], noise)
+	}
+	k := slices.Index(activities[:], slices.Sorted(slices.Values(activities[:]))[len(parts)*3/4])
+	return k * len(boxes) / len(parts), parts[k]
+}
+
+// crop returns the k-th of some parts of a box that have about a size. It spares time and
+// the last axis, along which the choice of a transform matters most.
+func crop(box segment.Box, size, k int) segment.Box {
+	const timeBias, lastBias = 8, 4 // an axis is halved as if it were so many times shorter
+	part, last := segment.Box{Origin: slices.Clone(box.Origin), Extent: slices.Clone(box.Extent)}, len(box.Extent)-1
+	for 2*part.Size() > 3*size {
+		lengths := make([]float64, last+1)
+		for a, n := range part.Extent {
+			lengths[a] = float64(n - 1)
+		}
+		lengths[0] /= timeBias
+		lengths[last] /= lastBias
+		longest := slices.Index(lengths, slices.Max(lengths))
+		part.Extent[longest] = (part.Extent[longest] + 1) / 2
+	}
+	for a, n := range part.Extent {
+		part.Origin[a] += grid.Spread(k*(a+1), box.Extent[a]-n+1)
+	}
+	return part
+}
