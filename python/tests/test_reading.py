@@ -1,11 +1,10 @@
 """Parts of archives, merging and modes, against NumPy."""
 
+import matsketch
 import numpy as np
 import pyarrow as pa
 import pytest
 from conftest import arrow, low_rank, report, run, vectors
-
-import matsketch
 
 
 def archive(x, *flags, name="x.msk"):
@@ -81,7 +80,8 @@ def test_large_integers_come_out_exactly():
 def test_split_variables_are_stacked_again(axis, shape):
     x = np.random.default_rng(0).standard_normal(shape)
     whole = archive(x, "--abs", 0.01, "--split-axis", axis)
-    assert whole.shape == shape and np.abs(whole - x).max() <= 0.01
+    assert whole.shape == shape
+    assert np.abs(whole - x).max() <= 0.01
     for text in ["::-1,::-1,::-1,::-1", "1:,2,1,::2", ":,1:,1:,1"]:
         assert_equal(part("--select", text), eval(f"whole[{text}]"))
     opened = matsketch.open("x.msk")
@@ -97,7 +97,17 @@ def test_python_indexes_as_numpy_does():
     whole = archive(field(), "--abs", 0.1)
     opened, s = matsketch.open("x.msk"), np.s_
     mask = whole[0, :, :, 0] > 0
-    for key in [(), 3, s[1, 2, 3, 4], s[::-2, ..., 3], s[None, 2:, None, -1], s[[9, -17, 6], :, 2], s[:, mask], s[7:2], []]:
+    for key in [
+        (),
+        3,
+        s[1, 2, 3, 4],
+        s[::-2, ..., 3],
+        s[None, 2:, None, -1],
+        s[[9, -17, 6], :, 2],
+        s[:, mask],
+        s[7:2],
+        [],
+    ]:
         assert_equal(opened[key], whole[key])
     for key in [20, s[:, 4], s[0, 0, 0, 0, 0], 1.5, s[:, [True, False]]]:
         with pytest.raises(IndexError):
@@ -119,7 +129,8 @@ def test_merging_changes_no_value(axis):
     whole[3, 1, 1, 1], whole[:, 0, 0] = whole[2, 1, 1, 1], 0
     _, s, v = matsketch.reconstruct("x.msk", 3)
     np.testing.assert_allclose(s, np.linalg.svd(whole.reshape(20, -1), compute_uv=False)[:3], rtol=1e-5)
-    assert np.isnan(v[:10]).all() and not np.isnan(v[10:]).any()
+    assert np.isnan(v[:10]).all()
+    assert not np.isnan(v[10:]).any()
     run("plot", "x.msk", "--mode", 1, "-o", "mode.png")
 
 

@@ -37,7 +37,7 @@ func gapValueOf[T dense.Scalar](x T) gapValue {
 
 // InGap reports whether a value is NaN, infinite or one of some fills.
 func InGap[T dense.Scalar](x T, fills []float64) bool {
-	if x-x != 0 {
+	if !finite(dense.Real(x)) || !finite(dense.Imag(x)) {
 		return true
 	}
 	return slices.Contains(fills, dense.Real(x)) || dense.Parts[T]() == 2 && slices.Contains(fills, dense.Imag(x))
