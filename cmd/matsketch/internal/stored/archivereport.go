@@ -24,8 +24,7 @@ type ArchiveReport struct {
 	End           string  `json:"end"`
 
 	boundsReport
-	// MaxError is null if some rows were written in version 1, which did not measure it.
-	MaxError       *float64         `json:"max_error"`
+	MaxError       float64          `json:"max_error"`
 	Effort         string           `json:"effort"`
 	Fills          []float64        `json:"fills,omitempty"`
 	SplitAxis      int              `json:"split_axis,omitempty"`
@@ -40,12 +39,12 @@ type ArchiveReport struct {
 }
 
 type variableReport struct {
-	Name          string   `json:"name"`
-	Type          string   `json:"type"`
-	Shape         []int    `json:"shape"`
-	Rank          int      `json:"rank"`
-	RelativeError float64  `json:"relative_error"`
-	MaxError      *float64 `json:"max_error"`
+	Name          string  `json:"name"`
+	Type          string  `json:"type"`
+	Shape         []int   `json:"shape"`
+	Rank          int     `json:"rank"`
+	RelativeError float64 `json:"relative_error"`
+	MaxError      float64 `json:"max_error"`
 	boundsReport
 	Fills []float64 `json:"fills,omitempty"`
 }
@@ -62,7 +61,7 @@ func NewArchiveReport(h codec.ArchiveHeader, size int64) ArchiveReport {
 		Rows: h.Rows(), OutputBytes: size, End: h.Notes.End, PerSnapshot: h.Options.PerSnapshot, Center: h.Options.Center,
 		Weighted: h.Options.Weights != nil, Attributes: h.Layout.Names()[len(h.Layout.Variables):], Segments: h.Segments,
 		SkippedRecords: h.Notes.SkippedRecords, Skipped: h.Notes.Skipped,
-		MaxError: new(float64), Effort: h.Options.Effort.String(), SplitAxis: h.Layout.SplitAxis,
+		Effort: h.Options.Effort.String(), SplitAxis: h.Layout.SplitAxis,
 		boundsReport: boundsReport{h.Options.Tol, h.Options.Abs, h.Options.Rel},
 	}
 	for i, v := range h.Layout.Variables {
@@ -75,9 +74,7 @@ func NewArchiveReport(h codec.ArchiveHeader, size int64) ArchiveReport {
 		r.Cols += v.Width()
 		r.Rank = max(r.Rank, variable.Rank)
 		r.RelativeError = max(r.RelativeError, variable.RelativeError)
-		if r.MaxError != nil && (variable.MaxError == nil || *variable.MaxError > *r.MaxError) {
-			r.MaxError = variable.MaxError
-		}
+		r.MaxError = max(r.MaxError, variable.MaxError)
 		r.Fills = append(r.Fills, variable.Fills...)
 		r.InputBytes += int64(r.Rows) * int64(v.Width()*t.Size)
 	}
@@ -91,13 +88,8 @@ func NewArchiveReport(h codec.ArchiveHeader, size int64) ArchiveReport {
 
 func newVariableReport(h codec.ArchiveHeader, variable int) variableReport {
 	v, a := h.Layout.Variables[variable], h.Accuracy(variable)
-	r := variableReport{Name: v.Name, Type: v.Type, Shape: v.Shape, Rank: a.Rank, RelativeError: a.Relative(), MaxError: &a.MaxError}
+	r := variableReport{Name: v.Name, Type: v.Type, Shape: v.Shape, Rank: a.Rank, RelativeError: a.Relative(), MaxError: a.MaxError}
 	r.boundsReport = boundsReport(h.Options.BoundsOf(v.Name))
-	if slices.ContainsFunc(h.Segments, func(s codec.Segment) bool {
-		return s.Variables[variable].MaxError == 0 && s.Variables[variable].Error > 0
-	}) {
-		r.MaxError = nil
-	}
 	for _, fill := range h.Fills[variable] {
 		if v.Type == "float32" || v.Type == "complex64" { // 1e20, not 1.0000000200408773e20
 			fill, _ = strconv.ParseFloat(strconv.FormatFloat(fill, 'g', -1, 32), 64)
@@ -107,18 +99,15 @@ func newVariableReport(h codec.ArchiveHeader, variable int) variableReport {
 	return r
 }
 
-// Errors gives the rank, if a basis in time is kept, and the bounds on the error.
+// Errors gives the rank, if there is one, and the bounds on the error.
 func (r ArchiveReport) Errors() string { return errorsText(r.Rank, r.RelativeError, r.MaxError) }
 
-func errorsText(rank int, relative float64, largest *float64) string {
-	text := fmt.Sprintf("relative error %.4g", relative)
-	if rank > 0 {
-		text = fmt.Sprintf("rank %d, %s", rank, text)
+func errorsText(rank int, relative float64, largest float64) string {
+	text := fmt.Sprintf("relative error %.4g, largest error %.4g", relative, largest)
+	if rank == 0 {
+		return text
 	}
-	if largest != nil {
-		text += fmt.Sprintf(", largest error %.4g", *largest)
-	}
-	return text
+	return fmt.Sprintf("rank %d, %s", rank, text)
 }
 
 // FillsText names some fill values.
