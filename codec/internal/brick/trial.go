@@ -88,6 +88,7 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 		e.skip, e.deadZone = e.marks, 0.5
 		e.fit(1, e.source)
 		e.quantise(1)
+		e.makeExact()
 		return e.result(plan)
 	}
 	for axis, kind := range plan.kinds {
@@ -115,6 +116,20 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	e.searchStep(step, e.greatestStep(plan))
 	plan.gain = e.gain()
 	return e.result(plan)
+}
+
+// maxPatchBytes a value may go to making a lattice exact. The values of a packed file are
+// rounded, and so lie on it only to their last bit.
+const maxPatchBytes = 1.0 / 50
+
+// makeExact patches the values that are not exact, if they are few.
+func (e *encoder[S, T]) makeExact() {
+	if e.errors.largest == 0 || len(e.patches) > 0 {
+		return
+	}
+	if patches := e.in.patch(nil, e.output, 0); float64(len(patches)) <= maxPatchBytes*float64(len(e.output)) {
+		e.patches, e.errors = patches, errorNorms{}
+	}
 }
 
 // input returns what the quantiser takes.
@@ -287,12 +302,24 @@ const minInterleavedLines, minInterleavedBytes = 64, 24 << 10
 
 func (e *encoder[S, T]) appendIndices(dst []byte, ok bool, indices []T, skip []uint8, hint *rans.Hint) ([]byte, bool) {
 	c := &e.in.workspace.coder
-	if ok && e.in.Hurried && e.shape.Lines() >= minInterleavedLines {
+	if ok && e.in.Hurried && e.shape.Lines() >= minInterleavedLines && countNonzeros(indices) >= minInterleavedBytes {
 		if data, ok := rans.AppendInterleaved(dst, c, indices, e.shape, skip, hint); ok && len(data)-len(dst) >= minInterleavedBytes {
 			return data, true
 		}
 	}
 	return appendGrid(dst, ok, c, indices, e.shape, skip)
+}
+
+// countNonzeros estimates how many indices are not zero. Among many zeros, each takes about a byte.
+func countNonzeros[T ordered.Float](indices []T) int {
+	const samples = 1024
+	found := 0
+	for i := range samples {
+		if indices[grid.Spread(i, len(indices))] != 0 {
+			found++
+		}
+	}
+	return found * len(indices) / samples
 }
 
 func appendGrid[T ordered.Float](dst []byte, ok bool, c *rans.Coder, numbers []T, shape grid.Shape, skip []uint8) ([]byte, bool) {

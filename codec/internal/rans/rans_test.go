@@ -11,7 +11,17 @@ import (
 
 func roundTrip(t *testing.T, indices []float64, shape grid.Shape, skip []uint8) int {
 	t.Helper()
+	if data, ok := AppendInterleaved(nil, new(Coder), indices, shape, skip, new(Hint)); ok {
+		decodes(t, data, ok, indices, shape, skip)
+	} else if max(-slices.Min(indices), slices.Max(indices)) < 1<<17 {
+		t.Fatalf("shape %v: the interleaved coder refused", shape)
+	}
 	data, ok := Append(nil, new(Coder), indices, shape, skip)
+	return decodes(t, data, ok, indices, shape, skip)
+}
+
+func decodes(t *testing.T, data []byte, ok bool, indices []float64, shape grid.Shape, skip []uint8) int {
+	t.Helper()
 	got := slices.Repeat([]float64{7}, len(indices))
 	rest, err := Decode(got, new(Coder), append(data, 42), shape, skip)
 	if !ok || err != nil || !slices.Equal(rest, []byte{42}) || !slices.Equal(got, indices) {
@@ -36,6 +46,9 @@ func TestRoundTrip(t *testing.T) {
 			case r.Float64() < density:
 				indices[i] = math.Round(r.NormFloat64() * scale)
 			}
+		}
+		if at := r.IntN(len(indices)); trial%2 == 0 && skip == nil {
+			indices[at] = -3e9
 		}
 		roundTrip(t, indices, shape, skip)
 	}
@@ -70,27 +83,4 @@ func TestRefusesWhatItCannotHold(t *testing.T) {
 			t.Errorf("took %v", x)
 		}
 	}
-}
-
-func BenchmarkCoder(b *testing.B) {
-	r, shape, c := rand.New(rand.NewPCG(3, 4)), grid.Shape{24, 26, 26, 64}, new(Coder)
-	indices := make([]float32, shape.Size())
-	for i := range indices {
-		indices[i] = float32(math.Round(math.Exp2(2+math.Sin(float64(i%64)/10)) * r.NormFloat64()))
-	}
-	data, _ := Append(nil, c, indices, shape, nil)
-	b.Run("encode", func(b *testing.B) {
-		b.SetBytes(int64(len(indices)))
-		for b.Loop() {
-			Append(data[:0], c, indices, shape, nil)
-		}
-	})
-	b.Run("decode", func(b *testing.B) {
-		b.SetBytes(int64(len(indices)))
-		for b.Loop() {
-			if _, err := Decode(indices, c, data, shape, nil); err != nil {
-				b.Fatal(err)
-			}
-		}
-	})
 }

@@ -25,7 +25,9 @@ const (
 	handOverNumbers, handOverRows = 1 << 23, 64
 	settledGrowth                 = 1.3
 	fullGrowth                    = 1.7 // for a full segment, whose basis would otherwise be stored again
-	// Factors may be this many times the size of the bricks, as the rows to come will share their basis.
+	// With so many rows for each mode, factors win on speed, and on size if the run goes on.
+	rowsPerMode = 8
+	// With fewer, they may be this many times the size of the bricks, as the rows to come will share their basis.
 	basisCredit = 2
 	// comparedBricks give the estimate of that size.
 	comparedBricks = 2
@@ -142,9 +144,10 @@ func (h *held[S]) handOver() lowrank.Encoder {
 	}
 	h.nextTest = math.MaxInt
 	factors := h.factor()
-	if factors == nil {
-		return nil
+	if factors == nil || rowsPerMode*rank <= h.rows {
+		return factors
 	}
+	h.nextTest = 2 * h.rows
 	if data, _ := factors.Fork().Close(); float64(len(data)) > basisCredit*h.estimateBricks(norm) {
 		return nil
 	}
