@@ -120,7 +120,11 @@ func readGrid[T ordered.Float](dst []T, r *reader, c *rans.Coder, shape grid.Sha
 // readStages undoes appendStages.
 func (s *stages[T]) readStages(r *reader, c *rans.Coder) {
 	if s.has(hasLattice) {
-		s.lattice, s.step = lattice{r.number(false), r.number(false)}, 1
+		s.lattice, s.step = lattice{origin: r.number(false), spacing: r.number(false)}, 1
+		if count := r.count(s.shape.Size() / valuesPerPoint); count > 0 {
+			s.lattice.corrections = make([]float64, count)
+			readGrid(s.lattice.corrections, r, c, grid.Shape{1, 1, 1, count}, nil)
+		}
 		return
 	}
 	s.step = float32(r.number(true))

@@ -162,6 +162,7 @@ func (in *input[S]) findLattice() lattice {
 			continue
 		}
 		if l, ok := fitLattice(in.values, in.mask.marks, in.least, spacing); ok {
+			correct(&l, in.values, in.mask.marks, in.greatest)
 			*in.lattice = l
 			break
 		}

@@ -4,34 +4,43 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matsketch/matsketch/codec/internal/rans"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 )
 
-// A lattice is the numbers origin + k·spacing. With a negative spacing they are
-// (origin + k)/−spacing, as numbers that were rounded to some decimals are.
-type lattice struct{ origin, spacing float64 }
-
-func (l lattice) divides() bool { return l.spacing < 0 }
-
-func (l lattice) value(index float64) float64 {
-	if l.divides() {
-		return (l.origin + index) / -l.spacing
-	}
-	return float64(index*l.spacing) + l.origin
+// A lattice is the numbers origin + k·spacing, for k from 0 on.
+type lattice struct {
+	origin, spacing float64
+	// corrections, if there are any, are added to the bits of each point in the field's
+	// precision. They stand for whatever arithmetic unpacked the values.
+	corrections []float64
 }
 
-func (l lattice) index(value float64) float64 {
-	if l.divides() {
-		return float64(value*-l.spacing) - l.origin
+func (l *lattice) index(value float64) float64 { return math.RoundToEven((value - l.origin) / l.spacing) }
+
+// points returns those that have corrections.
+func points[S ordered.Float](l *lattice) []S {
+	all := make([]S, len(l.corrections))
+	for k, correction := range l.corrections {
+		x := float64(float64(k)*l.spacing) + l.origin
+		if isSingle[S]() {
+			all[k] = S(math.Float32frombits(math.Float32bits(float32(x)) + uint32(int64(correction))))
+		} else {
+			all[k] = S(math.Float64frombits(math.Float64bits(x) + uint64(int64(correction))))
+		}
 	}
-	return (value - l.origin) / l.spacing
+	return all
 }
 
 const (
 	// latticeSlack is how many spacings a value may lie off its point, by its own rounding.
 	latticeSlack = 0.2
+	// zeroSlack is how near zero must be to a point to be taken for one.
+	zeroSlack = 1e-4
 	// maxDivisor is the most times that the spacing may go into the least gap in the sample.
 	maxDivisor = 4
+	// valuesPerPoint is the fewest values for each point that has a correction. It is part of the format.
+	valuesPerPoint = 4
 )
 
 // guessSpacing returns the widest spacing of at least some width that a sorted sample keeps, or 0.
@@ -70,7 +79,6 @@ func refineSpacing(sample []float64, spacing float64) float64 {
 }
 
 // fitLattice returns the lattice near a spacing that holds all unmarked values, if one does.
-// It prefers one that gives them exactly.
 func fitLattice[S ordered.Float](values []S, marks []uint8, least, spacing float64) (_ lattice, ok bool) {
 	var count, sumK, sumKK, sumOff, sumKOff float64
 	for i, x := range values {
@@ -86,21 +94,36 @@ func fitLattice[S ordered.Float](values []S, marks []uint8, least, spacing float
 		count, sumK, sumKK, sumOff, sumKOff = count+1, sumK+k, sumKK+k*k, sumOff+off, sumKOff+k*off
 	}
 	slope := (count*sumKOff - sumK*sumOff) / (count*sumKK - sumK*sumK)
-	fitted := lattice{least + spacing*(sumOff-slope*sumK)/count, spacing * (1 + slope)}
-	divisor := math.Round(1 / fitted.spacing)
-	for _, l := range []lattice{{least, spacing}, {math.Round(least * divisor), -divisor}} {
-		if l.spacing != 0 && holdsExactly(l, values, marks) {
-			return l, true
-		}
+	fitted := lattice{origin: least + spacing*(sumOff-slope*sumK)/count, spacing: spacing * (1 + slope)}
+	if k := fitted.index(0); math.Abs(fitted.origin/fitted.spacing+k) < zeroSlack {
+		fitted.origin = -k * fitted.spacing // so that zero is a point
 	}
 	return fitted, fitted.spacing > 0
 }
 
-func holdsExactly[S ordered.Float](l lattice, values []S, marks []uint8) bool {
+// correct sets the corrections that make the points the very values, if they are few enough
+// to repay their bits. A point that is near zero may be too many last places away for that.
+func correct[S ordered.Float](l *lattice, values []S, marks []uint8, greatest float64) {
+	count := l.index(greatest) + 1
+	if !(count >= 1 && count <= float64(len(values)/valuesPerPoint)) {
+		return
+	}
+	l.corrections = make([]float64, int(count))
+	plain, needed := points[S](l), false
 	for i, x := range values {
-		if (marks == nil || marks[i] == 0) && S(l.value(math.RoundToEven(l.index(float64(x))))) != x {
-			return false
+		k := l.index(float64(x))
+		if marks != nil && marks[i] != 0 || !(k >= 0 && k < count) || x == plain[int(k)] {
+			continue
+		}
+		difference := int64(math.Float64bits(float64(x)) - math.Float64bits(float64(plain[int(k)])))
+		if isSingle[S]() {
+			difference = int64(int32(math.Float32bits(float32(x)) - math.Float32bits(float32(plain[int(k)]))))
+		}
+		if math.Abs(float64(difference)) < rans.MaxMagnitude {
+			l.corrections[int(k)], needed = float64(difference), true
 		}
 	}
-	return true
+	if !needed {
+		l.corrections = nil
+	}
 }

@@ -50,9 +50,9 @@ func (s *stages[T]) prepareLoop(model *predict.Model, skip []uint8) {
 		l.Steps = append(l.Steps, T(step))
 	}
 	unit, offset := s.scaling()
-	limit := max(s.greatest-offset, offset-s.least) / math.Abs(unit)
+	limit := max(s.greatest-offset, offset-s.least) / unit
 	if s.has(hasLattice) {
-		limit = math.Round(s.lattice.index(s.greatest))
+		limit = s.lattice.index(s.greatest)
 	}
 	for axis, a := range s.axes {
 		if a.Kind != transform.None {
@@ -64,7 +64,7 @@ func (s *stages[T]) prepareLoop(model *predict.Model, skip []uint8) {
 		dominant := s.specials[len(s.specials)-1]
 		l.KnownMark, l.Known = uint8(len(s.specials)), T((dominant-offset)/unit)
 		if s.has(hasLattice) {
-			l.Known = T(math.Round(s.lattice.index(dominant)))
+			l.Known = T(s.lattice.index(dominant))
 		}
 	}
 }
@@ -112,9 +112,12 @@ func restore[S, T ordered.Float](dst []S, s *stages[T], t numeric.Type) {
 		for i := range dst {
 			dst[i] = S(s.least)
 		}
-	case s.has(hasLattice) && s.lattice.divides():
-		for i, index := range s.decoded {
-			dst[i] = S(clamp(s.lattice.value(float64(index)), s.least, s.greatest))
+	case len(s.lattice.corrections) > 0:
+		table := points[S](&s.lattice)
+		ordered.Restore(table, table, 1, 0, s.least, s.greatest)
+		ordered.Restore(dst, s.decoded, 1, 0, 0, float64(len(table)-1))
+		for i, index := range dst {
+			dst[i] = table[int(index)]
 		}
 	default:
 		ordered.Restore(dst, s.decoded, unit, offset, s.least, s.greatest)
@@ -125,13 +128,6 @@ func restore[S, T ordered.Float](dst []S, s *stages[T], t numeric.Type) {
 			dst[i] = S(s.specials[mark-1])
 		}
 	}
-}
-
-func clamp(x, least, greatest float64) float64 {
-	if !(x > least) {
-		return least
-	}
-	return min(x, greatest)
 }
 
 // roundToType rounds numbers within a type's range to the nearest that it has.

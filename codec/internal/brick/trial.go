@@ -65,7 +65,7 @@ func (e *encoder[S, T]) load(onLattice bool) {
 	switch {
 	case onLattice:
 		for i, x := range e.in.values {
-			e.source[i] = T(math.RoundToEven(e.lattice.index(float64(x))))
+			e.source[i] = T(e.lattice.index(float64(x)))
 		}
 	case e.loaded:
 		return
@@ -88,7 +88,6 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 		e.skip, e.deadZone = e.marks, 0.5
 		e.fit(1, e.source)
 		e.quantise(1)
-		e.makeExact()
 		return e.result(plan)
 	}
 	for axis, kind := range plan.kinds {
@@ -116,20 +115,6 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	e.searchStep(step, e.greatestStep(plan))
 	plan.gain = e.gain()
 	return e.result(plan)
-}
-
-// maxPatchBytes a value may go to making a lattice exact. The values of a packed file are
-// rounded, and so lie on it only to their last bit.
-const maxPatchBytes = 1.0 / 50
-
-// makeExact patches the values that are not exact, if they are few.
-func (e *encoder[S, T]) makeExact() {
-	if e.errors.largest == 0 || len(e.patches) > 0 {
-		return
-	}
-	if patches := e.in.patch(nil, e.output, 0); float64(len(patches)) <= maxPatchBytes*float64(len(e.output)) {
-		e.patches, e.errors = patches, errorNorms{}
-	}
 }
 
 // input returns what the quantiser takes.
@@ -332,7 +317,12 @@ func appendGrid[T ordered.Float](dst []byte, ok bool, c *rans.Coder, numbers []T
 // appendStages appends the steps and the transforms, or reports that they cannot be coded.
 func (s *stages[T]) appendStages(dst []byte, c *rans.Coder) (_ []byte, ok bool) {
 	if s.has(hasLattice) {
-		return appendNumber(appendNumber(dst, s.lattice.origin, false), s.lattice.spacing, false), true
+		count := len(s.lattice.corrections)
+		dst = appendCount(appendNumber(appendNumber(dst, s.lattice.origin, false), s.lattice.spacing, false), count)
+		if count == 0 {
+			return dst, true
+		}
+		return rans.Append(dst, c, s.lattice.corrections, grid.Shape{1, 1, 1, count}, nil)
 	}
 	dst, ok = appendNumber(dst, float64(s.step), true), true
 	if s.has(hasResidual) {

@@ -60,9 +60,6 @@ func TestALatticeIsCodedExactly(t *testing.T) {
 				}
 			}
 			got := compress(t, f, segment.Goal{Abs: 0.002}, 1<<30, x, 8)
-			if name == "packed" && !f.Single() { // its spacing cannot be found to the last bit
-				got.decoded, x = []float64{min(got.summaries[0].MaxError, 1e-12)}, []float64{got.summaries[0].MaxError}
-			}
 			if bits := 8 * got.size / (8 * f.Width); !slices.Equal(got.decoded, x) || bits > 2 {
 				t.Errorf("%s in %d bytes: an error of %g in %d bits a value", name, f.Type.Size, got.summaries[0].MaxError, bits)
 			}
