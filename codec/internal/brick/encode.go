@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/predict"
 	"github.com/matsketch/matsketch/codec/internal/rans"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/codec/internal/transform"
@@ -51,6 +52,7 @@ type Plan struct {
 	gain float64
 
 	hints [2]rans.Hint // for the indices and the residuals
+	model *predict.Model
 }
 
 // A Result is a coded brick.

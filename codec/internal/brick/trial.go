@@ -22,6 +22,7 @@ type encoder[S, T ordered.Float] struct {
 	mask     *mask
 	skip     []uint8 // the coefficients that have no index
 	model    *predict.Model
+	like     *predict.Model // a pilot's
 	deadZone T
 	patches  []byte
 	errors   errorNorms
@@ -44,6 +45,7 @@ func (e *encoder[S, T]) begin(plan Plan) bool {
 	if (plan.dominant || in.hasExactRow()) && in.dominantMask().marks != nil {
 		e.mask = in.dominantMask()
 	}
+	e.like = plan.model
 	e.specials, e.marks = e.mask.specials, e.mask.marks
 	e.set(isDouble, !isSingle[T]())
 	e.set(isPredicted, plan.predicted)
@@ -194,9 +196,13 @@ func (e *encoder[S, T]) train(step float64) {
 
 func (e *encoder[S, T]) fit(step float64, decoded []T) {
 	t := e.in.tuning
+	samples := t.samples
+	if e.in.Hurried {
+		samples = min(samples, hurriedSamples)
+	}
 	e.model = predict.Fit(predict.Fitting[T]{
 		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
-		Taps: t.taps, Samples: t.samples, Passes: t.fitPasses,
+		Taps: t.taps, Samples: samples, Passes: t.fitPasses, Like: e.like,
 	})
 }
 
@@ -276,7 +282,7 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 	if !ok {
 		return Result{}
 	}
-	data = append(data, e.patches...)
+	data, plan.model = append(data, e.patches...), e.model
 	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data)) - fixed + fixed/e.in.scale()}
 }
 

@@ -28,6 +28,14 @@ type tuning struct {
 	thorough     bool             // whether unlikely plans are tried too
 }
 
+const (
+	// hurriedSamples fit the predictor of a hurried brick.
+	hurriedSamples = 3072
+	// A hurried brick learns a basis only if that saves more than learningCost bits a value,
+	// or a twentieth of all. Learning takes about as long as all its other stages.
+	learningCost, maxLearningShare = 0.1, 0.05
+)
+
 var allKinds = []transform.Kind{transform.None, transform.Cosine, transform.ShortCosine, transform.Wavelet, transform.Learnt}
 
 var tunings = [...]tuning{

@@ -19,6 +19,8 @@ type Fitting[T ordered.Float] struct {
 	Rounded bool // the predictions will be
 
 	Taps, Samples, Passes int
+	// Like, if not nil, is the model of a like grid, whose weights the small classes take.
+	Like *Model
 }
 
 const (
@@ -29,7 +31,11 @@ const (
 	bitsPerTap = 10
 	// minSamplesPerTap keeps a small class from fitting its sample's noise.
 	minSamplesPerTap = 12
-	maxWeight        = 256
+	// A class is small if the grid is smallClass times its size. Fitting it would take
+	// as long as fitting a large one.
+	smallClass = 4
+	// maxWeight bounds the weights. A larger one is a fit that has failed.
+	maxWeight = 256
 )
 
 var Floor, RFloor = 0.1, 0.5
@@ -46,6 +52,9 @@ func Fit[T ordered.Float](f Fitting[T]) *Model {
 		}
 		c := classNumbered(number)
 		size := c.extent(f.Shape).Size()
+		if f.Like != nil && size < f.Shape.Size()/smallClass && m.inherit(number, f.Like) {
+			continue
+		}
 		wanted := min(size, max(f.Samples*size/f.Shape.Size(), minSamplesPerTap*len(taps)))
 		share := f.sample(&samples, c, taps, wanted)
 		if samples.Rows > 0 {

@@ -1,8 +1,6 @@
 package predict
 
 import (
-	"math"
-
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 )
@@ -25,6 +23,7 @@ type Loop[T ordered.Float] struct {
 	Known, Limit T
 
 	padded, partial []T
+	zeros           []uint8
 	filters         map[int]*[2]filter[T]
 }
 
@@ -74,6 +73,7 @@ func (l *Loop[T]) Run(decoded, indices, source []T) {
 	shape := l.Model.shape
 	n := shape[3]
 	l.padded, l.partial = grid.Resize(l.padded, shape.Lines()*shape.Stride()), grid.Resize(l.partial, n)
+	l.zeros = grid.Resize(l.zeros, n)
 	l.filters = map[int]*[2]filter[T]{}
 	var p grid.Position
 	for number := range shape.Lines() {
@@ -103,12 +103,26 @@ type line[T ordered.Float] struct {
 	step                              T
 }
 
-// runLine takes the first value to stand for those before it.
+// runLine takes the first value to stand for those before it. The plain cases have loops of
+// their own for the other values, which give the same results sooner.
 func (l *Loop[T]) runLine(s *line[T]) {
+	switch {
+	case l.Rounded || s.skip != nil && string(s.skip) != string(l.zeros[:len(s.skip)]):
+		l.runAny(s, len(s.decoded))
+	case s.source != nil:
+		l.runAny(s, 1)
+		s.encodePlain(l.DeadZone)
+	default:
+		l.runAny(s, 1)
+		s.decodePlain()
+	}
+}
+
+// runAny does the first n values of a line.
+func (l *Loop[T]) runAny(s *line[T], n int) {
 	w1, w2, w3, w4 := s.weights[0], s.weights[1], s.weights[2], s.weights[3]
-	step, inverse, deadZone, whole := s.step, 1/s.step, l.DeadZone, wholeShift[T]()
-	n := len(s.decoded)
-	decoded, indices, partial, source, skip, rounded := s.decoded, s.indices[:n], s.partial[:n], s.source, s.skip, l.Rounded
+	step, inverse, whole, zone := s.step, 1/s.step, wholeShift[T](), newDeadZone(l.DeadZone)
+	decoded, indices, partial, source, skip, rounded := s.decoded[:n], s.indices[:n], s.partial[:n], s.source, s.skip, l.Rounded
 	var x1, x2, x3, x4 T
 	for i := range decoded {
 		x := partial[i] + T(w4*x4) + T(w3*x3) + T(w2*x2) + T(w1*x1)
@@ -121,7 +135,7 @@ func (l *Loop[T]) runLine(s *line[T]) {
 		case i < len(source):
 			residual := T((source[i] - x) * inverse)
 			index := residual + whole - whole
-			if math.Abs(float64(residual*residual-(deadZone*deadZone+0.25)/2)) < float64(deadZone*deadZone-0.25)/2 {
+			if zone.holds(residual) {
 				index = 0
 			}
 			indices[i], x = index, x+T(index*step)
@@ -134,6 +148,48 @@ func (l *Loop[T]) runLine(s *line[T]) {
 			x2, x3, x4 = x, x, x
 		}
 	}
+}
+
+func (s *line[T]) decodePlain() {
+	w1, w2, w3, w4, step := s.weights[0], s.weights[1], s.weights[2], s.weights[3], s.step
+	decoded, indices, partial := s.decoded, s.indices[:len(s.decoded)], s.partial[:len(s.decoded)]
+	x1, x2, x3, x4 := decoded[0], decoded[0], decoded[0], decoded[0]
+	for i := 1; i < len(decoded); i++ {
+		x := partial[i] + T(w4*x4) + T(w3*x3) + T(w2*x2) + T(w1*x1) + T(indices[i]*step)
+		decoded[i], x1, x2, x3, x4 = x, x, x1, x2, x3
+	}
+}
+
+func (s *line[T]) encodePlain(deadZone T) {
+	w1, w2, w3, w4, step := s.weights[0], s.weights[1], s.weights[2], s.weights[3], s.step
+	inverse, whole, zone, n := 1/step, wholeShift[T](), newDeadZone(deadZone), len(s.decoded)
+	decoded, indices, partial, source := s.decoded, s.indices[:n], s.partial[:n], s.source[:n]
+	x1, x2, x3, x4 := decoded[0], decoded[0], decoded[0], decoded[0]
+	for i := 1; i < n; i++ {
+		// As little as can be waits for x1.
+		older, latest := partial[i]+T(w4*x4)+T(w3*x3)+T(w2*x2), T(w1*x1)
+		residual := T((source[i] - older - latest) * inverse)
+		index := residual + whole - whole
+		if zone.holds(residual) {
+			index = 0
+		}
+		x := older + latest + T(index*step)
+		indices[i], decoded[i], x1, x2, x3, x4 = index, x, x, x1, x2, x3
+	}
+}
+
+// A deadZone is the squares of the residuals that would be rounded away from zero, but are
+// not. So few are in it that a test for it is seldom mispredicted.
+type deadZone[T ordered.Float] struct{ centre, squaredRadius T }
+
+func newDeadZone[T ordered.Float](limit T) deadZone[T] {
+	radius := (limit*limit - 0.25) / 2
+	return deadZone[T]{0.25 + radius, radius * radius}
+}
+
+func (z deadZone[T]) holds(residual T) bool {
+	offset := residual*residual - z.centre
+	return offset*offset < z.squaredRadius
 }
 
 func (l *Loop[T]) skipped(prediction T, mark uint8) T {

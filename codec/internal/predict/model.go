@@ -6,6 +6,7 @@ package predict
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/rans"
@@ -57,6 +58,24 @@ func (m *Model) weights(number int) []float64 {
 	}
 	weights[0] += first
 	return weights
+}
+
+// inherit copies the weights of a class from another model, unless that uses a tap that this lacks.
+func (m *Model) inherit(number int, like *Model) bool {
+	row, theirs := m.rows[number], like.rows[number]
+	if theirs == nil || like.taps[number][0] != m.taps[number][0] {
+		return false
+	}
+	row[0] = theirs[0]
+	for k, tap := range like.taps[number] {
+		if at := slices.Index(m.taps[number], tap); at >= 0 {
+			row[1+at] = theirs[1+k]
+		} else if theirs[1+k] != 0 {
+			clear(row)
+			return false
+		}
+	}
+	return true
 }
 
 // Append appends the model's bytes.

@@ -50,6 +50,7 @@ type Coder struct {
 	state uint64 // of the decoder
 	at    int    // its next word
 
+	laneModel   scaleModel // apart from the other, so that like grids in a row keep their filters
 	run, scales []float32 // of one line, for package lanes
 	lanes       lanes.Decoder
 }

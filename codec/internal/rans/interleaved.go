@@ -59,7 +59,9 @@ func AppendInterleaved[T ordered.Float](dst []byte, c *Coder, indices []T, shape
 func (c *Coder) beginInterleaved(shape grid.Shape, w weights) (width int) {
 	n := shape[3]
 	width = (n + lanes.Step - 1) / lanes.Step * lanes.Step
-	c.model.begin(shape, w, false)
+	c.laneModel.magnitudes = c.model.magnitudes
+	c.laneModel.begin(shape, w, false)
+	c.model.magnitudes = c.laneModel.magnitudes
 	c.run, c.scales = grid.Resize(c.run, width), grid.Resize(c.scales, width)
 	for i := n; i < width; i++ {
 		c.run[i], c.scales[i] = 0, lanes.Skipped
@@ -70,30 +72,30 @@ func (c *Coder) beginInterleaved(shape grid.Shape, w weights) (width int) {
 // scalesOf sets the scales of a line, and returns the place for its magnitudes. That runs
 // on into margins, which are filled later.
 func (c *Coder) scalesOf(line int, p grid.Position, skip []uint8) (magnitudes []float32) {
-	n := c.model.shape[3]
-	c.model.predict(c.scales[:n], line, p)
+	n := c.laneModel.shape[3]
+	c.laneModel.predict(c.scales[:n], line, p)
 	if skip != nil {
-		copy(c.model.above, c.scales)
+		copy(c.laneModel.above, c.scales)
 		for i, mark := range skip[line*n:][:n] {
 			if mark != 0 {
 				c.scales[i] = lanes.Skipped
 			}
 		}
 	}
-	return c.model.magnitudes[c.model.shape.Start(line):][:len(c.scales)]
+	return c.laneModel.magnitudes[c.laneModel.shape.Start(line):][:len(c.scales)]
 }
 
 // endInterleavedLine gives each skipped index the magnitude that was expected of it.
 func (c *Coder) endInterleavedLine(line int, p grid.Position, skip []uint8) {
-	if n := c.model.shape[3]; skip != nil {
-		magnitudes := c.model.magnitudes[c.model.shape.Start(line):][:n]
+	if n := c.laneModel.shape[3]; skip != nil {
+		magnitudes := c.laneModel.magnitudes[c.laneModel.shape.Start(line):][:n]
 		for i, mark := range skip[line*n:][:n] {
 			if mark != 0 {
-				magnitudes[i] = c.model.above[i]
+				magnitudes[i] = c.laneModel.above[i]
 			}
 		}
 	}
-	c.model.endLine(line, p)
+	c.laneModel.endLine(line, p)
 }
 
 func decodeInterleaved[T ordered.Float](indices []T, c *Coder, data []byte, shape grid.Shape, skip []uint8, w weights) ([]byte, error) {

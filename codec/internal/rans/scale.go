@@ -56,10 +56,12 @@ type scaleFilter struct {
 }
 
 func (m *scaleModel) begin(shape grid.Shape, w weights, inLine bool) {
+	if m.shape != shape || m.weights != w || m.inLine != inLine {
+		clear(m.filters[:])
+	}
 	m.shape, m.weights, m.inLine = shape, w, inLine
 	m.magnitudes = grid.Resize(m.magnitudes, (shape.Lines()+shape[1]*shape[2])*shape.Stride())
 	m.above = grid.Resize(m.above, shape[3])
-	clear(m.filters[:])
 }
 
 func (m *scaleModel) filterAt(p grid.Position) *scaleFilter {
