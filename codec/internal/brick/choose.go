@@ -37,8 +37,8 @@ func (c *contest[S, T]) enter(plan Plan, axes *[4]transform.Axis) float64 {
 // seldom gain more, and each costs a trial.
 const reach = 1.7
 
-// Predictions are tried rounded if they leave fewer bits a value than this. Rounding keeps
-// flat regions quiet, and only adds noise elsewhere.
+// Predictions are tried both rounded and not if they leave fewer bits a value than this. Rounding
+// keeps flat regions quiet, and elsewhere adds a noise that matters less the more bits there are.
 const roundedBits = 2.5
 
 // best follows the job's plan, or else searches.
@@ -50,7 +50,7 @@ func (e *encoder[S, T]) best() Result {
 	plan, axes := e.searchAxes()
 	transformed := c.enter(plan, &axes)
 	predicted := c.enterPredictors()
-	if transformed < reach*predicted {
+	if transformed < predicted || transformed < reach*predicted && !e.in.Hurried {
 		plan = c.searchCoarseness(plan, &axes, transformed)
 	}
 	if len(e.in.tuning.kinds) > 0 {
@@ -61,7 +61,7 @@ func (e *encoder[S, T]) best() Result {
 
 // enterPredictors tries the plans without a transform, and returns the least size.
 func (c *contest[S, T]) enterPredictors() float64 {
-	plan := Plan{predicted: true}
+	plan := Plan{predicted: true, rounded: c.in.Hurried} // which is much the quicker
 	size := c.enter(plan, nil)
 	plan.gain = c.gain()
 	promising := func() bool { return c.in.tuning.thorough || size <= reach*c.winner.cost }
@@ -71,7 +71,7 @@ func (c *contest[S, T]) enterPredictors() float64 {
 		plan.dominant, size = masked < size, min(size, masked)
 	}
 	if 8*size < roundedBits*float64(len(c.source)) && promising() {
-		plan.rounded = true
+		plan.rounded = !plan.rounded
 		size = min(size, c.enter(plan, nil))
 	}
 	return min(size, c.enter(Plan{predicted: true, lattice: true, dominant: plan.dominant}, nil))

@@ -181,8 +181,7 @@ func (s *stages[T]) readIndices(r *reader, c *rans.Coder) {
 		return
 	}
 	if model != nil {
-		s.prepareLoop(model, skip)
-		s.loop.Run(s.decoded, s.decoded, nil)
+		s.runLoop(model, skip, s.decoded, nil)
 	} else {
 		s.dequantise(s.decoded)
 	}

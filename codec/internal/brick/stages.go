@@ -42,30 +42,33 @@ func constantAlong(marks []uint8, shape grid.Shape, axis int) bool {
 	return true
 }
 
-// prepareLoop sets the predictor's loop, but for its dead zone.
-func (s *stages[T]) prepareLoop(model *predict.Model, skip []uint8) {
+// runLoop passes the source through the predictor's loop, or if that is nil the indices.
+// A rounded loop works on whole numbers of steps, and takes its source so.
+func (s *stages[T]) runLoop(model *predict.Model, skip []uint8, indices, source []T) {
 	l := &s.loop
 	l.Model, l.Rounded, l.Skip, l.Steps, l.KnownMark = model, s.has(isRounded), skip, l.Steps[:0], 0
 	for _, step := range s.steps() {
 		l.Steps = append(l.Steps, T(step))
 	}
 	unit, offset := s.scaling()
-	limit := max(s.greatest-offset, offset-s.least) / unit
-	if s.has(hasLattice) {
-		limit = s.lattice.index(s.greatest)
+	round := func(x float64) T { return T(x) }
+	if l.Rounded {
+		unit, l.Steps = unit*float64(s.step), append(l.Steps[:0], 1)
+		round = func(x float64) T { return T(math.RoundToEven(x)) }
 	}
+	limit := max(s.greatest-offset, offset-s.least) / unit
 	for axis, a := range s.axes {
 		if a.Kind != transform.None {
 			limit *= math.Sqrt(float64(s.shape[axis]))
 		}
 	}
-	l.Limit = T(limit)
+	l.Limit = round(limit)
 	if s.has(hasDominant) {
-		dominant := s.specials[len(s.specials)-1]
-		l.KnownMark, l.Known = uint8(len(s.specials)), T((dominant-offset)/unit)
-		if s.has(hasLattice) {
-			l.Known = T(s.lattice.index(dominant))
-		}
+		l.KnownMark, l.Known = uint8(len(s.specials)), round((s.specials[len(s.specials)-1]-offset)/unit)
+	}
+	l.Run(s.decoded, indices, source)
+	if l.Rounded {
+		s.dequantise(s.decoded)
 	}
 }
 

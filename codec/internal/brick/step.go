@@ -75,7 +75,8 @@ func (e *encoder[S, T]) chooseRowSteps() {
 func (e *encoder[S, T]) searchStep(step, limit float64) {
 	slack := e.in.tuning.slack
 	aim := 1 - slack/2
-	if e.model == nil && e.in.RowNorms == nil && e.in.Norm < math.Inf(1) {
+	open := e.model == nil || e.has(isRounded) // the errors do not depend on a predictor
+	if open && e.in.RowNorms == nil && e.in.Norm < math.Inf(1) {
 		bound := e.in.Norm / e.unit
 		step = e.stepFor(aim*bound*bound/e.in.meanWeight, step, limit)
 	}
@@ -103,7 +104,7 @@ func (e *encoder[S, T]) searchStep(step, limit float64) {
 			aim *= 1 - slack*math.Exp2(float64(attempt-e.in.tuning.attempts))/32
 		}
 		next := secant(step, excess, lastStep, lastExcess, max(aim, 0.25))
-		if e.model == nil && attempt == 1 && excess > 0 {
+		if open && attempt == 1 && excess > 0 {
 			next = e.stepFor(e.round(step)*aim/excess, next, limit)
 		}
 		if !(next > good && next < bad) {

@@ -88,7 +88,7 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	}
 	if plan.lattice {
 		e.skip, e.deadZone = e.marks, 0.5
-		e.fit(1, e.source)
+		e.fit(1, e.source, e.source)
 		e.quantise(1)
 		return e.result(plan)
 	}
@@ -96,7 +96,9 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 		e.axes[axis].Kind = kind
 	}
 	e.skip = e.coefficientMarks()
-	e.chooseRowSteps()
+	if !plan.rounded {
+		e.chooseRowSteps()
+	}
 	step := e.firstStep(plan)
 	if axes != nil {
 		e.axes = *axes
@@ -183,25 +185,24 @@ func (e *encoder[S, T]) smoothGaps(step float64) {
 func (e *encoder[S, T]) train(step float64) {
 	if e.has(isRounded) { // those do not depend on the predictor
 		e.round(step)
-		e.dequantise(e.indices)
-		e.fit(step, e.decoded)
+		e.fit(1, e.indices, e.indices)
 		return
 	}
-	e.fit(step, nil)
+	e.fit(step, e.input(), nil)
 	for range e.in.tuning.refits {
 		e.quantiseCoefficients(step)
-		e.fit(step, e.decoded)
+		e.fit(step, e.input(), e.decoded)
 	}
 }
 
-func (e *encoder[S, T]) fit(step float64, decoded []T) {
+func (e *encoder[S, T]) fit(step float64, values, decoded []T) {
 	t := e.in.tuning
 	samples := t.samples
 	if e.in.Hurried {
 		samples = min(samples, hurriedSamples)
 	}
 	e.model = predict.Fit(predict.Fitting[T]{
-		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
+		Shape: e.shape, Values: values, Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
 		Taps: t.taps, Samples: samples, Passes: t.fitPasses, Like: e.like,
 	})
 }
@@ -225,10 +226,13 @@ func (e *encoder[S, T]) quantiseCoefficients(step float64) {
 		e.dequantise(e.indices)
 		return
 	}
-	e.step = float32(step)
-	e.prepareLoop(e.model, e.skip)
-	e.loop.DeadZone = e.deadZone
-	e.loop.Run(e.decoded, e.indices, e.input())
+	e.step, e.loop.DeadZone = float32(step), e.deadZone
+	source := e.input()
+	if e.has(isRounded) {
+		ordered.Round(e.decoded, source, 1/T(e.step), 0.5)
+		source = e.decoded
+	}
+	e.runLoop(e.model, e.skip, e.indices, source)
 }
 
 // quantise sets all indices at a step, decodes them, and measures the errors.
@@ -262,11 +266,20 @@ func (e *encoder[S, T]) quantiseResiduals() {
 	}
 }
 
+// predictedExactly reports whether the numbers in the predictor's loop were small enough for
+// its rounding, which leaves a fraction in a larger one.
+func (e *encoder[S, T]) predictedExactly() bool {
+	limit := 0x1p49
+	if isSingle[T]() {
+		limit = 0x1p20
+	}
+	least, greatest, _ := ordered.Survey(e.indices)
+	return float64(max(-least, greatest)) < limit && (!e.has(isRounded) || float64(e.loop.Limit) < limit)
+}
+
 // result codes the indices in hand.
 func (e *encoder[S, T]) result(plan Plan) Result {
-	least, greatest, _ := ordered.Survey(e.indices)
-	// A larger float32 may have been left with a fraction by the predictor's rounding.
-	if !(e.errors.excess <= 1) || e.model != nil && isSingle[T]() && max(-least, greatest) >= 1<<21 {
+	if !(e.errors.excess <= 1) || e.model != nil && !e.predictedExactly() {
 		return Result{}
 	}
 	c := &e.in.workspace.coder

@@ -1,6 +1,10 @@
 package grid
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/matsketch/matsketch/internal/sys/memory"
+)
 
 // Strides returns those of a row-major array.
 func Strides(extent []int) []int {
@@ -59,9 +63,9 @@ func copyAxes[T any](dst, src []T, axes []copyAxis) {
 }
 
 // Resize returns n values of unspecified content, in x's memory if they fit.
-func Resize[T any](x []T, n int) []T {
+func Resize[T memory.Number](x []T, n int) []T {
 	if n > cap(x) {
-		return make([]T, n, n+n/16) // bricks of one segment differ a little
+		return memory.Make[T](n + n/16)[:n] // bricks of one segment differ a little
 	}
 	return x[:n]
 }

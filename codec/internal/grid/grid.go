@@ -53,12 +53,12 @@ const (
 
 // LineStep returns how many lines from p a tap lands. An index beyond an edge stands
 // for the edge.
-func (s Shape) LineStep(p Position, t Tap) int {
-	step := 0
-	for a, i := range p {
-		step = step*s[a] + min(max(i+t[a], 0), s[a]-1) - i
-	}
-	return step
+func (s *Shape) LineStep(p *Position, t *Tap) int {
+	return (move(p[0], t[0], s[0])*s[1]+move(p[1], t[1], s[1]))*s[2] + move(p[2], t[2], s[2])
+}
+
+func move(from, by, n int) int {
+	return min(max(by, -from), n-1-from)
 }
 
 // Neighbourhoods is the number of values that Neighbourhood takes.
@@ -67,11 +67,12 @@ const Neighbourhoods = (Reach + 1) * (Reach + 1) * (Reach + 1) * (Reach + 1) * (
 // Neighbourhood numbers the distances from a line to the edges. Lines with the same
 // number have the same LineStep for every tap.
 func (s Shape) Neighbourhood(p Position) int {
-	key := 0
-	for a := range p {
-		key = (key*(Reach+1)+min(p[a], Reach))*(Reach+1) + min(s[a]-1-p[a], Reach)
-	}
-	return key
+	const kinds = (Reach + 1) * (Reach + 1)
+	return (edges(p[0], s[0])*kinds+edges(p[1], s[1]))*kinds + edges(p[2], s[2])
+}
+
+func edges(i, n int) int {
+	return min(i, Reach)*(Reach+1) + min(n-1-i, Reach)
 }
 
 // Stride returns the distance between the lines of a padded array, in which each has

@@ -52,13 +52,14 @@ func Fit[T ordered.Float](f Fitting[T]) *Model {
 		}
 		c := classNumbered(number)
 		size := c.extent(f.Shape).Size()
-		if f.Like != nil && size < f.Shape.Size()/smallClass && m.inherit(number, f.Like) {
+		inherited := f.Like != nil && m.inherit(number, f.Like)
+		if inherited && size < f.Shape.Size()/smallClass {
 			continue
 		}
 		wanted := min(size, max(f.Samples*size/f.Shape.Size(), minSamplesPerTap*len(taps)))
 		share := f.sample(&samples, c, taps, wanted)
 		if samples.Rows > 0 {
-			f.fitClass(m.rows[number], samples, share*float64(size))
+			f.fitClass(m.rows[number], samples, share*float64(size), inherited)
 		}
 	}
 	return m
@@ -84,7 +85,7 @@ func (f *Fitting[T]) sample(samples *dense.Matrix[float64], c class, taps []grid
 		p = grid.Position{p[0] + c[0], p[1] + c[1], p[2] + c[2]}
 		line, from := (p[0]*f.Shape[1]+p[1])*f.Shape[2]+p[2], c[3]+group%perLine*groupLength
 		for k, tap := range taps {
-			starts[k] = (line + f.Shape.LineStep(p, tap)) * n
+			starts[k] = (line + f.Shape.LineStep(&p, &tap)) * n
 		}
 		for x := from; x < min(from+groupLength, c[3]+extent[3]); x++ {
 			tried++
@@ -103,8 +104,8 @@ func (f *Fitting[T]) sample(samples *dense.Matrix[float64], c class, taps []grid
 	return float64(rows) / float64(max(tried, 1))
 }
 
-// fitClass sets the model's row for a class of a count of values.
-func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], count float64) {
+// fitClass sets the model's row for a class of a count of values. One pass refines an inherited row.
+func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], count float64, inherited bool) {
 	k := samples.Cols - 1
 	weights, weighted := make([]float64, k), dense.New[float64](samples.Rows, k+1)
 	var gram dense.Matrix[float64]
@@ -113,7 +114,14 @@ func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], coun
 	if f.Rounded {
 		floor = RFloor
 	}
-	for range f.Passes {
+	passes := f.Passes
+	if inherited {
+		passes = 1
+		for j := range weights {
+			weights[j] = math.Ldexp(row[1+j], -int(row[0]))
+		}
+	}
+	for range passes {
 		noise := reweight(weighted, samples, weights, floor) / 12
 		gram = dense.New[float64](k+1, k+1)
 		dense.MulAddSerial(gram, 1, weighted.T(), weighted.N())

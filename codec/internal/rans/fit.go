@@ -14,7 +14,9 @@ const (
 	minSamples, maxSamples = 768, 8192
 	fitIterations          = 12
 	// minFitted is the size of grid below which fitted weights do not repay their bytes.
-	minFitted = 600
+	minFitted = 2000
+	// A weight with a smaller root is not worth its taps' time, which counts more on vector lanes.
+	leastRoot, leastLaneRoot = 3, 7
 	// fitFloor is added to each scale, so that a surprise among zeros has a finite cost.
 	fitFloor = 0.05
 )
@@ -65,10 +67,13 @@ func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip [
 			w[f] *= ratio * float32(math.Sqrt(float64(ratio))) // a longer step than the safe one
 		}
 	}
-	return quantiseWeights(w)
+	if inLine {
+		return quantiseWeights(w, leastRoot)
+	}
+	return quantiseWeights(w, leastLaneRoot)
 }
 
-func quantiseWeights(w [features]float32) (roots weights) {
+func quantiseWeights(w [features]float32, least float64) (roots weights) {
 	largest := float32(0)
 	for _, x := range w {
 		largest = max(largest, x)
@@ -78,7 +83,7 @@ func quantiseWeights(w [features]float32) (roots weights) {
 	}
 	for f, x := range w {
 		root := math.Round(maxWeight * math.Sqrt(float64(x/largest)))
-		if root > 2 { // a smaller weight would cost its taps' time for nothing
+		if root >= least {
 			roots[f] = uint8(root)
 		}
 	}
@@ -113,7 +118,7 @@ func sampleAt[T ordered.Float](indices []T, shape grid.Shape, skip []uint8, at i
 		}
 		sum := float32(0)
 		for _, tap := range taps {
-			sum += magnitude(at + shape.LineStep(p, tap)*n + min(max(tap[3], -x), n-1-x))
+			sum += magnitude(at + shape.LineStep(&p, &tap)*n + min(max(tap[3], -x), n-1-x))
 		}
 		s.features[nearby+group] = sum / float32(len(taps))
 	}

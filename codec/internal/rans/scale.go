@@ -81,7 +81,7 @@ func (m *scaleModel) filterAt(p grid.Position) *scaleFilter {
 		}
 		sum += weight(nearby + group)
 		for _, tap := range taps {
-			f.add(m.shape.LineStep(p, tap)*m.shape.Stride()+tap[3], weight(nearby+group)/float32(len(taps)))
+			f.add(m.shape.LineStep(&p, &tap)*m.shape.Stride()+tap[3], weight(nearby+group)/float32(len(taps)))
 		}
 	}
 	if f.hasHistory = p[0] > 0 && weight(history) > 0; f.hasHistory {

@@ -15,7 +15,7 @@ const (
 	// bricksPerPilot are in a group. Fewer would suit a varied field better, more slowly.
 	bricksPerPilot = 32
 	// A pilot has about so many values. A larger one chooses better, more slowly.
-	pilotValues, fastPilotValues = 3 << 16, 1 << 16
+	pilotValues, fastPilotValues = 1 << 17, 1 << 16
 	// pilotCandidates are looked at, to find a pilot that is like the bricks that take most of the bytes.
 	pilotCandidates = 16
 )
