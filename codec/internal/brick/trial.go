@@ -88,7 +88,7 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	}
 	if plan.lattice {
 		e.skip, e.deadZone = e.marks, 0.5
-		e.fit(1, e.source, e.source)
+		e.fit(1, nil)
 		e.quantise(1)
 		return e.result(plan)
 	}
@@ -183,26 +183,21 @@ func (e *encoder[S, T]) smoothGaps(step float64) {
 
 // train fits the predictor to neighbours that are as like the decoded ones as the effort allows.
 func (e *encoder[S, T]) train(step float64) {
-	if e.has(isRounded) { // those do not depend on the predictor
-		e.round(step)
-		e.fit(1, e.indices, e.indices)
-		return
-	}
-	e.fit(step, e.input(), nil)
-	for range e.in.tuning.refits {
+	e.fit(step, nil)
+	for i := 0; i < e.in.tuning.refits && !e.has(isRounded); i++ {
 		e.quantiseCoefficients(step)
-		e.fit(step, e.input(), e.decoded)
+		e.fit(step, e.decoded)
 	}
 }
 
-func (e *encoder[S, T]) fit(step float64, values, decoded []T) {
+func (e *encoder[S, T]) fit(step float64, decoded []T) {
 	t := e.in.tuning
 	samples := t.samples
 	if e.in.Hurried {
 		samples = min(samples, hurriedSamples)
 	}
 	e.model = predict.Fit(predict.Fitting[T]{
-		Shape: e.shape, Values: values, Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
+		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
 		Taps: t.taps, Samples: samples, Passes: t.fitPasses, Like: e.like,
 	})
 }

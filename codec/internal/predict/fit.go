@@ -16,7 +16,7 @@ type Fitting[T ordered.Float] struct {
 	Decoded []T
 	Skip    []uint8 // nil, or marks the values that are not predicted
 	Step    float64
-	Rounded bool // the predictions will be
+	Rounded bool // the values will be, to whole steps, and so will the predictions
 
 	Taps, Samples, Passes int
 	// Like, if not nil, is the model of a like grid, whose weights the small classes take.
@@ -92,11 +92,15 @@ func (f *Fitting[T]) sample(samples *dense.Matrix[float64], c class, taps []grid
 			if f.Skip != nil && f.Skip[line*n+x] != 0 {
 				continue
 			}
-			row, first := samples.Row(rows), float64(neighbours[starts[0]+min(max(x+taps[0][3], 0), n-1)])
-			for k, tap := range taps {
-				row[k] = (float64(neighbours[starts[k]+min(max(x+tap[3], 0), n-1)]) - first) * scale
+			row := samples.Row(rows)
+			for k := range taps {
+				row[k] = float64(neighbours[starts[k]+min(max(x+taps[k][3], 0), n-1)]) * scale
 			}
-			row[0], row[len(taps)] = first*scale, (float64(f.Values[line*n+x])-first)*scale
+			row[len(taps)] = float64(f.Values[line*n+x]) * scale
+			if f.Rounded {
+				ordered.Round(row, row, 1, 0)
+			}
+			ordered.Normalise(row[1:], row[1:], row[0], 1)
 			rows++
 		}
 	}
@@ -125,7 +129,7 @@ func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], coun
 		noise := reweight(weighted, samples, weights, floor) / 12
 		gram = dense.New[float64](k+1, k+1)
 		dense.MulAddSerial(gram, 1, weighted.T(), weighted.N())
-		if f.Decoded != nil {
+		if f.Decoded != nil || f.Rounded {
 			noise /= 64 // a ridge
 		}
 		addNoise(gram, noise)
