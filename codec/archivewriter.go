@@ -44,7 +44,7 @@ func NewArchiveWriter(layout *sketch.Layout, o ArchiveOptions) (*ArchiveWriter, 
 	w := &ArchiveWriter{closed: contents{layout: *layout, options: stored}, spool: spool{dir: o.Dir}, cramped: true}
 	w.memory = min(memory.Size(cmp.Or(o.Memory, DefaultMemory)), memory.Limit()/2)
 	w.checker = newSnapshotChecker(&w.closed.layout, fields, o.RefuseNaN)
-	w.open = newOpenSegment(&w.closed, fields, &w.spool)
+	w.open = newOpenSegment(&w.closed, fields, &w.spool, w.memory)
 	w.block = w.open.blockRows(w.memory)
 	if w.block == 0 {
 		return nil, fmt.Errorf("%w: compressing such snapshots takes %v, and %v is allowed", ErrMemory, w.leastMemory(), w.memory)
@@ -95,7 +95,7 @@ func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
 // goOnFrom puts some segments in place of all that the writer holds.
 func (w *ArchiveWriter) goOnFrom(segments []storedSegment) {
 	w.closed.segments = segments
-	w.open = newOpenSegment(&w.closed, w.open.fields, &w.spool)
+	w.open = newOpenSegment(&w.closed, w.open.fields, &w.spool, w.memory)
 	w.resumed = w.closed.rows()
 }
 

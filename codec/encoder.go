@@ -91,6 +91,9 @@ type encoder interface {
 }
 
 func newEncoder(f *segment.Field, goal segment.Goal) encoder {
+	if isWideInteger(f) {
+		goal.Share /= 2
+	}
 	floats := &floatEncoder{Encoder: staged.NewEncoder(f, goal), field: f}
 	if isWideInteger(f) {
 		return &integerEncoder{floats: floats, field: f}

@@ -27,19 +27,24 @@ type openVariable struct {
 	encoder
 	bounds  Bounds
 	earlier segment.Range // of the closed segments
+	share   memory.Size   // of the memory
 }
 
 // An emitFunc takes a segment that has closed.
 type emitFunc func(storedSegment)
 
 // newOpenSegment returns the segment that follows those of c, and whose bricks go to a spool.
-func newOpenSegment(c *contents, fields []*segment.Field, spool *spool) openSegment {
+func newOpenSegment(c *contents, fields []*segment.Field, spool *spool, limit memory.Size) openSegment {
 	o := openSegment{fields: fields, spool: spool, first: c.rows()}
-	h := c.header()
+	h, total := c.header(), 0
+	for _, f := range fields {
+		total += f.RowFloats() + variableOverhead
+	}
 	for i, v := range c.layout.Variables {
 		earlier := h.Accuracy(i).valueRange()
-		e := newEncoder(fields[i], c.options.goal(v.Name, fields[i], earlier))
-		o.variables = append(o.variables, openVariable{e, c.options.BoundsOf(v.Name), earlier})
+		goal := c.options.goal(v.Name, fields[i], earlier)
+		goal.Memory, goal.Share = limit, memory.Size(fields[i].RowFloats()+variableOverhead)/memory.Size(total)
+		o.variables = append(o.variables, openVariable{newEncoder(fields[i], goal), c.options.BoundsOf(v.Name), earlier, goal.Share})
 	}
 	for _, a := range c.layout.Attributes {
 		o.attributes = append(o.attributes, cellColumn{size: arrowipc.CellSize(a.Format)})
@@ -64,14 +69,9 @@ func (o *openSegment) blockRows(limit memory.Size) int {
 	for i := range o.attributes {
 		limit -= o.attributes[i].memory()
 	}
-	total := 0
-	for _, f := range o.fields {
-		total += f.RowFloats() + variableOverhead
-	}
 	rows := math.MaxInt
-	for i, f := range o.fields {
-		share := limit * memory.Size(f.RowFloats()+variableOverhead) / memory.Size(total)
-		rows = min(rows, o.variables[i].BlockRows(share))
+	for _, v := range o.variables {
+		rows = min(rows, v.BlockRows(limit*v.share))
 	}
 	return rows
 }

@@ -176,6 +176,9 @@ func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 		}
 		transform.Forward(e.indices, plain, e.shape, axis, a, &e.scratch)
 		bits += e.in.scale() * estimateBits(e.indices, step)
+		if (a.Kind == transform.Cosine || a.Kind == transform.Learnt) && e.in.Hurried {
+			bits *= 1 + productCost*float64(n)
+		}
 		if a.Kind == transform.Learnt && e.in.Hurried {
 			bits += min(learningCost*e.in.scale()*float64(len(plain)), maxLearningShare*bits)
 		}

@@ -16,7 +16,9 @@ type lattice struct {
 	corrections []float64
 }
 
-func (l *lattice) index(value float64) float64 { return math.RoundToEven((value - l.origin) / l.spacing) }
+func (l *lattice) index(value float64) float64 {
+	return math.RoundToEven((value - l.origin) / l.spacing)
+}
 
 // points returns those that have corrections.
 func points[S ordered.Float](l *lattice) []S {

@@ -291,25 +291,32 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 		return Result{}
 	}
 	data, plan.model = append(data, e.patches...), e.model
-	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: float64(len(data)) - fixed + fixed/e.in.scale()}
+	cost := float64(len(data)) - fixed + fixed/e.in.scale()
+	if e.in.Hurried && (e.has(hasResidual) || e.model != nil && !e.has(isRounded)) {
+		cost *= 1 + slowStageCost
+	}
+	return Result{Data: data, Error: e.errors.norm, MaxError: e.errors.largest, Plan: &plan, cost: cost}
 }
 
 // The interleaved coder takes a hurried brick of at least minInterleavedLines lines, as its
-// contexts come from earlier ones. If it writes under minInterleavedBytes, its stored tables
-// count, and the adaptive coder is quick too, since most indices are zeros.
-const minInterleavedLines, minInterleavedBytes = 64, 24 << 10
+// contexts come from earlier ones. With fewer than minInterleavedNonzeros its stored tables
+// count, and the adaptive coder is quick too.
+const minInterleavedLines, minInterleavedNonzeros = 64, 40_000
 
 func (e *encoder[S, T]) appendIndices(dst []byte, ok bool, indices []T, skip []uint8, hint *rans.Hint) ([]byte, bool) {
-	c := &e.in.workspace.coder
-	if ok && e.in.Hurried && e.shape.Lines() >= minInterleavedLines && countNonzeros(indices) >= minInterleavedBytes {
-		if data, ok := rans.AppendInterleaved(dst, c, indices, e.shape, skip, hint); ok && len(data)-len(dst) >= minInterleavedBytes {
+	if !ok {
+		return dst, false
+	}
+	c, in := &e.in.workspace.coder, e.in
+	if in.Hurried && e.shape.Lines() >= minInterleavedLines && in.scale()*float64(countNonzeros(indices)) >= minInterleavedNonzeros {
+		if data, ok := rans.AppendInterleaved(dst, c, indices, e.shape, skip, hint); ok {
 			return data, true
 		}
 	}
-	return appendGrid(dst, ok, c, indices, e.shape, skip)
+	return rans.Append(dst, c, indices, e.shape, skip, hint)
 }
 
-// countNonzeros estimates how many indices are not zero. Among many zeros, each takes about a byte.
+// countNonzeros estimates how many indices are not zero.
 func countNonzeros[T ordered.Float](indices []T) int {
 	const samples = 1024
 	found := 0
@@ -325,7 +332,7 @@ func appendGrid[T ordered.Float](dst []byte, ok bool, c *rans.Coder, numbers []T
 	if !ok {
 		return dst, false
 	}
-	return rans.Append(dst, c, numbers, shape, skip)
+	return rans.Append(dst, c, numbers, shape, skip, nil)
 }
 
 // appendStages appends the steps and the transforms, or reports that they cannot be coded.
@@ -336,7 +343,7 @@ func (s *stages[T]) appendStages(dst []byte, c *rans.Coder) (_ []byte, ok bool) 
 		if count == 0 {
 			return dst, true
 		}
-		return rans.Append(dst, c, s.lattice.corrections, grid.Shape{1, 1, 1, count}, nil)
+		return rans.Append(dst, c, s.lattice.corrections, grid.Shape{1, 1, 1, count}, nil, nil)
 	}
 	dst, ok = appendNumber(dst, float64(s.step), true), true
 	if s.has(hasResidual) {

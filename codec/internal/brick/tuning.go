@@ -31,6 +31,9 @@ type tuning struct {
 const (
 	// hurriedSamples fit the predictor of a hurried brick.
 	hurriedSamples = 3072
+	// A hurried brick counts time as a share of its size: slowStageCost for a second quantiser
+	// or a predictor that must wait for each value, and productCost for each value of a DCT's length.
+	slowStageCost, productCost = 0.03, 0.00015
 	// A hurried brick learns a basis only if that saves more than learningCost bits a value,
 	// or a twentieth of all. Learning takes about as long as all its other stages.
 	learningCost, maxLearningShare = 0.1, 0.05

@@ -50,4 +50,3 @@ func isSingle[T ordered.Float]() bool {
 	_, ok := any(T(0)).(float32)
 	return ok
 }
-

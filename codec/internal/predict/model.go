@@ -80,7 +80,7 @@ func (m *Model) inherit(number int, like *Model) bool {
 
 // Append appends the model's bytes.
 func (m *Model) Append(dst []byte, c *rans.Coder) []byte {
-	dst, _ = rans.Append(append(dst, byte(m.size)), c, m.numbers, grid.Shape{1, 1, 1, len(m.numbers)}, nil) // Fit bounds them
+	dst, _ = rans.Append(append(dst, byte(m.size)), c, m.numbers, grid.Shape{1, 1, 1, len(m.numbers)}, nil, nil) // Fit bounds them
 	return dst
 }
 

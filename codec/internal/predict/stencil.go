@@ -51,7 +51,9 @@ var classLimits = class{2, 2, 1, 1}
 
 const classes = 3 * 3 * 2 * 2
 
-func classNumbered(number int) class { return class{number / 12, number / 4 % 3, number / 2 % 2, number % 2} }
+func classNumbered(number int) class {
+	return class{number / 12, number / 4 % 3, number / 2 % 2, number % 2}
+}
 
 // lineClass returns the number of the class of a line's first value. The others have the next.
 func lineClass(p grid.Position) int { return 12*min(p[0], 2) + 4*min(p[1], 2) + 2*min(p[2], 1) }

@@ -51,7 +51,7 @@ type Coder struct {
 	at    int    // its next word
 
 	laneModel   scaleModel // apart from the other, so that like grids in a row keep their filters
-	run, scales []float32 // of one line, for package lanes
+	run, scales []float32  // of one line, for package lanes
 	lanes       lanes.Decoder
 }
 

@@ -42,7 +42,11 @@ func Decode[T ordered.Float](indices []T, c *Coder, data []byte, shape grid.Shap
 	bit, p := 0, grid.Position{}
 	for line := range shape.Lines() {
 		c.codeLine((*decoder)(c), line, p, skip)
-		bit = detokenise(indices[line*n:][:n], c.lineTokens, c.raw, bit)
+		if values := indices[line*n:][:n]; allZero(c.lineTokens) {
+			clear(values)
+		} else {
+			bit = detokenise(values, c.lineTokens, c.raw, bit)
+		}
 		if c.at > wordBytes || bit > 8*rawBytes {
 			return nil, ErrDamaged
 		}

@@ -1,6 +1,8 @@
 package rans
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"math/bits"
 	"slices"
@@ -8,11 +10,13 @@ import (
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // Append appends the code of a grid of whole numbers, or reports that one is beyond
 // MaxMagnitude. skip is nil, or marks places that hold zeros, and are not coded.
-func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape, skip []uint8) ([]byte, bool) {
+// The hint may be nil.
+func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape, skip []uint8, hint *Hint) ([]byte, bool) {
 	least, greatest, squares := ordered.Survey(indices)
 	largest := max(-least, greatest)
 	if squares != squares || largest >= MaxMagnitude {
@@ -23,7 +27,11 @@ func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape
 	}
 	w, lastToken := usualWeights, tokenOf(uint64(largest))
 	if len(indices) >= minFitted {
-		w = fitWeights(c, indices, shape, skip, true)
+		hint = cmp.Or(hint, new(Hint))
+		if hint.adaptive == (weights{}) {
+			hint.adaptive = fitWeights(c, indices, shape, skip, true)
+		}
+		w = hint.adaptive
 		dst = appendWeights(dst, adaptive, w)
 	}
 	dst = append(dst, lastToken)
@@ -32,7 +40,11 @@ func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape
 	c.slots = grid.Resize(c.slots, len(indices)+len(indices)/(runLength/2))[:0]
 	raw, p, n := bitWriter{data: c.raw[:0]}, grid.Position{}, shape[3]
 	for line := range shape.Lines() {
-		raw = tokenise(c.lineTokens, indices[line*n:][:n], raw)
+		if values := indices[line*n:][:n]; allZero(memory.View[byte](values)) {
+			clear(c.lineTokens)
+		} else {
+			raw = tokenise(c.lineTokens, values, raw)
+		}
 		c.codeLine((*encoder)(c), line, p, skip)
 		p = shape.Next(p)
 	}
@@ -50,6 +62,8 @@ func appendWeights(dst []byte, coder uint8, w weights) []byte {
 	}
 	return dst
 }
+
+func allZero(x []byte) bool { return x[0] == 0 && bytes.Equal(x[1:], x[:len(x)-1]) }
 
 // A bitWriter appends bits, the lowest first.
 type bitWriter struct {

@@ -12,6 +12,7 @@ const (
 	// give better weights, more slowly.
 	fitSparsity            = 512
 	minSamples, maxSamples = 768, 8192
+	leastSparsity          = 24
 	fitIterations          = 12
 	// minFitted is the size of grid below which fitted weights do not repay their bytes.
 	minFitted = 2000
@@ -34,7 +35,7 @@ type sample struct {
 // multiplicative one for the Itakura–Saito divergence (Févotte, Bertin and Durrieu, 2009).
 func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip []uint8, inLine bool) weights {
 	c.samples = c.samples[:0]
-	wanted := min(max(len(indices)/fitSparsity, minSamples), maxSamples)
+	wanted := min(max(len(indices)/fitSparsity, minSamples), maxSamples, len(indices)/leastSparsity)
 	// Where most indices are zeros, more places are tried to find enough that are not.
 	for i := 0; i < min(4*wanted, len(indices)) && len(c.samples) < wanted; i++ {
 		if s, ok := sampleAt(indices, shape, skip, grid.Spread(i, len(indices))); ok {
@@ -65,6 +66,9 @@ func fitWeights[T ordered.Float](c *Coder, indices []T, shape grid.Shape, skip [
 		for f := range w {
 			ratio := up[f] / (down[f] + 1e-20)
 			w[f] *= ratio * float32(math.Sqrt(float64(ratio))) // a longer step than the safe one
+			if w[f] < 1e-6 {                                   // on its way to the subnormals, which are slow
+				w[f] = 0
+			}
 		}
 	}
 	if inLine {

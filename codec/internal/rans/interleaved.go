@@ -13,17 +13,18 @@ import (
 // maxEscapeShare of the indices may be too large for package lanes. Each costs some five bytes.
 const maxEscapeShare = 1.0 / 256
 
-// A Hint carries the weights of the neighbours from one grid to a like one. The zero value has none.
-type Hint struct{ weights weights }
+// A Hint carries the weights of the neighbours from one grid to a like one. The zero value has
+// none, and gets those of the first grid.
+type Hint struct{ adaptive, interleaved weights }
 
 // AppendInterleaved is Append at several times the speed, both ways. It stores its tables,
-// and its contexts see only earlier lines, so it suits large grids of many lines. It fits the
-// hint if that is empty. It also fails if many indices are large.
+// and its contexts see only earlier lines, so it suits large grids of many lines.
+// It also fails if many indices are large.
 func AppendInterleaved[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape, skip []uint8, hint *Hint) ([]byte, bool) {
-	if *hint == (Hint{}) {
-		hint.weights = fitWeights(c, indices, shape, skip, false)
+	if hint.interleaved == (weights{}) {
+		hint.interleaved = fitWeights(c, indices, shape, skip, false)
 	}
-	width := c.beginInterleaved(shape, hint.weights)
+	width := c.beginInterleaved(shape, hint.interleaved)
 	c.slots = grid.Resize(c.slots, shape.Lines()*width)
 	escapes, escaped, next := []byte(nil), 0, 0
 	n, p := shape[3], grid.Position{}
@@ -50,9 +51,9 @@ func AppendInterleaved[T ordered.Float](dst []byte, c *Coder, indices []T, shape
 	tables := lanes.Count(c.slots)
 	c.raw = grid.Resize(c.raw, lanes.Room(len(c.slots)))
 	code := lanes.Encode(c.raw, c.slots, tables)
-	dst = append(appendWeights(dst, interleaved, hint.weights), byte(tables.Contexts), byte(tables.Tokens))
+	dst = append(appendWeights(dst, interleaved, hint.interleaved), byte(tables.Contexts), byte(tables.Tokens))
 	dst = entropy.AppendPart(entropy.AppendPart(dst, escapes), code)
-	return Append(dst, c, tables.Roots, grid.Shape{1, 1, tables.Contexts - 1, tables.Tokens}, nil)
+	return Append(dst, c, tables.Roots, grid.Shape{1, 1, tables.Contexts - 1, tables.Tokens}, nil, nil)
 }
 
 // beginInterleaved returns the length of a line in whole steps. The rest of its last step is skipped.

@@ -16,7 +16,7 @@ func roundTrip(t *testing.T, indices []float64, shape grid.Shape, skip []uint8) 
 	} else if max(-slices.Min(indices), slices.Max(indices)) < 1<<17 {
 		t.Fatalf("shape %v: the interleaved coder refused", shape)
 	}
-	data, ok := Append(nil, new(Coder), indices, shape, skip)
+	data, ok := Append(nil, new(Coder), indices, shape, skip, nil)
 	return decodes(t, data, ok, indices, shape, skip)
 }
 
@@ -79,7 +79,7 @@ func TestZerosCostAlmostNothing(t *testing.T) {
 
 func TestRefusesWhatItCannotHold(t *testing.T) {
 	for _, x := range []float64{math.NaN(), math.Inf(-1), MaxMagnitude + 1} {
-		if _, ok := Append(nil, new(Coder), []float64{1, x}, grid.Shape{1, 1, 1, 2}, nil); ok {
+		if _, ok := Append(nil, new(Coder), []float64{1, x}, grid.Shape{1, 1, 1, 2}, nil, nil); ok {
 			t.Errorf("took %v", x)
 		}
 	}

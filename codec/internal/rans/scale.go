@@ -41,7 +41,7 @@ type weights [features]uint8
 type scaleModel struct {
 	shape      grid.Shape
 	weights    weights
-	inLine     bool // whether the features of the line itself count
+	inLine     bool      // whether the features of the line itself count
 	magnitudes []float32 // padded, and followed by the history
 	filters    [grid.Neighbourhoods]*scaleFilter
 	above      []float32

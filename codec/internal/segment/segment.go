@@ -3,7 +3,11 @@
 // rows of one variable in one segment become bricks. Neither imports the other's types.
 package segment
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/matsketch/matsketch/internal/sys/memory"
+)
 
 // ErrMemory is wrapped by the error for a segment that this machine cannot hold.
 var ErrMemory = errors.New("too little memory")
@@ -32,6 +36,9 @@ type Goal struct {
 	Fills     []float64 // come back exactly, and count in no norm or range
 	FindFills bool      // the well-known ones do so too
 	Earlier   Range     // of the rows that came before the encoder's first
+
+	// Memory is for all variables, which close one at a time, and Share of it for this one's rows.
+	Memory, Share memory.Size
 }
 
 // A Summary describes a variable in a segment.

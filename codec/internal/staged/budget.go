@@ -13,6 +13,8 @@ import (
 const (
 	// margin gives up a millionth of each bound to the rounding of norms and ranges.
 	margin = 1 - 1e-6
+	// leisurelyNumbers, of all variables, get a full search by default. Each takes ten times as long for it.
+	leisurelyNumbers = 1 << 22
 	// activitySamples are taken in each brick. More share the error out more evenly.
 	activitySamples = 512
 	// minActivity is granted to a brick whose sample shows none, in case the sample missed it.
@@ -56,7 +58,7 @@ func (h *held[S]) jobs(boxes []segment.Box, norm float64) []brick.Job {
 	jobs := make([]brick.Job, len(boxes))
 	for i, b := range boxes {
 		jobs[i] = brick.Job{Rows: b.Extent[0], Pointwise: h.pointwise(), Norm: math.Inf(1), Fills: h.tally.fills, Effort: h.goal.Effort}
-		jobs[i].Hurried = h.goal.Effort == segment.FastEffort || h.goal.Effort == segment.DefaultEffort && len(boxes) > 1
+		jobs[i].Hurried = h.hurried()
 		switch {
 		case h.goal.Tol > 0 && h.goal.PerRow:
 			jobs[i].RowNorms = h.tally.rowNorms[b.Origin[0]:][:b.Extent[0]]
@@ -66,6 +68,14 @@ func (h *held[S]) jobs(boxes []segment.Box, norm float64) []brick.Job {
 		}
 	}
 	return jobs
+}
+
+// hurried reports whether speed is worth a little size. By default it is, unless the segment
+// is so small, with those of the other variables, that a full search takes about a second.
+func (h *held[S]) hurried() bool {
+	numbers := h.rows * h.field.RowFloats()
+	large := numbers > 2*h.brickSize() || float64(numbers) > leisurelyNumbers*float64(h.goal.Share)
+	return h.goal.Effort == segment.FastEffort || h.goal.Effort == segment.DefaultEffort && large
 }
 
 // activity estimates the share of a box's values that differ from their neighbours by more than an error.

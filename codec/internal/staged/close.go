@@ -60,7 +60,4 @@ func (h *held[S]) close(emit segment.EmitFunc) segment.Summary {
 	return s
 }
 
-func (h *held[S]) tile() []segment.Box {
-	return tile(h.field, h.rows, int(min(max(workShare*h.limit/minWorkers/brick.WorkspaceBytes, minBrickNumbers), brickNumbers)))
-}
-
+func (h *held[S]) tile() []segment.Box { return tile(h.field, h.rows, h.brickSize()) }

@@ -2,10 +2,10 @@ package staged
 
 import (
 	"iter"
-	"math"
 
 	"github.com/matsketch/matsketch/codec/internal/brick"
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
@@ -17,10 +17,28 @@ const (
 	bricksPerWorker = 8
 )
 
+// brickSize returns the numbers in a brick.
+func (h *held[S]) brickSize() int {
+	return int(min(max(workShare*h.goal.Memory/minWorkers/brick.WorkspaceBytes, minBrickNumbers), brickNumbers))
+}
+
+// workspaceBytes returns the least memory that some numbers are coded in.
+func (h *held[S]) workspaceBytes(numbers int) memory.Size {
+	return memory.Size(min(numbers, minWorkers*h.brickSize()) * brick.WorkspaceBytes)
+}
+
+// available returns up to some memory: less, if taking it all would end the process.
+func available(wanted memory.Size) memory.Size {
+	for wanted > 1 && memory.Guarded() && memory.Reserve(wanted, "compressing") != nil {
+		wanted /= 2
+	}
+	return wanted
+}
+
 // code yields the coded bricks in order.
 func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job) iter.Seq[brick.Result] {
-	each := float64(boxes[0].Size() * h.field.Parts() * brick.WorkspaceBytes)
-	workers := max(1, min(parallel.Threads(), int(min(workShare*float64(h.limit)/each, math.MaxInt32))))
+	each := memory.Size(boxes[0].Size() * h.field.Parts() * brick.WorkspaceBytes)
+	workers := max(1, int(min(available(workShare*h.goal.Memory)/each, memory.Size(parallel.Threads()))))
 	return func(yield func(brick.Result) bool) {
 		c := &coding[S]{held: h, workspaces: make([]*brick.Workspace, workers)}
 		defer c.release()

@@ -77,7 +77,7 @@ func pivotedRank(a dense.Matrix[float64], norm float64, limit int) int {
 // factor gives the rows to a new low-rank encoder, or returns nil if they do not make one segment of it.
 func (h *held[S]) factor() lowrank.Encoder {
 	factors, n := lowrank.NewEncoder(h.field, h.goal), h.field.RowFloats()
-	room := h.limit - memory.Size(h.rows*len(memory.View[byte](h.row(0))))
+	room := available(2*(h.limit()-memory.Size(h.rows*len(memory.View[byte](h.row(0)))))) / 2 // bricks may be coded meanwhile
 	for t := 0; t < h.rows; {
 		height := factors.BlockRows(room)
 		if height == 0 {
@@ -107,7 +107,7 @@ func (h *held[S]) tryFactors(norm float64, small bool) ([]byte, segment.Summary)
 	if !h.mayFactor() || h.tally.values.Min == h.tally.values.Max {
 		return nil, segment.Summary{}
 	}
-	if !small || h.goal.Effort == segment.FastEffort || min(h.rows, h.field.Width) > cheapRank {
+	if !small || h.hurried() || min(h.rows, h.field.Width) > cheapRank {
 		if rank, most := h.sampleRank(h.rows, h.goal.Tol*norm/h.tally.norm); float64(rank) > coherentShare*float64(most) {
 			return nil, segment.Summary{}
 		}
@@ -121,7 +121,7 @@ func (h *held[S]) tryFactors(norm float64, small bool) ([]byte, segment.Summary)
 // handOver returns a low-rank encoder with the segment's rows, if their rank has settled
 // and bricks would not be much smaller. It looks each time that the rows have doubled.
 func (h *held[S]) handOver() lowrank.Encoder {
-	full := h.rows >= h.capacity()
+	full := h.rows >= h.capacity(h.limit())
 	due := h.rows >= max(h.nextTest, handOverRows, handOverNumbers/h.field.RowFloats()) && h.goal.Effort != segment.MaxEffort
 	if !h.mayFactor() || h.nextTest == math.MaxInt || !due && !full || h.tally.values.Min == h.tally.values.Max {
 		return nil

@@ -117,4 +117,6 @@ func Open(f *segment.Field, rows int, data []byte) (segment.BrickDecoder, error)
 }
 
 // sorted returns the numbers in both lists, once each.
-func sorted(a, b []float64) []float64 { return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b)))) }
+func sorted(a, b []float64) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}

@@ -106,7 +106,7 @@ func TestClosingAForkChangesNothing(t *testing.T) {
 	x := generate(rand.New(rand.NewPCG(5, 5)), f, 24, "chirp", 1)
 	var outputs [2][]byte
 	for forks := range outputs {
-		e := NewEncoder(f, segment.Goal{Tol: 1e-3, Center: true, Effort: segment.FastEffort})
+		e := NewEncoder(f, segment.Goal{Tol: 1e-3, Center: true, Effort: segment.FastEffort, Memory: 1 << 30, Share: 1})
 		for row := range 24 {
 			e.BlockRows(1 << 30)
 			e.Stage(valuesOf(f, x[row*f.Width:][:f.Width]), 4)

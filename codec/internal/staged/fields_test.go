@@ -23,7 +23,9 @@ var patterns = map[string]func(r *rand.Rand, t, x float64) float64{
 	"chirp": func(r *rand.Rand, t, x float64) float64 { return math.Sin(300*x*(1+t*t)) + 0.01*r.NormFloat64() },
 	"steps": func(_ *rand.Rand, t, x float64) float64 { return math.Floor(5*x+3*t) / 4 },
 	"front": func(_ *rand.Rand, t, x float64) float64 { return max(0, math.Sin(13*x-6*t)) },
-	"decay": func(r *rand.Rand, t, x float64) float64 { return math.Exp(-20*t) * (math.Sin(30*x) + 0.1*r.NormFloat64()) },
+	"decay": func(r *rand.Rand, t, x float64) float64 {
+		return math.Exp(-20*t) * (math.Sin(30*x) + 0.1*r.NormFloat64())
+	},
 	"start": func(r *rand.Rand, t, x float64) float64 { return t * (x + 0.1*r.NormFloat64()) },
 	"kelvin": func(r *rand.Rand, t, x float64) float64 {
 		return 290 + math.Sin(20*x)*math.Cos(7*t) + 0.01*r.NormFloat64()
@@ -62,6 +64,7 @@ type run struct {
 // compress feeds an encoder as an archive does, some rows at a time.
 func compress(t testing.TB, f *segment.Field, goal segment.Goal, limit memory.Size, x []float64, batch int) *run {
 	t.Helper()
+	goal.Memory, goal.Share = limit, 1
 	e, n, out := NewEncoder(f, goal), f.RowFloats(), &run{decoded: make([]float64, len(x))}
 	first, rows := 0, 0
 	closeSegment := func() {

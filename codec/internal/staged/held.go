@@ -34,7 +34,6 @@ type held[S ordered.Float] struct {
 	field   *segment.Field
 	goal    segment.Goal // whose fills and range grow with the rows
 	weights []float64    // nil, or positive
-	limit   memory.Size
 	mean    runningMean
 
 	blocks   [][]S
@@ -57,23 +56,38 @@ func newHeld[S ordered.Float](f *segment.Field, goal segment.Goal) *held[S] {
 	return h
 }
 
-// capacity returns the most rows that a segment holds.
-func (h *held[S]) capacity() int {
+// limit returns the memory that the variable has when the machine is not short of it.
+func (h *held[S]) limit() memory.Size { return h.goal.Memory * h.goal.Share }
+
+// capacity returns the most rows that a segment holds in a memory. With none, it borrows one.
+func (h *held[S]) capacity(limit memory.Size) int {
 	n := h.field.RowFloats()
 	rowBytes := n * len(memory.View[byte](make([]S, 1)))
 	if h.goal.PerRow {
 		rowBytes += rowRecordBytes
 	}
-	return max(1, min(int(heldShare*min(h.limit, 1<<50))/rowBytes, max(fullRows, fullNumbers/n)))
+	return min(int(heldShare*min(limit, 1<<50))/rowBytes, max(fullRows, fullNumbers/n))
 }
 
+func (h *held[S]) borrows() bool { return h.capacity(h.limit()) < 2 }
+
 func (h *held[S]) blockRows(limit memory.Size) int {
-	if h.limit = limit; limit < minMemory {
+	n := h.field.RowFloats()
+	// Few numbers in the first blocks spare a small input a large allocation.
+	rows := max(1, min(blockBytes/8, max(taskNumbers, h.rows*n))/n)
+	if h.borrows() {
+		rows = 1 - h.rows
+	} else {
+		rows = min(rows, h.capacity(limit)-h.rows)
+	}
+	// Under a lower limit than the usual one, the workspaces must fit too.
+	for rows > 0 && limit < h.limit() && h.goal.Share*h.workspaceBytes((h.rows+rows)*n) > (1-heldShare)*limit {
+		rows /= 2
+	}
+	if limit < minMemory {
 		return 0
 	}
-	// Few numbers in the first blocks spare a small input a large allocation.
-	size := min(blockBytes/8, max(taskNumbers, h.rows*h.field.RowFloats()))
-	return max(0, min(h.capacity()-h.rows, max(1, size/h.field.RowFloats())))
+	return max(rows, 0)
 }
 
 func (h *held[S]) stage(rows segment.Values, blockRows int) {
@@ -82,7 +96,7 @@ func (h *held[S]) stage(rows segment.Values, blockRows int) {
 	if rows.Single == nil {
 		own, same = any(rows.Double).([]S)
 	}
-	if same && h.rows == 0 && h.capacity() == 1 && len(own) == size {
+	if same && h.rows == 0 && h.borrows() && len(own) == size {
 		h.staged, h.borrowed = own, true
 		return
 	}

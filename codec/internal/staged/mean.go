@@ -58,7 +58,7 @@ func (h *held[S]) centredNorm() (norm float64) {
 	const columnBytes = 32
 	n := h.field.RowFloats()
 	var next runningMean
-	if columnBytes*float64(n) <= meanShare*float64(h.limit) {
+	if columnBytes*float64(n) <= meanShare*float64(h.limit()) {
 		next = make(runningMean, n)
 		copy(next, h.mean)
 	}

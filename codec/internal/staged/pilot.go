@@ -16,13 +16,15 @@ const (
 	bricksPerPilot = 32
 	// A pilot has about so many values. A larger one chooses better, more slowly.
 	pilotValues, fastPilotValues = 1 << 17, 1 << 16
+	// But it has at most a pilotShare of the segment, down to minPilotValues.
+	pilotShare, minPilotValues = 1.0 / 16, 1 << 14
 	// pilotCandidates are looked at, to find a pilot that is like the bricks that take most of the bytes.
 	pilotCandidates = 16
 )
 
 // plan gives the jobs their pilots' plans, unless each can afford a search of its own.
 func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job) {
-	if !jobs[0].Hurried {
+	if !jobs[0].Hurried || len(boxes) == 1 && boxes[0].Size() <= 2*minPilotValues {
 		return
 	}
 	size := ceilDiv(len(boxes), ceilDiv(len(boxes), bricksPerPilot))
@@ -51,6 +53,7 @@ func (h *held[S]) pilot(boxes []segment.Box) (int, segment.Box) {
 	if h.goal.Effort == segment.FastEffort {
 		size = fastPilotValues
 	}
+	size = min(size, max(int(pilotShare*float64(h.rows*h.field.Width)), minPilotValues))
 	var parts [pilotCandidates]segment.Box
 	var activities [pilotCandidates]float64
 	noise := h.tally.values.Max/64 - h.tally.values.Min/64

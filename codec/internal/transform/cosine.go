@@ -32,7 +32,9 @@ func cosineMap[T ordered.Float](n, blocks int, inverse bool, s *Scratch[T]) pane
 	}
 	return func(dst, src ordered.Matrix[T], width int) {
 		folded := func(first int) ordered.Matrix[T] { return matrix(s.in[first*width:], width) }
-		bands := func(m ordered.Matrix[T], first int) ordered.Matrix[T] { return matrix(m.Data[first*m.Stride:], 2*blocks*m.Stride) }
+		bands := func(m ordered.Matrix[T], first int) ordered.Matrix[T] {
+			return matrix(m.Data[first*m.Stride:], 2*blocks*m.Stride)
+		}
 		if inverse {
 			each(func(b, first int, h *halves[T]) {
 				ordered.Product(folded(first), matrix(h.even, h.evens), bands(src, b), h.evens, h.evens, width)
@@ -40,10 +42,14 @@ func cosineMap[T ordered.Float](n, blocks int, inverse bool, s *Scratch[T]) pane
 					ordered.Product(folded(first+h.evens), matrix(h.odd, h.odds), bands(src, b+blocks), h.odds, h.odds, width)
 				}
 			})
-			each(func(_, first int, h *halves[T]) { h.unfold(matrix(dst.Data[first*dst.Stride:], dst.Stride), folded(first), width) })
+			each(func(_, first int, h *halves[T]) {
+				h.unfold(matrix(dst.Data[first*dst.Stride:], dst.Stride), folded(first), width)
+			})
 			return
 		}
-		each(func(_, first int, h *halves[T]) { h.fold(folded(first), matrix(src.Data[first*src.Stride:], src.Stride), width) })
+		each(func(_, first int, h *halves[T]) {
+			h.fold(folded(first), matrix(src.Data[first*src.Stride:], src.Stride), width)
+		})
 		each(func(b, first int, h *halves[T]) {
 			ordered.Product(bands(dst, b), matrix(h.even, h.evens), folded(first), h.evens, h.evens, width)
 			if h.odds > 0 {
