@@ -1,7 +1,6 @@
 package brick
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -21,9 +20,6 @@ type contest[S, T ordered.Float] struct {
 // enter tries a plan, and returns its size.
 func (c *contest[S, T]) enter(plan Plan, axes *[4]transform.Axis) float64 {
 	r := c.try(plan, axes)
-	if Debug {
-		fmt.Printf("  %v %+v: %d excess %.3f\n", c.shape, r.Plan, len(r.Data), c.errors.excess)
-	}
 	if r.Data == nil {
 		return math.Inf(1)
 	}
@@ -140,7 +136,7 @@ func (e *encoder[S, T]) searchAxes() (Plan, [4]transform.Axis) {
 	step := e.firstStep(plan)
 	if e.in.Norm < math.Inf(1) {
 		bound := e.in.Norm / e.unit
-		e.deadZone = T(t.deadZone)
+		e.deadZone = coefficientDeadZone
 		step = e.stepFor(bound*bound/e.in.meanWeight, step, e.greatestStep(plan))
 		plan.gain = e.gain()
 	}
@@ -161,6 +157,14 @@ func (e *encoder[S, T]) searchAxes() (Plan, [4]transform.Axis) {
 // as many products for each value.
 const longestFirstCosine = 256
 
+// mayLearn reports whether an axis of a length is worth a learnt basis. Its eigenvectors
+// take about n³ steps, and a pilot needs more fibres than that length to speak for its bricks.
+func (e *encoder[S, T]) mayLearn(n int) bool {
+	const hurriedSteps = 16 // for each value
+	size := len(e.source)
+	return n <= e.in.tuning.learntLength && (!e.in.Hurried || float64(n*n*n) <= hurriedSteps*e.in.scale()*float64(size) && n*n <= size)
+}
+
 // searchAxis replaces the transform of one axis in the coefficients by the best.
 func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 	t, n, plain := e.in.tuning, e.shape[axis], e.decoded
@@ -169,7 +173,7 @@ func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 	for _, kind := range t.kinds {
 		a, bits := transform.Axis{Kind: kind}, 0.0
 		switch {
-		case kind == transform.Learnt && n <= t.learntLength:
+		case kind == transform.Learnt && e.mayLearn(n):
 			a, bits = transform.Learn(plain, e.shape, axis, step, e.in.scale(), &e.scratch)
 		case !kind.Suits(n):
 			continue
@@ -182,9 +186,6 @@ func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 		if a.Kind == transform.Learnt && e.in.Hurried {
 			bits += min(learningCost*e.in.scale()*float64(len(plain)), maxLearningShare*bits)
 		}
-		if Debug {
-			fmt.Printf("    axis %d kind %d rank %d: %.0f\n", axis, kind, len(a.Reflections)/n, bits/8)
-		}
 		if bits < best {
 			best, e.axes[axis] = bits, a
 			e.coefficients, e.indices = e.indices, e.coefficients
@@ -192,12 +193,10 @@ func (e *encoder[S, T]) searchAxis(axis int, step float64) {
 	}
 }
 
-var ProxyK = env("PROXY", 12)
-
 // estimateBits returns Σ ½·log₂(1 + 12(c/step)²), which grows as the bits and the error of
 // the coefficients do together.
 func estimateBits[T ordered.Float](coefficients []T, step float64) (bits float64) {
-	factor, sum := ProxyK/(step*step), uint64(0)
+	factor, sum := 12/(step*step), uint64(0)
 	for i := 0; i+4 <= len(coefficients); i += 4 {
 		c := coefficients[i : i+4 : i+4]
 		a, b, x, y := float64(c[0]), float64(c[1]), float64(c[2]), float64(c[3])

@@ -106,9 +106,9 @@ func (e *encoder[S, T]) try(plan Plan, axes *[4]transform.Axis) Result {
 	} else {
 		e.learn(step)
 	}
-	e.deadZone = T(e.in.tuning.deadZone)
+	e.deadZone = coefficientDeadZone
 	if plan.predicted {
-		e.deadZone = T(PredDead)
+		e.deadZone = residualDeadZone
 	}
 	if !e.transformed() && e.in.Pointwise < math.Inf(1) || plan.rounded {
 		e.deadZone = 0.5
@@ -166,7 +166,7 @@ func (e *encoder[S, T]) smoothGaps(step float64) {
 		return
 	}
 	for pass := range passes {
-		threshold := T(step * math.Pow(GapTop, 1-float64(pass)/float64(passes)))
+		threshold := T(step * math.Pow(firstGapThreshold, 1-float64(pass)/float64(passes)))
 		for i, c := range e.coefficients {
 			e.decoded[i] = c * (c * c / (c*c + threshold*threshold))
 		}
@@ -192,13 +192,13 @@ func (e *encoder[S, T]) train(step float64) {
 
 func (e *encoder[S, T]) fit(step float64, decoded []T) {
 	t := e.in.tuning
-	samples := t.samples
+	taps, samples := t.taps, t.samples
 	if e.in.Hurried {
-		samples = min(samples, hurriedSamples)
+		taps, samples = min(taps, hurriedTaps), min(samples, hurriedSamples)
 	}
 	e.model = predict.Fit(predict.Fitting[T]{
 		Shape: e.shape, Values: e.input(), Decoded: decoded, Skip: e.skip, Step: step, Rounded: e.has(isRounded),
-		Taps: t.taps, Samples: samples, Passes: t.fitPasses, Like: e.like,
+		Taps: taps, Samples: samples, Passes: t.fitPasses, Like: e.like,
 	})
 }
 

@@ -31,14 +31,14 @@ const (
 	bitsPerTap = 10
 	// minSamplesPerTap keeps a small class from fitting its sample's noise.
 	minSamplesPerTap = 12
+	// A residual counts as no less than this, in squared steps, since a smaller one saves no bits.
+	scaleFloor, roundedScaleFloor = 0.1, 0.5
 	// A class is small if the grid is smallClass times its size. Fitting it would take
 	// as long as fitting a large one.
 	smallClass = 4
 	// maxWeight bounds the weights. A larger one is a fit that has failed.
 	maxWeight = 256
 )
-
-var Floor, RFloor = 0.1, 0.5
 
 // Fit returns the model under which the values take the fewest bits. The coder adapts to
 // the local scale of the residuals, so that is least squares with each reweighted by its
@@ -114,9 +114,9 @@ func (f *Fitting[T]) fitClass(row []float64, samples dense.Matrix[float64], coun
 	weights, weighted := make([]float64, k), dense.New[float64](samples.Rows, k+1)
 	var gram dense.Matrix[float64]
 	var residual float64
-	floor := Floor
+	floor := scaleFloor
 	if f.Rounded {
-		floor = RFloor
+		floor = roundedScaleFloor
 	}
 	passes := f.Passes
 	if inherited {

@@ -17,11 +17,9 @@ const (
 	patience = 6
 	// bitsOverhead is what an entry of a vector costs beyond ½·log₂(1 + 12x²).
 	bitsOverhead = 0.35
-)
-
-var (
-	Power  = 1.0
-	Coarse = 1.0
+	// chanceBits is what each entry saves by fitting the noise of the data (Akaike, 1974).
+	// That does not come again when they are repeated.
+	chanceBits = 0.5 / math.Ln2
 )
 
 // learntBasis returns the matrix Hᵣ⋯H₁C. C is the DCT, and Hₖ takes row k of the
@@ -89,11 +87,11 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats 
 		for _, value := range values[k+1:] {
 			precision += 1 / (max(value, 0) + c.noise) / float64(n-k-1)
 		}
-		scale := math.Sqrt(values[k]*c.fibres*precision/12) / Coarse
+		scale := math.Sqrt(values[k] * c.fibres * precision / 12)
 		row := make([]float64, n)
 		for j := k; j < n; j++ {
 			row[j] = math.Round(pending[j*n+k] * scale)
-			spent += math.Log2(1+12*row[j]*row[j])/2 + bitsOverhead
+			spent += math.Log2(1+12*row[j]*row[j])/2 + bitsOverhead + (repeats-1)*chanceBits
 		}
 		learnt.Reflections = append(learnt.Reflections, row...)
 		u := householder(row[k:])
@@ -114,8 +112,6 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats 
 }
 
 // A covariance is that of the DCT of the fibres that stand above the quantiser's noise.
-// Each is scaled to one norm, since its bits depend on how its energy is shared, and
-// not on how much it has.
 type covariance struct {
 	matrix dense.Matrix[float64]
 	fibres float64
@@ -152,10 +148,9 @@ func covarianceOf[T ordered.Float](data []T, shape grid.Shape, axis int, step fl
 			if squares < max(float64(n)*noise/4, step*step) {
 				continue
 			}
-			weight := math.Pow(squares+float64(n)*noise, -Power)
-			ordered.Normalise(fibres.Row(held), fibre, 0, math.Sqrt(weight))
+			ordered.Normalise(fibres.Row(held), fibre, 0, 1)
 			c.fibres++
-			c.noise += weight * noise
+			c.noise += noise
 			held++
 			if held == batch {
 				flush()
