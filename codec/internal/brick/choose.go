@@ -37,10 +37,14 @@ const reach = 1.7
 // keeps flat regions quiet, and elsewhere adds a noise that matters less the more bits there are.
 const roundedBits = 2.5
 
+// A brick searches for itself if its pilot's plan takes unlike times the pilot's bytes a value,
+// and more than a negligible rate.
+const unlike, negligibleRate = 8, 1.0 / 256
+
 // best follows the job's plan, or else searches.
 func (e *encoder[S, T]) best() Result {
 	c := &contest[S, T]{encoder: e}
-	if plan := e.in.Plan; plan != nil && c.enter(e.adapt(*plan), nil) < math.Inf(1) {
+	if plan := e.in.Plan; plan != nil && c.enter(e.adapt(*plan), nil) <= float64(len(e.source))*max(unlike*plan.rate, negligibleRate) {
 		return c.winner
 	}
 	plan, axes := e.searchAxes()
@@ -158,11 +162,11 @@ func (e *encoder[S, T]) searchAxes() (Plan, [4]transform.Axis) {
 const longestFirstCosine = 256
 
 // mayLearn reports whether an axis of a length is worth a learnt basis. Its eigenvectors
-// take about n³ steps, and a pilot needs more fibres than that length to speak for its bricks.
+// take about n³ steps, and a pilot needs more fibres than n to speak for its bricks.
 func (e *encoder[S, T]) mayLearn(n int) bool {
 	const hurriedSteps = 16 // for each value
 	size := len(e.source)
-	return n <= e.in.tuning.learntLength && (!e.in.Hurried || float64(n*n*n) <= hurriedSteps*e.in.scale()*float64(size) && n*n <= size)
+	return n <= e.in.tuning.learntLength && (!e.in.Hurried || float64(n*n*n) <= hurriedSteps*e.in.scale()*float64(size) && 2*n*n <= size)
 }
 
 // searchAxis replaces the transform of one axis in the coefficients by the best.

@@ -50,6 +50,7 @@ type Plan struct {
 	coarseness float64
 	// gain is the step that met a bound on the norm, over the one that spreads it evenly.
 	gain float64
+	rate float64 // the bytes that a value took
 
 	hints [2]rans.Hint // for the indices and the residuals
 	model *predict.Model

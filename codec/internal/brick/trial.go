@@ -291,6 +291,7 @@ func (e *encoder[S, T]) result(plan Plan) Result {
 		return Result{}
 	}
 	data, plan.model = append(data, e.patches...), e.model
+	plan.rate = float64(len(data)) / float64(len(e.source))
 	cost := float64(len(data)) - fixed + fixed/e.in.scale()
 	if e.in.Hurried && (e.has(hasResidual) || e.model != nil && !e.has(isRounded)) {
 		cost *= 1 + slowStageCost

@@ -2,7 +2,6 @@ package staged
 
 import (
 	"math"
-	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/brick"
 	"github.com/matsketch/matsketch/codec/internal/grid"
@@ -15,8 +14,6 @@ const (
 	margin = 1 - 1e-6
 	// leisurelyNumbers, of all variables, get a full search by default. Each takes ten times as long for it.
 	leisurelyNumbers = 1 << 22
-	// activitySamples are taken in each brick. More share the error out more evenly.
-	activitySamples = 512
 	// minActivity is granted to a brick whose sample shows none, in case the sample missed it.
 	minActivity = 0.02
 )
@@ -48,7 +45,7 @@ func (h *held[S]) jobs(boxes []segment.Box, norm float64) []brick.Job {
 	allowed := margin * h.goal.Tol * norm
 	parallel.For(len(boxes), func(i int) {
 		if shares[i] = float64(boxes[i].Size()); len(boxes) > 1 && h.goal.Tol > 0 {
-			shares[i] *= h.activity(boxes[i], allowed/math.Sqrt(float64(h.rows*h.field.RowFloats())))
+			shares[i] *= max(h.activity(boxes[i], h.noise(norm)).share, minActivity)
 		}
 	})
 	for i, b := range boxes {
@@ -76,29 +73,6 @@ func (h *held[S]) hurried() bool {
 	numbers := h.rows * h.field.RowFloats()
 	large := numbers > 2*h.brickSize() || float64(numbers) > leisurelyNumbers*float64(h.goal.Share)
 	return h.goal.Effort == segment.FastEffort || h.goal.Effort == segment.DefaultEffort && large
-}
-
-// activity estimates the share of a box's values that differ from their neighbours by more than an error.
-func (h *held[S]) activity(box segment.Box, noise float64) float64 {
-	if h.goal.PerRow || h.weights != nil {
-		noise = 0 // it is not the same everywhere
-	}
-	strides, n, sum := grid.Strides(h.field.Shape), h.field.RowFloats(), 0.0
-	for i := range activitySamples {
-		place, j := grid.Spread(i, box.Size()), 0
-		for a, stride := range slices.Backward(strides) {
-			j += (box.Origin[a+1] + place%box.Extent[a+1]) * stride * h.field.Parts()
-			place /= box.Extent[a+1]
-		}
-		t := box.Origin[0] + place
-		row, before := h.row(t), h.row(max(t-1, 0))
-		x := float64(row[j])
-		change := math.Hypot(x-float64(row[min(j+h.field.Parts(), n-1)]), x-float64(before[j]))
-		if change > 0 && !slices.Contains(h.goal.Fills, x) {
-			sum += 1 / (1 + noise/change)
-		}
-	}
-	return max(sum/activitySamples, minActivity)
 }
 
 // fieldOf returns the field of a box of space, with positive weights.

@@ -16,7 +16,7 @@ func (h *held[S]) close(emit segment.EmitFunc) segment.Summary {
 		s.Norm = h.centredNorm()
 	}
 	boxes := h.tile()
-	bricks := h.code(boxes, h.jobs(boxes, s.Norm))
+	bricks := h.code(boxes, h.jobs(boxes, s.Norm), s.Norm)
 	var factors []byte
 	var factored segment.Summary
 	factor := func() { factors, factored = h.tryFactors(s.Norm, len(boxes) == 1) }

@@ -35,14 +35,14 @@ func available(wanted memory.Size) memory.Size {
 	return wanted
 }
 
-// code yields the coded bricks in order.
-func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job) iter.Seq[brick.Result] {
+// code yields the coded bricks in order, given the norm that a tolerance is relative to.
+func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job, norm float64) iter.Seq[brick.Result] {
 	each := memory.Size(boxes[0].Size() * h.field.Parts() * brick.WorkspaceBytes)
 	workers := max(1, int(min(available(workShare*h.goal.Memory)/each, memory.Size(parallel.Threads()))))
 	return func(yield func(brick.Result) bool) {
 		c := &coding[S]{held: h, workspaces: make([]*brick.Workspace, workers)}
 		defer c.release()
-		c.plan(boxes, jobs)
+		c.plan(boxes, jobs, norm)
 		for first := 0; first < len(boxes); first += bricksPerWorker * workers {
 			last := min(first+bricksPerWorker*workers, len(boxes))
 			for _, r := range c.run(boxes[first:last], jobs[first:last]) {

@@ -167,7 +167,7 @@ func (h *held[S]) estimateBricks(norm float64) float64 {
 		someBoxes, someJobs = append(someBoxes, boxes[i]), append(someJobs, jobs[i])
 		covered += boxes[i].Size()
 	}
-	for r := range h.code(someBoxes, someJobs) {
+	for r := range h.code(someBoxes, someJobs, norm) {
 		size += len(r.Data)
 	}
 	return float64(size) * float64(h.rows*h.field.Width) / float64(covered)

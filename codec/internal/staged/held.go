@@ -31,10 +31,11 @@ const (
 
 // held is the [holder] of rows of S.
 type held[S ordered.Float] struct {
-	field   *segment.Field
-	goal    segment.Goal // whose fills and range grow with the rows
-	weights []float64    // nil, or positive
-	mean    runningMean
+	field       *segment.Field
+	goal        segment.Goal // whose fills and range grow with the rows
+	weights     []float64    // nil, or positive
+	totalWeight float64
+	mean        runningMean
 
 	blocks   [][]S
 	firsts   []int // the first row of each
@@ -52,6 +53,7 @@ func newHeld[S ordered.Float](f *segment.Field, goal segment.Goal) *held[S] {
 	h := &held[S]{field: f, goal: goal, weights: f.SqrtWeights()}
 	for j, root := range h.weights {
 		h.weights[j] = root * root
+		h.totalWeight += root * root
 	}
 	return h
 }

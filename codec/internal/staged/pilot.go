@@ -18,12 +18,12 @@ const (
 	pilotValues, fastPilotValues = 1 << 17, 1 << 16
 	// But it has at most a pilotShare of the segment, down to minPilotValues.
 	pilotShare, minPilotValues = 1.0 / 16, 1 << 14
-	// pilotCandidates are looked at, to find a pilot that is like the bricks that take most of the bytes.
-	pilotCandidates = 16
+	// pilotCandidates are the parts of a brick that are looked at. More miss less of what happens in few places.
+	pilotCandidates = 12
 )
 
 // plan gives the jobs their pilots' plans, unless each can afford a search of its own.
-func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job) {
+func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job, norm float64) {
 	if !jobs[0].Hurried || len(boxes) == 1 && boxes[0].Size() <= 2*minPilotValues {
 		return
 	}
@@ -31,7 +31,7 @@ func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job) {
 	var pilots []segment.Box
 	var pilotJobs []brick.Job
 	for first := 0; first < len(boxes); first += size {
-		i, box := c.pilot(boxes[first:min(first+size, len(boxes))])
+		i, box := c.pilot(boxes[first:min(first+size, len(boxes))], c.noise(norm))
 		job := jobs[first+i]
 		job.StandsFor = float64(boxes[first+i].Size()) / float64(box.Size())
 		job.Rows, job.Norm = box.Extent[0], job.Norm/math.Sqrt(job.StandsFor)
@@ -47,22 +47,35 @@ func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job) {
 	}
 }
 
-// pilot returns the candidate at the upper quartile of activity, and the box that it is part of.
-func (h *held[S]) pilot(boxes []segment.Box) (int, segment.Box) {
+// pilot returns the box that holds the median byte, if the boxes are put in order of their
+// sizes as coded, and its busiest part.
+func (h *held[S]) pilot(boxes []segment.Box, noise float64) (int, segment.Box) {
 	size := pilotValues
 	if h.goal.Effort == segment.FastEffort {
 		size = fastPilotValues
 	}
 	size = min(size, max(int(pilotShare*float64(h.rows*h.field.Width)), minPilotValues))
-	var parts [pilotCandidates]segment.Box
-	var activities [pilotCandidates]float64
-	noise := h.tally.values.Max/64 - h.tally.values.Min/64
-	for k := range parts {
-		parts[k] = crop(boxes[k*len(boxes)/len(parts)], size, k)
-		activities[k] = float64(parts[k].Size()) * h.activity(parts[k], noise)
+	bits, rest := make([]float64, len(boxes)), 0.0
+	for i, box := range boxes {
+		bits[i] = float64(box.Size()) * h.activity(box, noise).bits
+		rest += bits[i] / 2
 	}
-	k := slices.Index(activities[:], slices.Sorted(slices.Values(activities[:]))[len(parts)*3/4])
-	return k * len(boxes) / len(parts), parts[k]
+	chosen := 0
+	for _, median := range slices.Sorted(slices.Values(bits)) {
+		chosen, rest = slices.Index(bits, median), rest-median
+		if rest < 0 {
+			break
+		}
+	}
+	var busiest segment.Box
+	most := -1.0
+	for k := range pilotCandidates {
+		part := crop(boxes[chosen], size, k)
+		if bits := h.activity(part, noise).bits; bits > most {
+			busiest, most = part, bits
+		}
+	}
+	return chosen, busiest
 }
 
 // crop returns the k-th of some parts of a box that have about a size. It spares time and
@@ -80,8 +93,13 @@ func crop(box segment.Box, size, k int) segment.Box {
 		longest := slices.Index(lengths, slices.Max(lengths))
 		part.Extent[longest] = (part.Extent[longest] + 1) / 2
 	}
+	if pieces := ceilDiv(box.Size(), part.Size()); pieces > pilotCandidates {
+		k = grid.Spread(k, pieces)
+	}
 	for a, n := range part.Extent {
-		part.Origin[a] += grid.Spread(k*(a+1), box.Extent[a]-n+1)
+		pieces := ceilDiv(box.Extent[a], n)
+		part.Origin[a] += min(k%pieces*n, box.Extent[a]-n)
+		k /= pieces
 	}
 	return part
 }

@@ -20,6 +20,8 @@ const (
 	// chanceBits is what each entry saves by fitting the noise of the data (Akaike, 1974).
 	// That does not come again when they are repeated.
 	chanceBits = 0.5 / math.Ln2
+	// With fewer than fibresPerVector that saving is far larger, and a sample tells nothing.
+	fibresPerVector = 8
 )
 
 // learntBasis returns the matrix Hᵣ⋯H₁C. C is the DCT, and Hₖ takes row k of the
@@ -71,6 +73,10 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats 
 	n := shape[axis]
 	c := covarianceOf(data, shape, axis, step, s)
 	learnt := Axis{Kind: Learnt}
+	most := n - 1
+	if repeats > 1 {
+		most = min(most, int(c.fibres/fibresPerVector))
+	}
 	c.fibres *= repeats
 	if c.fibres == 0 {
 		return Axis{Kind: Cosine}, 0
@@ -80,7 +86,7 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats 
 	covariance, pending := append(c.matrix.Data, make([]float64, n)...), append(vectors.Compact().Data, make([]float64, n)...)
 	spare := make([]float64, n*n+n)
 	best, rank, spent := c.bits(covariance, n), 0, 0.0
-	for k := 0; k < n-1 && k < rank+patience && values[k] > c.noise; k++ {
+	for k := 0; k < most && k < rank+patience && values[k] > c.noise; k++ {
 		// An error δ in an entry leaks δ²·values[k] into the later components, whose
 		// harmonic mean variance it should match over one fibre.
 		precision := 0.0
