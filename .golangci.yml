@@ -13,5 +13,9 @@ linters:
           disabled: true
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # Converting a product to its own type is how Go forbids a fused multiply-add.
+      - path: codec/internal/(predict/line|brick/stages)\.go
+        linters: [unconvert]
 formatters:
   enable: [gofmt]

@@ -8,7 +8,6 @@ package brick
 
 import (
 	"math"
-	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/predict"
@@ -154,17 +153,3 @@ func (in *input[S]) normStep() float64 {
 
 // evenStep returns the step at which uniform errors would meet all bounds.
 func (in *input[S]) evenStep() float64 { return min(in.normStep(), 2*in.beforeCast()) }
-
-// appendRange returns the first part of a quantised brick.
-func (in *input[S]) appendRange(h *header, m *mask) []byte {
-	h.set(hasMask, m.marks != nil)
-	dst, single := []byte{in.firstByte(quantisedBrick), h.flags}, isSingle[S]()
-	if m.marks != nil {
-		dst = appendCount(dst, len(m.specials))
-		for _, special := range m.specials {
-			dst = appendNumber(dst, special, single)
-		}
-		dst = slices.Concat(appendCount(dst, len(m.code)), m.code)
-	}
-	return appendNumber(appendNumber(dst, h.least, single), h.greatest, single)
-}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
 	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 )
 
@@ -52,18 +53,18 @@ func (in *input[S]) survey() (ok bool) {
 	least, greatest, squares := ordered.Survey(in.values)
 	in.least, in.greatest, in.count = float64(least), float64(greatest), len(in.values)
 	within := func(fill float64) bool { return in.least <= fill && fill <= in.greatest }
-	if squares-squares == 0 && !slices.ContainsFunc(in.Fills, within) {
+	if segment.Finite(squares) && !slices.ContainsFunc(in.Fills, within) {
 		return true
 	}
 	w := in.workspace
 	w.marks = grid.Resize(w.marks, len(in.values))
 	least, greatest = S(math.Inf(1)), S(math.Inf(-1))
 	for i, x := range in.values {
-		if x-x == 0 && !slices.Contains(in.Fills, float64(x)) {
+		if segment.Finite(x) && !slices.Contains(in.Fills, float64(x)) {
 			least, greatest, w.marks[i] = min(least, x), max(greatest, x), 0
 			continue
 		}
-		k := slices.IndexFunc(in.mask.specials, func(s float64) bool { return s == float64(x) || s != s && x != x })
+		k := slices.IndexFunc(in.mask.specials, func(s float64) bool { return s == float64(x) || math.IsNaN(s) && math.IsNaN(float64(x)) })
 		if k < 0 {
 			k, in.mask.specials = len(in.mask.specials), append(in.mask.specials, float64(x))
 		}

@@ -27,17 +27,19 @@ func (in *input[S]) measure(output []S) (e errorNorms) {
 		if in.RowNorms != nil && largest > 0 {
 			// An error too small to square is still one.
 			norm := max(math.Sqrt(squares), math.SmallestNonzeroFloat64)
-			e.excess = max(e.excess, math.Pow(norm/(in.RowNorms[t]*scale*in.RowShare), 2))
+			e.excess = max(e.excess, square(norm/(in.RowNorms[t]*scale*in.RowShare)))
 		}
 	}
 	e.norm = math.Sqrt(sum) / scale
-	e.excess = max(e.excess, math.Pow(e.norm/in.Norm, 2))
+	e.excess = max(e.excess, square(e.norm/in.Norm))
 	return e
 }
 
+func square(x float64) float64 { return x * x }
+
 func weightedSquares[S ordered.Float](a, b []S, weights []float64, scale float64) (sum float64) {
 	for i, x := range a {
-		if d := scale * (float64(x) - float64(b[i])); d == d {
+		if d := scale * (float64(x) - float64(b[i])); !math.IsNaN(d) {
 			sum += weights[i] * d * d
 		}
 	}

@@ -114,8 +114,10 @@ func (c *Coder) codeLine(direction lineCoder, line int, p grid.Position, skip []
 
 func (c *Coder) codeRuns(direction lineCoder, state lineState, magnitudes []float32, from, to int) lineState {
 	above, before := c.model.above, 0
-	for start, end := from, from; start+runLength/2 <= to; start = end {
-		if end = start + runLength; end+runLength/2 > to {
+	var end int
+	for start := from; start+runLength/2 <= to; start = end {
+		end = start + runLength
+		if end+runLength/2 > to {
 			end = to
 		}
 		third := (end - start) / 3

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 	"sync"
@@ -19,7 +20,7 @@ import (
 func Append[T ordered.Float](dst []byte, c *Coder, indices []T, shape grid.Shape, skip []uint8, hint *Hint) ([]byte, bool) {
 	least, greatest, squares := ordered.Survey(indices)
 	largest := max(-least, greatest)
-	if squares != squares || largest >= MaxMagnitude {
+	if math.IsNaN(squares) || largest >= MaxMagnitude {
 		return dst, false
 	}
 	if largest == 0 {

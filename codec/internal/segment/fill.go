@@ -14,14 +14,19 @@ var wellKnownFills = []float64{
 
 // IsWellKnownFill reports whether a number is such a value, or its float32.
 func IsWellKnownFill(x float64) bool {
-	return math.Abs(x) >= 999 && slices.ContainsFunc(wellKnownFills, func(fill float64) bool { return x == fill || x == float64(float32(fill)) && !math.IsInf(x, 0) })
+	return math.Abs(x) >= 999 && slices.ContainsFunc(wellKnownFills, func(fill float64) bool {
+		return x == fill || x == float64(float32(fill)) && Finite(x)
+	})
 }
+
+// Finite reports whether a number is neither NaN nor an infinity.
+func Finite[S float32 | float64](x S) bool { return x*0 == 0 }
 
 // RangeOf returns the range of the values that are finite, and none of some others.
 func RangeOf[S float32 | float64](values []S, except []float64) Range {
 	least, greatest := math.Inf(1), math.Inf(-1)
 	for _, value := range values {
-		if x := float64(value); (x < least || x > greatest) && x-x == 0 && !slices.Contains(except, x) {
+		if x := float64(value); (x < least || x > greatest) && Finite(x) && !slices.Contains(except, x) {
 			least, greatest = min(least, x), max(greatest, x)
 		}
 	}

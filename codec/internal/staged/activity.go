@@ -45,7 +45,7 @@ func (h *held[S]) activity(box segment.Box, noise float64) (mean activity) {
 		}
 		x := float64(row[j])
 		change := math.Hypot(x-float64(row[min(j+parts, n-1)]), x-float64(h.row(max(t-1, 0))[j])) / allowed
-		if change > 0 && x-x == 0 && !slices.Contains(h.goal.Fills, x) {
+		if change > 0 && segment.Finite(x) && !slices.Contains(h.goal.Fills, x) {
 			mean.share += 1 / (1 + 1/change) / activitySamples
 			mean.bits += min(math.Log2(1+change*change)/2, maxBits) / activitySamples
 		}

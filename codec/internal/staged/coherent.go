@@ -45,7 +45,7 @@ func (h *held[S]) sampleRank(rows int, relative float64) (rank, most int) {
 	for i := range sample.Rows {
 		row := h.row(i * rows / sample.Rows)
 		for c, j := range columns {
-			if x := float64(row[j]); x-x == 0 && !slices.Contains(h.goal.Fills, x) {
+			if x := float64(row[j]); segment.Finite(x) && !slices.Contains(h.goal.Fills, x) {
 				sample.Set(i, c, x*scale)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/grid"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
@@ -37,7 +38,7 @@ func (h *held[S]) deviation(means []columnMean, columns []int) float64 {
 		for row := range slices.Chunk(block, n) {
 			for i, j := range columns {
 				x, m := float64(row[j]), &means[i]
-				if x-x != 0 || slices.Contains(h.goal.Fills, x) {
+				if !segment.Finite(x) || slices.Contains(h.goal.Fills, x) {
 					continue
 				}
 				m.count++

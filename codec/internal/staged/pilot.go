@@ -14,6 +14,8 @@ import (
 const (
 	// bricksPerPilot are in a group. Fewer would suit a varied field better, more slowly.
 	bricksPerPilot = 32
+	// At the greatest effort a pilot is a whole brick, for a smaller group.
+	bricksPerMaxPilot = 5
 	// A pilot has about so many values. A larger one chooses better, more slowly.
 	pilotValues, fastPilotValues = 1 << 17, 1 << 16
 	// But it has at most a pilotShare of the segment, down to minPilotValues.
@@ -24,10 +26,14 @@ const (
 
 // plan gives the jobs their pilots' plans, unless each can afford a search of its own.
 func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job, norm float64) {
-	if !jobs[0].Hurried || len(boxes) == 1 && boxes[0].Size() <= 2*minPilotValues {
+	group, few := bricksPerPilot, len(boxes) == 1 && boxes[0].Size() <= 2*minPilotValues
+	if !jobs[0].Hurried {
+		group, few = bricksPerMaxPilot, len(boxes) <= 2*bricksPerMaxPilot
+	}
+	if few {
 		return
 	}
-	size := ceilDiv(len(boxes), ceilDiv(len(boxes), bricksPerPilot))
+	size := ceilDiv(len(boxes), ceilDiv(len(boxes), group))
 	var pilots []segment.Box
 	var pilotJobs []brick.Job
 	for first := 0; first < len(boxes); first += size {
@@ -66,6 +72,9 @@ func (h *held[S]) pilot(boxes []segment.Box, noise float64) (int, segment.Box) {
 		if rest < 0 {
 			break
 		}
+	}
+	if h.goal.Effort == segment.MaxEffort {
+		return chosen, boxes[chosen]
 	}
 	var busiest segment.Box
 	most := -1.0

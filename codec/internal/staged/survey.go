@@ -82,7 +82,7 @@ func (h *held[S]) tallyRun(numbers []S, column int) (t tally) {
 	least, greatest, squares := ordered.Survey(numbers)
 	t.values = segment.Range{Min: float64(least), Max: float64(greatest), Valid: true}
 	within := func(fill float64) bool { return t.values.Min <= fill && fill <= t.values.Max }
-	if squares-squares != 0 || slices.ContainsFunc(h.goal.Fills, within) {
+	if !segment.Finite(squares) || slices.ContainsFunc(h.goal.Fills, within) {
 		t.values = segment.RangeOf(numbers, h.goal.Fills)
 	} else if h.weights == nil && (squares > minSafeSquare && squares < maxSafeSquare || least == 0 && greatest == 0) {
 		t.norm = math.Sqrt(squares)
@@ -92,7 +92,7 @@ func (h *held[S]) tallyRun(numbers []S, column int) (t tally) {
 	squares = 0
 	for j, number := range numbers {
 		switch x := float64(number); {
-		case x-x != 0:
+		case !segment.Finite(x):
 		case slices.Contains(h.goal.Fills, x):
 			if !slices.Contains(t.fills, x) {
 				t.fills = append(t.fills, x)

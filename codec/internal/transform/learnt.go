@@ -83,8 +83,9 @@ func Learn[T ordered.Float](data []T, shape grid.Shape, axis int, step, repeats 
 	}
 	values, vectors := dense.Eigen(c.matrix)
 	// Both are kept in the basis so far: the covariance on both sides, the vectors on one.
-	covariance, pending := append(c.matrix.Data, make([]float64, n)...), append(vectors.Compact().Data, make([]float64, n)...)
-	spare := make([]float64, n*n+n)
+	covariance, pending, spare := make([]float64, n*n+n), make([]float64, n*n+n), make([]float64, n*n+n)
+	copy(covariance, c.matrix.Data)
+	copy(pending, vectors.Compact().Data)
 	best, rank, spent := c.bits(covariance, n), 0, 0.0
 	for k := 0; k < most && k < rank+patience && values[k] > c.noise; k++ {
 		// An error δ in an entry leaks δ²·values[k] into the later components, whose
