@@ -171,7 +171,7 @@ func FuzzArchive(f *testing.F) {
 // FuzzVersion1 does the same for the frames of version 1.
 func FuzzVersion1(f *testing.F) {
 	for _, name := range []string{"attributes", "exact", "segments"} {
-		a := must(open(fixtures(name+".msk", 1, nil)[0]))
+		a := must(open(fixture(name+".msk", 1, nil)))
 		f.Add(must(a.frameAt(startSize, headerTag)).payload, must(a.frames.read(0)))
 	}
 	memory.SetLimit(300 << 20)
