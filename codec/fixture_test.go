@@ -134,34 +134,98 @@ func slabsOfEachEffort(t *testing.T, x array, o ArchiveOptions) []byte {
 	return file.data
 }
 
-// Version 2 decodes to the same bits on every machine, so each of these has their checksum beside it.
-func TestVersion2DecodesToTheSameBits(t *testing.T) {
-	ocean := newRun("float32", 12, 18*20, func(i, j int) float64 {
-		if j%20 < 3 && j > 100 {
+// sampled returns the array of a function of time and two axes of space.
+func sampled(typeName string, rows, height, width int, value func(t, y, x float64) float64) array {
+	values := reference.Build(rows, height*width, func(i, j int) float64 { return value(float64(i), float64(j/width), float64(j%width)) }).Data
+	x := array{typeName: typeName, shape: []int{rows, height, width}, nulls: make([]bool, len(values))}
+	x.data = make([]byte, len(values)*x.valueBytes())
+	t, _ := numeric.Named(typeName)
+	t.Store(x.data, values)
+	return x
+}
+
+type fixtureCase struct {
+	array
+	ArchiveOptions
+	inSlabs bool // see slabsOfEachEffort
+}
+
+// version2Cases are chosen so that their archives take the decoder through all its stages.
+func version2Cases() map[string]fixtureCase {
+	random := func(seed uint64) func() float64 { return reference.Rand(seed).NormFloat64 }
+	eddies := func(t, y, x float64) float64 {
+		return math.Sin(x/5+math.Cos(y/7+t/4)) * math.Cos(y/3-t/9+math.Sin(x/11))
+	}
+	noisy := func(size float64, noise func() float64) func(t, y, x float64) float64 {
+		return func(t, y, x float64) float64 { return eddies(t, y, x) + size*noise() }
+	}
+	sea := sampled("float32", 12, 18, 20, func(t, y, x float64) float64 {
+		if x < 3 && y > 5 {
 			return 1e20
 		}
-		return max(0, wave(i, j%20+j/20))
+		return max(0, 20*eddies(t, y, x))
 	})
-	sea := array{"float32", []int{12, 18, 20}, make([]byte, 4*len(ocean.values)), make([]bool, len(ocean.values))}
-	numeric.Type{Class: numeric.Float, Size: 4}.Store(sea.data, ocean.values)
-	for name, c := range map[string]struct {
-		array
-		ArchiveOptions
-	}{
-		"pointwise": {sea, ArchiveOptions{Abs: 0.01}},
-		"frobenius": {sea, ArchiveOptions{Tol: 1e-3}},
-		"rank":      {randomArray(reference.Rand(1), "complex64", 12, 9, 4), ArchiveOptions{Rank: 2}},
-		"lattice":   {randomArray(reference.Rand(2), "int16", 12, 9, 8), ArchiveOptions{Abs: 0.25}},
-		"integers":  {randomArray(reference.Rand(3), "int64", 12, 6), ArchiveOptions{Rel: 1e-3}},
-	} {
-		file := fixture(name+".msk", 2, func() []byte { return slabsOfEachEffort(t, c.array, c.ArchiveOptions) })
+	front := sampled("float32", 12, 24, 24, func(t, y, x float64) float64 { return math.Tanh(3*(x-t-4*math.Sin(y/5))) + eddies(t, y, x)/9 })
+	packed, rough, hail, grain := noisy(0.02, random(1)), noisy(0.1, random(6)), random(2), random(3)
+	separable := func(t, y, x float64) float64 {
+		return math.Sin(t*t)*math.Sin(y*y)*math.Sin(x*x) + math.Cos(t*t*t)*math.Cos(y*y*y)*math.Cos(x*x*x) + 0.0009*grain()
+	}
+	tiles := func(_, y, x float64) float64 {
+		k := math.Floor(x/16) + 7*math.Floor(y/16)
+		return math.Cos((math.Mod(x, 16)+0.5)*math.Mod(5*k, 13)*math.Pi/16) * math.Cos((math.Mod(y, 16)+0.5)*math.Mod(3*k, 11)*math.Pi/16)
+	}
+	bursts := func(_, _, x float64) float64 { return math.Sin(x/300) + math.Sqrt(math.Abs(math.Sin(x*x/3e6))) }
+	blobs := func(_, y, x float64) float64 {
+		return math.Sin(x/40+y/30) + 1/(0.3+math.Hypot(math.Mod(x, 61)-29, math.Mod(y, 47)-17))
+	}
+	return map[string]fixtureCase{
+		"pointwise": {sea, ArchiveOptions{Abs: 0.01}, true},
+		"frobenius": {sea, ArchiveOptions{Tol: 1e-3}, true},
+		"rank":      {randomArray(reference.Rand(1), "complex64", 12, 9, 4), ArchiveOptions{Rank: 2}, true},
+		"rounded":   {randomArray(reference.Rand(2), "int16", 12, 9, 8), ArchiveOptions{Abs: 0.25}, true},
+		"integers":  {randomArray(reference.Rand(3), "int64", 12, 6), ArchiveOptions{Rel: 1e-3}, true},
+		"front":     {front, ArchiveOptions{Rel: 1e-3}, true},
+		"residual":  {sampled("float32", 24, 32, 32, separable), ArchiveOptions{Abs: 0.003}, false},
+		"bursts":    {sampled("float32", 1, 1, 6000, bursts), ArchiveOptions{Tol: 1e-2, Effort: MaxEffort}, false},
+		"blobs":     {sampled("float32", 1, 150, 170, blobs), ArchiveOptions{Tol: 3e-2}, false},
+		"half":      {sampled("float16", 4, 20, 20, eddies), ArchiveOptions{Tol: 1e-2}, false},
+		"constant":  {sampled("float64", 2, 3, 4, func(_, _, _ float64) float64 { return 0.1 }), ArchiveOptions{Tol: 1e-2}, false},
+		"tiles":     {sampled("float32", 1, 96, 96, tiles), ArchiveOptions{Tol: 0.1, Effort: MaxEffort}, false},
+		"double":    {sampled("float64", 6, 12, 40, eddies), ArchiveOptions{Tol: 1e-9}, false},
+		"verbatim":  {sampled("float64", 3, 4, 5, noisy(1, random(4))), ArchiveOptions{Abs: 1e-300}, false},
+		"large":     {sampled("float32", 16, 128, 128, noisy(0.02, random(5))), ArchiveOptions{Tol: 2.5e-2, Effort: FastEffort}, false},
+		"decay": {
+			sampled("float32", 12, 10, 20, func(t, y, x float64) float64 { return rough(t, y, x) * math.Exp(-t/3) }),
+			ArchiveOptions{Tol: 1e-2, PerSnapshot: true}, false,
+		},
+		"lattice": {
+			sampled("float32", 6, 30, 30, func(t, y, x float64) float64 { return 273.15 + float64(0.37*math.Round(9*packed(t, y, x))) }),
+			ArchiveOptions{Abs: 1e-4}, false,
+		},
+		"sparse": {
+			sampled("float32", 8, 30, 30, func(t, y, x float64) float64 { return max(0, eddies(t, y, x)-0.6) * math.Exp(hail()) }),
+			ArchiveOptions{Rel: 1e-3}, false,
+		},
+	}
+}
+
+// Version 2 decodes to the same bits on every machine, so each of these has their checksum beside it.
+func TestVersion2DecodesToTheSameBits(t *testing.T) {
+	for name, c := range version2Cases() {
+		file := fixture(name+".msk", 2, func() []byte {
+			if c.inSlabs {
+				return slabsOfEachEffort(t, c.array, c.ArchiveOptions)
+			}
+			return archiveOf(c.ArchiveOptions, c.snapshots(0))
+		})
 		got := whole(t, file)
 		sum := fmt.Appendf(nil, "%08x\n", crc32.ChecksumIEEE(got.data))
 		if want := fixture(name+".crc", 2, func() []byte { return sum }); !bytes.Equal(bytes.TrimSpace(sum), bytes.TrimSpace(want)) {
 			t.Errorf("%s decodes to the checksum %s, not %s", name, sum, want)
 		}
+		const inputRounding = 1e-14 // by which another machine's sines may differ
 		largest, _, _ := errorsOf(c.array, got, []float64{1})
-		if reported := must(open(file)).Header().Accuracy(0).MaxError; !(largest <= reported) {
+		if reported := must(open(file)).Header().Accuracy(0).MaxError; !(largest <= reported+inputRounding) {
 			t.Errorf("%s is off by %g, and reports %g", name, largest, reported)
 		}
 	}
