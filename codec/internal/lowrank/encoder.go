@@ -49,6 +49,8 @@ type Encoder interface {
 	// Absorb adds the staged rows to the segment, and reports whether more may follow.
 	// Rows that do not fit may be given only to an empty segment.
 	Absorb() (open bool)
+	// DropRaw spares the memory of this segment's verbatim form. All its rows must then fit.
+	DropRaw()
 	// Box returns that of the segment so far.
 	Box() segment.Box
 	// Close returns the segment as one brick, and begins another. Staged rows stay.
@@ -129,6 +131,8 @@ func (e *encoder[T]) Fork() Encoder {
 	fork.allowed = slices.Clip(e.allowed)
 	return &fork
 }
+
+func (e *encoder[T]) DropRaw() { e.raw, e.rawDropped = rawRows{}, true }
 
 func (e *encoder[T]) Box() segment.Box { return e.field.Box(e.rows) }
 
@@ -226,7 +230,7 @@ func (e *encoder[T]) Absorb() (open bool) {
 	e.updateSVD(b.rows)
 	factorBytes := 8 * dense.Parts[T]() * len(e.svd.S) * (e.rows + x.Cols)
 	if len(e.raw.data) > rawKeptRatio*factorBytes {
-		e.raw, e.rawDropped = rawRows{}, true
+		e.DropRaw()
 	}
 	return true
 }

@@ -33,7 +33,7 @@ const (
 	comparedBricks = 2
 )
 
-// mayFactor reports whether package lowrank can keep the goal's promises.
+// mayFactor reports whether package lowrank can keep the goal's promises by itself.
 func (h *held[S]) mayFactor() bool { return h.goal.Tol > 0 && h.goal.Abs == 0 && h.goal.Rel == 0 }
 
 // sampleRank estimates the rank that some first rows need for an error, which is relative to
@@ -75,8 +75,9 @@ func pivotedRank(a dense.Matrix[float64], norm float64, limit int) int {
 }
 
 // factor gives the rows to a new low-rank encoder, or returns nil if they do not make one segment of it.
-func (h *held[S]) factor() lowrank.Encoder {
-	factors, n := lowrank.NewEncoder(h.field, h.goal), h.field.RowFloats()
+func (h *held[S]) factor(goal segment.Goal) lowrank.Encoder {
+	factors, n := lowrank.NewEncoder(h.field, goal), h.field.RowFloats()
+	factors.DropRaw()
 	room := available(2*(h.limit()-memory.Size(h.rows*len(memory.View[byte](h.row(0)))))) / 2 // bricks may be coded meanwhile
 	for t := 0; t < h.rows; {
 		height := factors.BlockRows(room)
@@ -87,10 +88,7 @@ func (h *held[S]) factor() lowrank.Encoder {
 			b := h.blockOf(t)
 			rows := h.blocks[b][(t-h.firsts[b])*n:]
 			rows = rows[:min(len(rows), (end-t)*n)]
-			var values segment.Values
-			values.Single, _ = any(rows).([]float32)
-			values.Double, _ = any(rows).([]float64)
-			factors.Stage(values, height)
+			factors.Stage(asValues(rows), height)
 			t += len(rows) / n
 		}
 		if !factors.Fits() || !factors.Absorb() {
@@ -100,19 +98,28 @@ func (h *held[S]) factor() lowrank.Encoder {
 	return factors
 }
 
+func asValues[S float32 | float64](numbers []S) (values segment.Values) {
+	values.Single, _ = any(numbers).([]float32)
+	values.Double, _ = any(numbers).([]float64)
+	return values
+}
+
 // tryFactors returns the segment as factors, if its rank seems low for a tolerance relative to a
 // norm. A small segment is factored whatever its rank, if that is cheap: each mode has a
 // predictor of its own there, which sometimes wins.
 func (h *held[S]) tryFactors(norm float64, small bool) ([]byte, segment.Summary) {
-	if !h.mayFactor() || h.tally.values.Min == h.tally.values.Max {
+	if h.tally.values.Min == h.tally.values.Max {
 		return nil, segment.Summary{}
+	}
+	if !h.mayFactor() {
+		return h.factorPointwise(norm)
 	}
 	if !small || h.hurried() || min(h.rows, h.field.Width) > cheapRank {
 		if rank, most := h.sampleRank(h.rows, h.goal.Tol*norm/h.tally.norm); float64(rank) > coherentShare*float64(most) {
 			return nil, segment.Summary{}
 		}
 	}
-	if factors := h.factor(); factors != nil {
+	if factors := h.factor(h.goal); factors != nil {
 		return factors.Close()
 	}
 	return nil, segment.Summary{}
@@ -143,7 +150,7 @@ func (h *held[S]) handOver() lowrank.Encoder {
 		return nil
 	}
 	h.nextTest = math.MaxInt
-	factors := h.factor()
+	factors := h.factor(h.goal)
 	if factors == nil || rowsPerMode*rank <= h.rows {
 		return factors
 	}

@@ -86,18 +86,41 @@ func TestWellKnownFillsAreFoundWhereTheyStandApart(t *testing.T) {
 	}
 }
 
-func TestACoherentRunOutgrowsTheMemoryInOneSegment(t *testing.T) {
-	r, f := rand.New(rand.NewPCG(4, 4)), fieldOf("float64", 1500)
-	shapes, x := generate(r, f, 2, "noise", 1), make([]float64, 600*f.Width)
-	for i := range x {
-		sin, cos := math.Sincos(float64(i/f.Width) / 5)
-		x[i] = sin*shapes[i%f.Width] + cos*shapes[f.Width+i%f.Width]
+// mixture returns rows that mix some shapes at random, so that only their rank compresses them.
+func mixture(f *segment.Field, rows, rank int) []float64 {
+	r, n := rand.New(rand.NewPCG(4, 4)), f.RowFloats()
+	shapes, x := generate(r, f, rank, "noise", 1), make([]float64, rows*n)
+	for row := range slices.Chunk(x, n) {
+		for shape := range slices.Chunk(shapes, n) {
+			weight := r.NormFloat64()
+			for j := range row {
+				row[j] += weight * shape[j]
+			}
+		}
 	}
-	goal := segment.Goal{Tol: 1e-3}
-	got := compress(t, f, goal, 4<<20, x, 50)
+	return rounded(f, x)
+}
+
+func TestACoherentRunOutgrowsTheMemoryInOneSegment(t *testing.T) {
+	f, goal := fieldOf("float64", 1500), segment.Goal{Tol: 1e-3}
+	x := mixture(f, 600, 8)
+	got := compress(t, f, goal, 1500_000, x, 50)
 	checkPromises(t, f, goal, x, got)
-	if len(got.summaries) != 1 || got.summaries[0].Rank != 2 {
+	if len(got.summaries) != 1 || got.summaries[0].Rank != 8 {
 		t.Errorf("%+v", got.summaries)
+	}
+}
+
+func TestALongCoherentRunIsFactoredUnderAPointwiseBound(t *testing.T) {
+	for name, goal := range map[string]segment.Goal{"float32": {Rel: 1e-3}, "complex128": {Abs: 0.05, Tol: 1e-3, Center: true}} {
+		f := fieldOf(name, 10, 30)
+		x := mixture(f, 300, 3)
+		x[77] = math.Inf(1)
+		got := compress(t, f, goal, 1<<30, x, 50)
+		checkPromises(t, f, goal, x, got)
+		if bits := 8 * float64(got.size) / float64(len(x)); bits > 0.5 {
+			t.Errorf("%s: %.2f bits a number", name, bits)
+		}
 	}
 }
 

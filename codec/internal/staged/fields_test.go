@@ -47,6 +47,11 @@ func generate(r *rand.Rand, f *segment.Field, rows int, pattern string, scale fl
 	for i := range x {
 		x[i] = scale * patterns[pattern](r, float64(i/n)/float64(rows), float64(i%n)/float64(n))
 	}
+	return rounded(f, x)
+}
+
+// rounded rounds numbers to the field's type, in place.
+func rounded(f *segment.Field, x []float64) []float64 {
 	stored := make([]byte, len(x)*f.Type.Size)
 	f.Type.Store(stored, x)
 	f.Type.Convert(x, stored)
