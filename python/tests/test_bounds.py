@@ -69,6 +69,14 @@ def test_fills_come_back_and_count_in_no_norm(fill, dtype, flags):
     assert report("info", "x.msk")["fills"] == [fill]
 
 
+def test_a_fill_among_the_values_is_warned_of():
+    x = np.arange(-300, 300, dtype="i2").reshape(20, 30)
+    np.save("x.npy", x * 7919 % 101 - 50)
+    for bound, warned in ((5, True), (0.5, False)):
+        said = run("compress", "x.npy", "--abs", bound, "--fill", -1, "--force", "-o", "x.msk").stderr
+        assert (b"may come back as it" in said) == warned
+
+
 def test_fill_none_takes_a_fill_for_a_number():
     x = 1e20 * np.minimum(2 * weather(), 1)
     compress(x, "--rel", 1e-3, "--fill", "none")
