@@ -3,6 +3,7 @@ package codec
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 
@@ -89,9 +90,12 @@ func readRecord(file io.ReaderAt, offset, end int64, rowsBefore int) (r record, 
 	return r, nil
 }
 
+// errShrunk is for a file that has become shorter since its size was taken.
+var errShrunk = fmt.Errorf("%w", errChecksum)
+
 func lostIfShort(err error) error {
 	if errors.Is(err, io.EOF) {
-		return errChecksum
+		return errShrunk
 	}
 	return err
 }

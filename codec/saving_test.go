@@ -73,6 +73,10 @@ func TestACheckpointCanStopAtAnyByte(t *testing.T) {
 			if a := must(open(killed.data)); a.Verify() != nil || a.Header().Rows() != row {
 				t.Fatalf("a kill at byte %d leaves %d rows of %d, and %v", size, a.Header().Rows(), row, a.Verify())
 			}
+			// A reader can take the size just before a resumed run cuts the rest off, and begins again.
+			if a := must(OpenArchive(killed, int64(len(file.data)+7))); a.Verify() != nil || a.Header().Rows() != row {
+				t.Fatalf("a file that shrinks to %d bytes gives %d rows of %d, and %v", size, a.Header().Rows(), row, a.Verify())
+			}
 			if size%16 == 0 && (!must(w.AppendCheckpoint(killed, Notes{})) || !bytes.Equal(killed.data, file.data)) {
 				t.Fatalf("a kill at byte %d shows in the next checkpoint", size)
 			}

@@ -71,6 +71,14 @@ func (a *Archive) walk(offset int64) error {
 	if err := a.walkToEnding(offset); err != nil {
 		return err
 	}
+	err := a.walkCheckpoints()
+	if errors.Is(err, errShrunk) {
+		return nil // a writer has just cut off an unfinished checkpoint, to write the next in its place
+	}
+	return err
+}
+
+func (a *Archive) walkCheckpoints() error {
 	for a.end < a.size {
 		data, err := readAt(a.file, a.end, min(continuationSize, a.size-a.end))
 		if err != nil {
