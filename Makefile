@@ -44,11 +44,12 @@ test-race:
 test-purego:
 	go test -tags purego -short ./internal/linalg/... ./internal/format/numeric ./sketch ./codec/...
 
-# The NEON kernels, and the random numbers that the file formats rest on, under emulation.
+# The NEON kernels, and the random numbers and decoded bits that the file formats rest on, under emulation.
 test-arm64:
 	@$(call need,qemu-aarch64,qemu-user) || true
 	@if command -v qemu-aarch64 >/dev/null; then \
-		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/linalg/simd ./internal/linalg/ordered ./internal/linalg/sparse ./internal/linalg/random ./internal/linalg/testmatrix; \
+		GOARCH=arm64 go test -exec qemu-aarch64 -short ./internal/linalg/simd ./internal/linalg/ordered ./internal/linalg/sparse ./internal/linalg/random ./internal/linalg/testmatrix && \
+		GOARCH=arm64 go test -exec qemu-aarch64 -short -run 'EveryVersion|SameBits' ./codec; \
 	else echo "skipped the arm64 tests: there is no qemu-aarch64"; fi
 
 tools: $(LINTER) $(VENV)/ready

@@ -45,6 +45,7 @@ func everyPlan(f *segment.Field, x []float32) (jobs []Job, results []Result) {
 	}
 	inf, rowNorms := math.Inf(1), []float64{1, 2, 3, 4, 5, 6, 7, 8, 9}
 	for _, plan := range plans {
+		plan.rate = inf // so that no other is searched for
 		for _, job := range []Job{{Pointwise: 0.3, Norm: inf}, {Pointwise: inf, Norm: 8}, {Pointwise: inf, Norm: inf, RowNorms: rowNorms, RowShare: 1}} {
 			job.Field, job.Rows, job.Plan = f, testRows, &plan
 			jobs = append(jobs, job)

@@ -52,8 +52,7 @@ type input[S ordered.Float] struct {
 func (in *input[S]) survey() (ok bool) {
 	least, greatest, squares := ordered.Survey(in.values)
 	in.least, in.greatest, in.count = float64(least), float64(greatest), len(in.values)
-	within := func(fill float64) bool { return in.least <= fill && fill <= in.greatest }
-	if segment.Finite(squares) && !slices.ContainsFunc(in.Fills, within) {
+	if segment.Finite(squares) && !in.spansFill() {
 		return true
 	}
 	w := in.workspace
@@ -83,6 +82,11 @@ func (in *input[S]) survey() (ok bool) {
 		in.mask.code = entropy.EncodeMarks(w.marks, in.shape, uint8(len(in.mask.specials)))
 	}
 	return true
+}
+
+// spansFill reports whether a fill lies within the range.
+func (in *input[S]) spansFill() bool {
+	return slices.ContainsFunc(in.Fills, func(fill float64) bool { return in.least <= fill && fill <= in.greatest })
 }
 
 // gatherWeights puts the field's weights on the grid.

@@ -2,6 +2,7 @@ package brick
 
 import (
 	"math"
+	"slices"
 
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
 )
@@ -46,11 +47,12 @@ func weightedSquares[S ordered.Float](a, b []S, weights []float64, scale float64
 	return sum
 }
 
-// patch mends the decoded values that are beyond a bound, and appends their places and values.
-func (in *input[S]) patch(dst []byte, output []S, bound float64) []byte {
+// patch mends the decoded values that are beyond the pointwise bound or would pass for fills,
+// and appends their places and values.
+func (in *input[S]) patch(dst []byte, output []S) []byte {
 	next := 0
 	for i, x := range in.values {
-		if math.Abs(float64(x)-float64(output[i])) > bound {
+		if math.Abs(float64(x)-float64(output[i])) > in.Pointwise || x != output[i] && slices.Contains(in.Fills, float64(output[i])) {
 			dst = appendNumber(appendCount(dst, i-next), float64(x), isSingle[S]())
 			output[i], next = x, i+1
 		}

@@ -45,8 +45,8 @@ func (e *encoder[S, T]) quantise(step float64) {
 	restore(e.output, &e.stages, e.in.Field.Type)
 	e.patches = e.patches[:0]
 	e.errors = e.in.measure(e.output)
-	if e.errors.largest > e.in.Pointwise {
-		e.patches = e.in.patch(e.patches, e.output, e.in.Pointwise)
+	if e.errors.largest > e.in.Pointwise || e.in.spansFill() {
+		e.patches = e.in.patch(e.patches, e.output)
 		e.errors = e.in.measure(e.output)
 	}
 }

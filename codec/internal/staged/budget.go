@@ -54,7 +54,7 @@ func (h *held[S]) jobs(boxes []segment.Box, norm float64) []brick.Job {
 	}
 	jobs := make([]brick.Job, len(boxes))
 	for i, b := range boxes {
-		jobs[i] = brick.Job{Rows: b.Extent[0], Pointwise: h.pointwise(), Norm: math.Inf(1), Fills: h.tally.fills, Effort: h.goal.Effort}
+		jobs[i] = brick.Job{Rows: b.Extent[0], Pointwise: h.pointwise(), Norm: math.Inf(1), Fills: h.goal.Fills, Effort: h.goal.Effort}
 		jobs[i].Hurried = h.hurried()
 		switch {
 		case h.goal.Tol > 0 && h.goal.PerRow:

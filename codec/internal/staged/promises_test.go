@@ -23,6 +23,9 @@ func TestPromises(t *testing.T) {
 	if err != nil {
 		trials = 200
 	}
+	if testing.Short() {
+		trials /= 8
+	}
 	for seed := range trials {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(uint64(seed), 16))
