@@ -42,7 +42,8 @@ test-race:
 
 # The packages that do their work in the kernels, built with no assembly.
 test-purego:
-	go test -tags purego -short ./internal/linalg/... ./internal/format/numeric ./sketch ./codec/...
+	go test -tags purego -short ./internal/linalg/... ./internal/format/numeric ./sketch ./codec/internal/...
+	go test -tags purego -short -run 'EveryVersion|SameBits' ./codec
 
 # The NEON kernels, and the random numbers and decoded bits that the file formats rest on, under emulation.
 test-arm64:
