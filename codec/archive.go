@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 )
 
 // ErrNotArchive is returned for a file of another kind.
@@ -47,7 +48,7 @@ func OpenArchive(file io.ReaderAt, size int64) (*Archive, error) {
 	version, err := a.framesAt(0, min(size, startSize)).start(archiveMagic, archiveVersion, ErrNotArchive)
 	_, newer := errors.AsType[versionError](err)
 	switch {
-	case newer:
+	case newer || errors.Is(err, memory.ErrLimit):
 	case err != nil && a.readIndex() == nil:
 		err = nil
 	case err != nil || version == 1:

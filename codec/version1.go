@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/source"
 	"github.com/matsketch/matsketch/sketch"
 )
@@ -51,7 +52,10 @@ func (a *Archive) openVersion1(startErr error) error {
 		startErr = a.readVersion1Header(&index)
 	}
 	indexErr := a.readVersion1Index(&index)
-	if startErr != nil && indexErr != nil {
+	if errors.Is(indexErr, memory.ErrLimit) {
+		return indexErr
+	}
+	if startErr != nil && indexErr != nil || errors.Is(startErr, memory.ErrLimit) {
 		return startErr
 	}
 	end := int64(0)

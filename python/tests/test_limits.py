@@ -104,6 +104,17 @@ def test_messages_name_what_is_wrong_with_a_file(damage, cause):
         assert message.count("\n") == 1
 
 
+@linux
+def test_a_lack_of_memory_is_not_taken_for_damage():
+    np.save("x.npy", np.random.default_rng(0).standard_normal((200, 3000)))
+    run("compress", "x.npy", "--tol", 1e-17, "--memory", "2MB", "--effort", "fast", "-o", "x.msk")
+    for megabytes in (12, 20, 28, 36):
+        done = limited("-d", "decompress", "x.msk", "-o", "y.npy", megabytes=megabytes)
+        assert b"damaged" not in done.stderr
+        if done.returncode:
+            assert_refused(done, "-d")
+
+
 def test_joined_archives_are_not_taken_for_one():
     np.save("x.npy", low_rank(100, 80))
     Path("two.msk").write_bytes(2 * run("compress", "x.npy", "--tol", 1e-6, "-o", "-").stdout)

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"io"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/matsketch/matsketch/internal/sys/memory"
 	"github.com/matsketch/matsketch/internal/sys/source"
 )
 
@@ -39,7 +41,7 @@ func Pack(data []byte, size, distance int) []byte {
 	return encoder().EncodeAll(planes, binary.AppendUvarint(nil, uint64(len(data))))
 }
 
-// Unpack undoes Pack, if that gives no more bytes than a limit.
+// Unpack undoes Pack, if that gives no more bytes than a limit. An error means damage, never a lack of memory.
 func Unpack(packed []byte, size, distance, limit int) ([]byte, error) {
 	if len(packed) == 0 {
 		return nil, nil
@@ -53,11 +55,11 @@ func Unpack(packed []byte, size, distance, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer decoder.Close()
-	planes, err := source.New(decoder, nil).Take(new(source.Buffer), int(length))
+	planes, err := readGrowing(decoder, int(length))
 	if err != nil {
 		return nil, errors.New("packed bytes do not decompress")
 	}
-	data, count := make([]byte, length), len(planes)/size
+	data, count := memory.Make[byte](len(planes)), len(planes)/size
 	for p := range size {
 		for i, b := range planes[p*count : (p+1)*count] {
 			data[i*size+p] = b
@@ -67,4 +69,15 @@ func Unpack(packed []byte, size, distance, limit int) ([]byte, error) {
 		data[at] ^= data[at-distance]
 	}
 	return data, nil
+}
+
+// readGrowing reads n bytes. It allocates only as they come, in case n is a lie.
+func readGrowing(r io.Reader, n int) (data []byte, err error) {
+	const growth = 4
+	for len(data) < n && err == nil {
+		longer := memory.Make[byte](min(n, max(zstdWindow, growth*len(data))))
+		_, err = io.ReadFull(r, longer[copy(longer, data):])
+		data = longer
+	}
+	return data, err
 }
