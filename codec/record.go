@@ -59,7 +59,8 @@ func readRecord(file io.ReaderAt, offset, end int64, rowsBefore int) (r record, 
 	if offset < 0 || offset >= end {
 		return r, errChecksum
 	}
-	head, err := readAt(file, offset, min(end-offset, binary.MaxVarintLen64))
+	// The least record holds any length under 8 GiB. Reading more would fail in a file that has shrunk to end with it.
+	head, err := readAt(file, offset, min(end-offset, 1+checksumSize))
 	if err != nil {
 		return r, lostIfShort(err)
 	}
