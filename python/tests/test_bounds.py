@@ -69,12 +69,13 @@ def test_fills_come_back_and_count_in_no_norm(fill, dtype, flags):
     assert report("info", "x.msk")["fills"] == [fill]
 
 
-def test_a_fill_among_the_values_is_warned_of():
-    x = np.arange(-300, 300, dtype="i2").reshape(20, 30)
-    np.save("x.npy", x * 7919 % 101 - 50)
-    for bound, warned in ((5, True), (0.5, False)):
-        said = run("compress", "x.npy", "--abs", bound, "--fill", -1, "--force", "-o", "x.msk").stderr
-        assert (b"may come back as it" in said) == warned
+def test_no_value_becomes_a_fill_unannounced():
+    r = np.random.default_rng(0)
+    x = (30 * np.outer(r.standard_normal(300), r.standard_normal(40))).astype("i2")
+    for flags in (["--tol", 0.1], ["--abs", 20]):
+        assert b"warning" not in compress(x, *flags, "--fill", -1).stderr
+        assert np.array_equal(back() == -1, x == -1)
+    assert b"may come back as it" in compress(x, "--rank", 1, "--fill", -1).stderr
 
 
 def test_fill_none_takes_a_fill_for_a_number():

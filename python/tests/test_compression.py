@@ -85,7 +85,7 @@ def test_a_table_keeps_its_columns():
         "cost": [decimal.Decimal("1.25")] * n,
     }
     table = pa.table({**exact, **fields}, metadata={"solver": "test"})
-    run("compress", "--tol", 1e-4, "--memory", "400kB", "-o", "x.msk", stdin=arrow(table))
+    run("compress", "--tol", 1e-4, "--memory", "100kB", "-o", "x.msk", stdin=arrow(table))
     assert len(report("info", "x.msk")["segments"]) > 1
     run("decompress", "x.msk", "-o", "y.arrow")
     back = pa.ipc.open_file("y.arrow").read_all()

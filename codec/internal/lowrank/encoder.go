@@ -157,11 +157,15 @@ func (e *encoder[T]) allowedError(n norms) float64 {
 	return toleranceMargin * e.cast.Before(e.goal.Tol*n.reference, n.weighted, n.rows)
 }
 
-// Fits requires that the rows are safe to square beside the others, and that
-// rounding leaves most of the tolerance.
+// Fits requires that the rows are safe to square beside the others, that rounding leaves
+// most of the tolerance, and that under one no value can come back as a fill.
 func (e *encoder[T]) Fits() bool {
 	b := e.measure()
 	if b.extreme {
+		return false
+	}
+	all := e.plus(b.norms)
+	if e.goal.Rank == 0 && slices.ContainsFunc(e.goal.Fills, all.surrounds) {
 		return false
 	}
 	if e.goal.PerRow {
@@ -170,7 +174,6 @@ func (e *encoder[T]) Fits() bool {
 	if b.weighted*e.scale > maxScaledNorm {
 		return false
 	}
-	all := e.plus(b.norms)
 	if all.weighted == 0 {
 		return true
 	}
@@ -181,6 +184,11 @@ func (e *encoder[T]) Fits() bool {
 	rounding := e.svd.Rounding() * math.Hypot(e.unscaled(tailNorm(e.svd.S, 0)), e.filledNorm(b))
 	discarded := e.unscaled(math.Sqrt(e.svd.Discarded))
 	return roundingHeadroom*rounding <= allowed && allowed >= minAllowedError && discarded+rounding <= usableShare*allowed
+}
+
+// surrounds reports whether a number lies within the range of either part of the values.
+func (n norms) surrounds(x float64) bool {
+	return slices.ContainsFunc(n.ranges[:], func(r segment.Range) bool { return r.Valid && r.Min < x && x < r.Max })
 }
 
 // tooTightForRow reports whether rounding would take too much of a row's tolerance.

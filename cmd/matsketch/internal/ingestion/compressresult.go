@@ -35,7 +35,9 @@ func archiveWarnings(h codec.ArchiveHeader) (warnings []string) {
 		if accuracy.ChangeLost {
 			frozen = append(frozen, strconv.Quote(v.Name))
 		}
-		warnings = append(warnings, fillWarnings(v.Name, h.Fills[i], accuracy)...)
+		if h.Options.Rank > 0 {
+			warnings = append(warnings, fillWarnings(v.Name, h.Fills[i], accuracy)...)
+		}
 	}
 	if frozen != nil {
 		subject := "all change in time"
@@ -54,12 +56,12 @@ func archiveWarnings(h codec.ArchiveHeader) (warnings []string) {
 	return warnings
 }
 
-// fillWarnings names the fill values of a variable that an error can turn other values into.
+// fillWarnings names the fill values of a variable that factors can turn other values into.
 func fillWarnings(name string, fills []float64, a codec.Accuracy) (warnings []string) {
 	for _, fill := range fills {
 		if a.MaxError > 0 && a.Min < fill && fill < a.Max {
 			warnings = append(warnings, fmt.Sprintf("the fill value %g lies among the other values of %q, so those near it may come back as it and look like gaps; "+
-				"mark gaps with NaN or a value outside their range", fill, name))
+				"give --tol, --abs or --rel in place of --rank", fill, name))
 		}
 	}
 	return warnings
