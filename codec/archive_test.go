@@ -174,6 +174,9 @@ func TestThePromiseHoldsOnAnyInput(t *testing.T) {
 				if r.IntN(3) == 0 {
 					o.Memory = 700_000
 				}
+				if seed >= 8 { // each type has had the search for a plan, which takes most of the time
+					o.Effort = FastEffort
+				}
 				t.Run(fmt.Sprint(seed, typeName, shape), func(t *testing.T) { x.mustKeepPromise(t, x.compress(t, o, 1+r.IntN(100), nil), o) })
 			}
 		})
