@@ -137,6 +137,8 @@ func checkPromises(t *testing.T, f *segment.Field, goal segment.Goal, x []float6
 		case !ordinary(v) && y != v && (v == v || y == y):
 			t.Fatalf("%v at %d came back as %v", v, i, y)
 		case !ordinary(v):
+		case !ordinary(y) && goal.Rank == 0:
+			t.Fatalf("%v at %d came back as the gap %v", v, i, y)
 		case !(least <= y && y <= greatest) || cast[i] != y:
 			t.Fatalf("%v at %d came back as %v, outside [%v, %v] or the type", v, i, y, least, greatest)
 		default:
