@@ -50,6 +50,8 @@ type contents struct {
 	options  ArchiveOptions // without Memory and Dir
 	segments []storedSegment
 	notes    Notes
+	// resumesVersion1 says that a writer goes on with an archive of that version.
+	resumesVersion1 bool
 }
 
 // A storedSegment is a run of rows, which bricks tile for each variable.
@@ -63,6 +65,8 @@ type storedVariable struct {
 	Accuracy
 	fills  []float64
 	bricks []brick
+	// needsVersion2 says that a writer made a brick or found a fill that version 1 has no place for.
+	needsVersion2 bool
 }
 
 func (c *contents) rows() int {

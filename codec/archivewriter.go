@@ -67,6 +67,8 @@ func (w *ArchiveWriter) leastMemory() memory.Size {
 
 // ResumeArchive returns a writer that goes on after the snapshots of a, in a new
 // segment. Of the options it takes only Memory and Dir. It has no further use for a's file.
+// An archive of format version 1 stays one, so that the program that began it can still read
+// it, unless it comes to hold infinities, fill values or integers beyond 2⁵³.
 func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
 	segments, err := a.movableSegments()
 	if err != nil {
@@ -87,6 +89,7 @@ func ResumeArchive(a *Archive, o ArchiveOptions) (*ArchiveWriter, error) {
 			}
 		}
 	}
+	w.closed.resumesVersion1 = a.frames != nil
 	w.goOnFrom(segments)
 	w.settled = w.resumed - int(a.notes.Provisional)
 	return w, nil

@@ -42,20 +42,24 @@ func (c *cellColumn) memory() memory.Size { return memory.Size(3 * (8*len(c.leng
 
 // take appends the first values to dst, packed, and returns the column of the rest.
 func (c cellColumn) take(dst []byte, rows int) ([]byte, cellColumn) {
-	var lengths []byte
-	used := 0
-	for _, n := range c.lengths[:rows] {
-		lengths = binary.AppendUvarint(lengths, uint64(n+1))
-		used += max(n, 0)
-	}
-	packed := entropy.AppendPart([]byte{anyCells}, entropy.Pack(lengths, 1, 0))
-	packed = entropy.AppendPart(packed, entropy.Pack(c.data[:used], max(c.size, 1), max(c.size, 0)))
+	packed, used := c.appendCells([]byte{anyCells}, rows)
 	if isWord(c.size) && used == rows*c.size {
 		if series := entropy.AppendPart([]byte{seriesCells}, packSeries(c.data[:used], c.size)); len(series) < len(packed) {
 			packed = series
 		}
 	}
 	return append(dst, packed...), cellColumn{c.size, slices.Clone(c.lengths[rows:]), slices.Clone(c.data[used:])}
+}
+
+// appendCells appends what follows anyCells for the first values, and returns their size too.
+func (c cellColumn) appendCells(dst []byte, rows int) (_ []byte, used int) {
+	var lengths []byte
+	for _, n := range c.lengths[:rows] {
+		lengths = binary.AppendUvarint(lengths, uint64(n+1))
+		used += max(n, 0)
+	}
+	dst = entropy.AppendPart(dst, entropy.Pack(lengths, 1, 0))
+	return entropy.AppendPart(dst, entropy.Pack(c.data[:used], max(c.size, 1), max(c.size, 0))), used
 }
 
 // packCells returns the bytes of all the attributes of a segment.

@@ -109,9 +109,29 @@ func TestVersion1ResumesAndMerges(t *testing.T) {
 		if got := whole(t, resumed); got.shape[0] != 2*rows || !got.along(0, 0, rows).same(want) {
 			t.Errorf("%s: resuming gave %v, or changed values", name, got.shape)
 		}
+		if must(open(resumed)).frames == nil {
+			t.Errorf("%s: resuming changed the version", name)
+		}
 		if len(a.layout.Attributes) > 0 && !reflect.DeepEqual(must(must(open(resumed)).cellsOf(0)), must(a.cellsOf(0))) {
 			t.Errorf("%s: resuming changed attributes", name)
 		}
+	}
+}
+
+func TestVersion1BecomesVersion2ToKeepAnInfinity(t *testing.T) {
+	a := must(open(must(os.ReadFile("testdata/v1/segments.msk"))))
+	w, rows := must(ResumeArchive(a, ArchiveOptions{})), a.rows()
+	must(0, a.Read(t.Context(), ReadOptions{}, func(s sketch.Snapshots) error {
+		s.Values[0][0] = math.Inf(-1)
+		return w.Append(s)
+	}))
+	resumed, first := must(open(finished(w))), 0.0
+	must(0, resumed.Read(t.Context(), ReadOptions{From: rows, To: rows + 1}, func(s sketch.Snapshots) error {
+		first = s.Values[0][0]
+		return nil
+	}))
+	if resumed.frames != nil || !math.IsInf(first, -1) {
+		t.Errorf("version 1: %v; the infinity came back as %v", resumed.frames != nil, first)
 	}
 }
 

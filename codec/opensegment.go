@@ -43,6 +43,7 @@ func newOpenSegment(c *contents, fields []*segment.Field, spool *spool, limit me
 	for i, v := range c.layout.Variables {
 		earlier := h.Accuracy(i).valueRange()
 		goal := c.options.goal(v.Name, fields[i], earlier)
+		goal.Version1 = c.resumesVersion1
 		goal.Memory, goal.Share = limit, memory.Size(fields[i].RowFloats()+variableOverhead)/memory.Size(total)
 		o.variables = append(o.variables, openVariable{newEncoder(fields[i], goal), c.options.BoundsOf(v.Name), earlier, goal.Share})
 	}
@@ -132,8 +133,10 @@ func (o *openSegment) closeVariable(v *openVariable) (closed storedVariable) {
 		box = cloneBox(box)
 		box.Origin[0] += o.first
 		closed.bricks = append(closed.bricks, brick{box, o.spool.add(data)})
+		closed.needsVersion2 = closed.needsVersion2 || data[0] >= segment.LowRankBrick
 	})
 	closed.Accuracy, closed.fills = accuracyOf(summary, v.bounds, v.earlier), slices.Clone(summary.Fills)
+	closed.needsVersion2 = closed.needsVersion2 || len(closed.fills) > 0
 	v.earlier = v.earlier.Union(summary.Range)
 	return closed
 }

@@ -19,6 +19,9 @@ const (
 
 // write writes a whole archive.
 func (c *contents) write(out io.Writer) error {
+	if c.fitsVersion1() {
+		return c.writeVersion1(out)
+	}
 	start := append(startBytes(archiveMagic, archiveVersion), recordBytes(encodeWire(c.layHeader), 0, 0)...)
 	body, end := c.plan(nil, len(start))
 	return writeSpans(out, slices.Concat([]span{spanOf(start)}, body, []span{end}))
@@ -85,6 +88,9 @@ type CheckpointFile interface {
 // It reports false, and writes nothing, if the file is better replaced by
 // [ArchiveWriter.Checkpoint]: it holds something else, or mostly checkpoints that are outdated.
 func (w *ArchiveWriter) AppendCheckpoint(file CheckpointFile, notes Notes) (appended bool, err error) {
+	if w.closed.fitsVersion1() { // which has no appended checkpoints
+		return false, nil
+	}
 	size, err := file.Seek(0, io.SeekEnd)
 	if err != nil {
 		return false, err

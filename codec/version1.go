@@ -33,8 +33,16 @@ type version1Header struct {
 }
 
 type version1Segment struct {
-	Segment
-	Size int64 `json:"size"` // of its frame
+	First     int                `json:"first"`
+	Rows      int                `json:"rows"`
+	Variables []version1Accuracy `json:"variables"`
+	Size      int64              `json:"size,omitempty"` // of its frame, in the index alone
+}
+
+type version1Accuracy struct {
+	Rank  int     `json:"rank"`
+	Norm  float64 `json:"norm"`
+	Error float64 `json:"error"`
 }
 
 type version1Index struct {
@@ -134,7 +142,7 @@ func (a *Archive) rebuildVersion1Index(index *version1Index) (end int64) {
 		f, err := a.frameAt(offset, segmentTag)
 		entry := version1Segment{Size: frameOverhead + int64(len(f.payload))}
 		parts := entropy.Parts{Data: f.payload}
-		if err != nil || json.Unmarshal(parts.Next(), &entry.Segment) != nil {
+		if err != nil || json.Unmarshal(parts.Next(), &entry) != nil {
 			break
 		}
 		index.Segments = append(index.Segments, entry)

@@ -22,7 +22,7 @@ func (e *encoder[T]) Close() (data []byte, summary segment.Summary) {
 	summary.Fills = slices.Sorted(slices.Values(e.fills))
 	if !e.verbatimOnly {
 		q := &quantiser[T]{}
-		if e.diameter() > 0 { // or else the range alone gives every value
+		if e.diameter() > 0 || e.asVersion1() && e.largest() > 0 { // or else the range alone gives every value
 			q.u, q.w, q.s = e.svd.U(), e.svd.W(), e.svd.S
 			summary.Error = e.chooseStep(q)
 			summary.MaxError = e.maxError(q, summary.Error)
@@ -43,13 +43,17 @@ func (e *encoder[T]) Close() (data []byte, summary segment.Summary) {
 	return data, summary
 }
 
+func (e *encoder[T]) asVersion1() bool { return e.goal.Version1 && !e.valuedGaps }
+
 // encodeFactors writes the quantised factors as docs/formats.md lays them out.
 func (e *encoder[T]) encodeFactors(q *quantiser[T]) []byte {
 	h := header{ranges: e.ranges, step: q.step, scale: 1, mask: entropy.Pack(e.masks.data, 1, 0)}
-	if q.rank == 0 {
+	if q.rank == 0 && !e.asVersion1() {
 		return h.encode(e.field)
 	}
-	h.scale = 1 / e.scale
+	if q.rank > 0 {
+		h.scale = 1 / e.scale
+	}
 	for j := range q.rank {
 		h.sigma = append(h.sigma, q.sigma(j))
 	}
@@ -61,10 +65,13 @@ func (e *encoder[T]) encodeFactors(q *quantiser[T]) []byte {
 		w.Code(e.exponents, 0)
 		h.exponents = w.Bytes()
 	}
-	size := groupSize(e.rows, q.w.Cols)
+	size := groupSize(e.rows, e.field.Width)
 	groups := make([][]byte, (q.rank+size-1)/size)
 	parallel.Ranges(q.rank, size, func(from, to int) { groups[from/size] = encodeGroup(q, from, to, e.field.Line) })
 
+	if e.asVersion1() {
+		return h.encodeV1(groups)
+	}
 	data := h.encode(e.field)
 	for _, group := range groups[:len(groups)-1] {
 		data = entropy.AppendPart(data, group)

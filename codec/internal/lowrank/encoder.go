@@ -89,6 +89,7 @@ type absorbed[T dense.Scalar] struct {
 	masks   maskLog
 	lastRow []T // whose values stand in for the gaps in the next
 
+	valuedGaps bool      // some gaps hold other values than NaN
 	energies   []float64 // the sum of the squares in each column of the SVD's rows
 	fills      []float64 // that the rows hold
 	sampleMean runningMean[T]
@@ -271,6 +272,7 @@ func (e *encoder[T]) prepare(x dense.Matrix[T], b *block) {
 			row.Data[j] *= dense.FromReal[T](root)
 		}
 		e.masks.add(b.runs[r])
+		eachGap(b.runs[r], x.Cols, e.field.Parts(), func(g gap) { e.valuedGaps = e.valuedGaps || !g.value.same(notANumber) })
 		fillGaps(x.Row(r), above, b.runs[r])
 		above = x.Row(r)
 	}

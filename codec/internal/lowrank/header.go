@@ -130,6 +130,16 @@ func readHeader(in *entropy.Parts, f *segment.Field) header {
 	return h
 }
 
+// encodeV1 returns a whole brick of version 1.
+func (h *header) encodeV1(groups [][]byte) []byte {
+	numbers, _ := binary.Append(nil, binary.LittleEndian, append([]float64{h.step, h.scale}, h.sigma...)) // their size is fixed
+	data := []byte{0}
+	for _, part := range append([][]byte{numbers, h.mask, h.exponents}, groups...) {
+		data = entropy.AppendPart(data, part)
+	}
+	return data
+}
+
 // readHeaderV1 is readHeader for version 1, whose range is that of the type.
 func readHeaderV1(in *entropy.Parts, f *segment.Field) header {
 	h := header{version1: true, leastWeight: leastWeight(f.Weights)}

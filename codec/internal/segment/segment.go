@@ -37,6 +37,9 @@ type Goal struct {
 	FindFills bool      // the well-known ones do so too
 	Earlier   Range     // of the rows that came before the encoder's first
 
+	// Version1 asks for bricks that version 1 has too, unless the rows hold infinities or fills.
+	Version1 bool
+
 	// Memory is for all variables, which close one at a time, and Share of it for this one's rows.
 	Memory, Share memory.Size
 }

@@ -20,7 +20,7 @@ type Encoder struct {
 	held    holder
 	factors lowrank.Encoder // if not nil, it has the segment's rows
 	staged  bool            // it has staged ones too
-	byRank  bool            // it has every segment's
+	always  bool            // it has every segment's
 }
 
 // A holder is a segment whose rows are kept, in either precision.
@@ -37,11 +37,11 @@ type holder interface {
 
 // NewEncoder returns an Encoder with no rows.
 func NewEncoder(f *segment.Field, goal segment.Goal) *Encoder {
-	e := &Encoder{held: newHeld[float64](f, goal), byRank: goal.Rank > 0}
+	e := &Encoder{held: newHeld[float64](f, goal), always: goal.Rank > 0 || goal.Version1}
 	if f.Single() {
 		e.held = newHeld[float32](f, goal)
 	}
-	if e.byRank {
+	if e.always {
 		e.factors = lowrank.NewEncoder(f, goal)
 	}
 	return e
@@ -91,7 +91,7 @@ func (e *Encoder) Close(emit segment.EmitFunc) segment.Summary {
 	data, summary := e.factors.Close()
 	emit(box, data)
 	e.held.follow(summary)
-	if !e.byRank && !e.staged {
+	if !e.always && !e.staged {
 		e.factors = nil
 	}
 	return summary
