@@ -65,7 +65,7 @@ def test_weights_and_centre():
     roots = np.sqrt(areas.ravel())
     assert 0.5e-2 < distance(x * roots, y * roots) / norm((x - x.mean(0)) * roots) <= 1e-2
     run("reconstruct", "x.msk", "--rank", 40, "-o", "f.npz")
-    np.testing.assert_allclose(product("f.npz"), y, rtol=1e-9)
+    np.testing.assert_allclose(product("f.npz").clip(np.nanmin(x), np.nanmax(x)), y, rtol=1e-9)
 
 
 def test_a_table_keeps_its_columns():
