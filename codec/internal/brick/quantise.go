@@ -9,7 +9,7 @@ import (
 
 // round sets the indices without a predictor, and returns their squared error.
 func (e *encoder[S, T]) round(step float64) (squares float64) {
-	e.step = float32(step)
+	e.step, e.roundedAt = float32(step), step
 	steps, input := e.steps(), e.input()
 	size := len(input) / len(steps)
 	for t, step := range steps {
@@ -21,7 +21,9 @@ func (e *encoder[S, T]) round(step float64) (squares float64) {
 // quantiseCoefficients sets the indices and the decoded coefficients.
 func (e *encoder[S, T]) quantiseCoefficients(step float64) {
 	if e.model == nil {
-		e.round(step)
+		if e.roundedAt != step {
+			e.round(step)
+		}
 		zeroMarked(e.indices, e.skip)
 		e.dequantise(e.indices)
 		return

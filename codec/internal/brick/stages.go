@@ -81,22 +81,13 @@ func (s *stages[T]) dequantise(indices []T) {
 	}
 }
 
-// forward transforms src into dst, along the last axis first.
+// forward transforms src into dst.
 func (s *stages[T]) forward(dst, src []T) {
-	for axis, a := range slices.Backward(s.axes[:]) {
-		if a.Kind != transform.None || axis == 0 {
-			transform.Forward(dst, src, s.shape, axis, a, &s.scratch)
-			src = dst
-		}
-	}
+	transform.ForwardAll(dst, src, s.shape, &s.axes, &s.scratch)
 }
 
 // invert turns the decoded coefficients into decoded values.
-func (s *stages[T]) invert() {
-	for axis, a := range s.axes {
-		transform.Inverse(s.decoded, s.decoded, s.shape, axis, a, &s.scratch)
-	}
-}
+func (s *stages[T]) invert() { transform.InverseAll(s.decoded, s.shape, &s.axes, &s.scratch) }
 
 // correct adds the second quantiser's residuals to the decoded values.
 func (s *stages[T]) correct(residuals []T) {

@@ -130,7 +130,7 @@ func (e *encoder[S, T]) stepFor(aim, step, limit float64) float64 {
 	for range maxAttempts {
 		step = min(step, limit)
 		squares := e.round(step)
-		if math.Abs(squares/aim-1) < e.in.tuning.slack/8 || step == limit && squares < aim {
+		if math.Abs(squares/aim-1) < e.in.tuning.slack/4 || step == limit && squares < aim {
 			break
 		}
 		lastStep, lastSquares, step = step, squares, secant(step, squares, lastStep, lastSquares, aim)

@@ -17,13 +17,14 @@ type encoder[S, T ordered.Float] struct {
 	output []S
 
 	// Of the plan in hand.
-	mask     *mask
-	skip     []uint8 // the coefficients that have no index
-	model    *predict.Model
-	like     *predict.Model // a pilot's
-	deadZone T
-	patches  []byte
-	errors   errorNorms
+	mask      *mask
+	skip      []uint8 // the coefficients that have no index
+	model     *predict.Model
+	like      *predict.Model // a pilot's
+	deadZone  T
+	roundedAt float64 // the step at which round last set the indices
+	patches   []byte
+	errors    errorNorms
 
 	loaded, smooth bool // the source holds the values; with its gaps filled
 }
@@ -43,7 +44,7 @@ func (e *encoder[S, T]) begin(plan Plan) bool {
 	if (plan.dominant || in.hasExactRow()) && in.dominantMask().marks != nil {
 		e.mask = in.dominantMask()
 	}
-	e.like = plan.model
+	e.like, e.roundedAt = plan.model, 0
 	e.specials, e.marks = e.mask.specials, e.mask.marks
 	e.set(isDouble, !isSingle[T]())
 	e.set(isPredicted, plan.predicted)

@@ -7,6 +7,7 @@ import (
 	"github.com/matsketch/matsketch/codec/internal/brick"
 	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/segment"
+	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
 // A search for a plan costs some fifteen times as much as following one. So a pilot, which
@@ -34,10 +35,10 @@ func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job, norm float64) {
 		return
 	}
 	size := ceilDiv(len(boxes), ceilDiv(len(boxes), group))
-	var pilots []segment.Box
-	var pilotJobs []brick.Job
-	for first := 0; first < len(boxes); first += size {
-		i, box := c.pilot(boxes[first:min(first+size, len(boxes))], c.noise(norm))
+	pilots := make([]segment.Box, ceilDiv(len(boxes), size))
+	pilotJobs := make([]brick.Job, len(pilots))
+	parallel.Ranges(len(boxes), size, func(first, end int) {
+		i, box := c.pilot(boxes[first:end], c.noise(norm))
 		job := jobs[first+i]
 		job.StandsFor = float64(boxes[first+i].Size()) / float64(box.Size())
 		job.Rows, job.Norm = box.Extent[0], job.Norm/math.Sqrt(job.StandsFor)
@@ -45,8 +46,8 @@ func (c *coding[S]) plan(boxes []segment.Box, jobs []brick.Job, norm float64) {
 			job.RowNorms = c.tally.rowNorms[box.Origin[0]:][:job.Rows]
 			job.RowShare *= math.Sqrt(float64(jobs[first+i].Rows) / float64(job.Rows) / job.StandsFor)
 		}
-		pilots, pilotJobs = append(pilots, box), append(pilotJobs, job)
-	}
+		pilots[first/size], pilotJobs[first/size] = box, job
+	})
 	results := c.run(pilots, pilotJobs)
 	for i := range jobs {
 		jobs[i].Plan = results[i/size].Plan

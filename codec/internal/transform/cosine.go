@@ -67,7 +67,7 @@ type halves[T ordered.Float] struct {
 
 func halvesOf[T ordered.Float](n int, transposed bool) halves[T] {
 	basis, evens, odds := cosineBasis(n), (n+1)/2, n/2
-	return halves[T]{convert[T](nil, basis, evens, evens, 2*n, transposed), convert[T](nil, basis[n:], odds, odds, 2*n, transposed), evens, odds}
+	return halves[T]{convert[T](basis, evens, evens, 2*n, transposed), convert[T](basis[n:], odds, odds, 2*n, transposed), evens, odds}
 }
 
 // fold writes the sums of mirrored rows, any middle row, and then the differences.

@@ -35,3 +35,16 @@ func panels(shape grid.Shape, axis int) iter.Seq[panel] {
 		}
 	}
 }
+
+// slabs yields the starts and the shapes of pieces of a grid that are cut across its first axis.
+func slabs(shape grid.Shape) iter.Seq2[int, grid.Shape] {
+	size := shape.Size() / shape[0]
+	rows := max(slabValues/size, (minPanelWidth+shape[1]*shape[2]-1)/(shape[1]*shape[2]))
+	return func(yield func(int, grid.Shape) bool) {
+		for i := 0; i < shape[0]; i += rows {
+			if !yield(i*size, grid.Shape{min(rows, shape[0]-i), shape[1], shape[2], shape[3]}) {
+				return
+			}
+		}
+	}
+}

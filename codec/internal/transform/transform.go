@@ -38,10 +38,12 @@ const (
 	// more would leave the cache, and fewer would starve the vector kernels.
 	panelValues   = 1 << 13
 	minPanelWidth = 16
+	// A slab has about slabValues, so that it stays in the second-level cache from one axis to the next.
+	slabValues = 1 << 15
 )
 
 // Scratch is the memory of a transform. The zero value is ready.
-type Scratch[T ordered.Float] struct{ turned, in, out, basis []T }
+type Scratch[T ordered.Float] struct{ turned, in, out []T }
 
 // A panelMap writes the transform of the columns of src to dst, which may be the same.
 type panelMap[T ordered.Float] func(dst, src ordered.Matrix[T], width int)
@@ -54,6 +56,37 @@ func Forward[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, 
 // Inverse undoes Forward.
 func Inverse[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, s *Scratch[T]) {
 	apply(dst, src, shape, axis, mapOf(a, shape[axis], true, s), s)
+}
+
+// ForwardAll is Forward along every axis, the last first.
+func ForwardAll[T ordered.Float](dst, src []T, shape grid.Shape, axes *[4]Axis, s *Scratch[T]) {
+	maps := mapsOf(axes, shape, false, s)
+	for from, slab := range slabs(shape) {
+		part := src[from:][:slab.Size()]
+		for axis := 3; axis > 0; axis-- {
+			apply(dst[from:][:len(part)], part, slab, axis, maps[axis], s)
+			part = dst[from:][:len(part)]
+		}
+	}
+	apply(dst, dst, shape, 0, maps[0], s)
+}
+
+// InverseAll undoes ForwardAll, in place.
+func InverseAll[T ordered.Float](x []T, shape grid.Shape, axes *[4]Axis, s *Scratch[T]) {
+	maps := mapsOf(axes, shape, true, s)
+	apply(x, x, shape, 0, maps[0], s)
+	for from, slab := range slabs(shape) {
+		for axis := 1; axis < 4; axis++ {
+			apply(x[from:], x[from:], slab, axis, maps[axis], s)
+		}
+	}
+}
+
+func mapsOf[T ordered.Float](axes *[4]Axis, shape grid.Shape, inverse bool, s *Scratch[T]) (maps [4]panelMap[T]) {
+	for axis, a := range axes {
+		maps[axis] = mapOf(a, shape[axis], inverse, s)
+	}
+	return maps
 }
 
 func mapOf[T ordered.Float](a Axis, n int, inverse bool, s *Scratch[T]) panelMap[T] {
@@ -73,10 +106,10 @@ func mapOf[T ordered.Float](a Axis, n int, inverse bool, s *Scratch[T]) panelMap
 	case ShortCosine:
 		return cosineMap(n, max(1, (n+shortBlock/2)/shortBlock), inverse, s)
 	case Learnt:
-		s.basis = convert(s.basis, learntBasis(a.Reflections, n), n, n, n, inverse)
+		basis := convert[T](learntBasis(a.Reflections, n), n, n, n, inverse)
 		return func(dst, src ordered.Matrix[T], width int) {
 			copyRows(matrix(s.in, width), src, n, width)
-			ordered.Product(dst, matrix(s.basis, n), matrix(s.in, width), n, n, width)
+			ordered.Product(dst, matrix(basis, n), matrix(s.in, width), n, n, width)
 		}
 	default:
 		return nil
@@ -92,8 +125,8 @@ func copyRows[T ordered.Float](dst, src ordered.Matrix[T], rows, width int) {
 }
 
 // convert returns a compact copy of a matrix in another precision, and transposed if asked.
-func convert[T ordered.Float](dst []T, m []float64, rows, columns, stride int, transposed bool) []T {
-	dst = grid.Resize(dst, rows*columns)
+func convert[T ordered.Float](m []float64, rows, columns, stride int, transposed bool) []T {
+	dst := make([]T, rows*columns)
 	down, across := columns, 1
 	if transposed {
 		down, across = 1, rows
