@@ -13,6 +13,10 @@ const (
 	shortBlock = 16
 )
 
+// longestUnfolded is the longest line whose DCT is one plain product. For a longer one,
+// halving the products repays transposing. It changes the rounding, and so is part of the format.
+const longestUnfolded = 96
+
 // cosineMap returns the DCT of each of some blocks of nearly equal length. Coefficient k
 // of block b is row k·blocks + b, so that those of one frequency are neighbours.
 //

@@ -36,8 +36,8 @@ type Axis struct {
 const (
 	// A panel is the columns that are transformed together. It has about panelValues:
 	// more would leave the cache, and fewer would starve the vector kernels.
-	panelValues   = 1 << 13
-	minPanelWidth = 16
+	panelValues   = 1 << 12
+	minPanelWidth = 32
 	// A slab has about slabValues, so that it stays in the second-level cache from one axis to the next.
 	slabValues = 1 << 15
 )
@@ -48,14 +48,31 @@ type Scratch[T ordered.Float] struct{ turned, in, out []T }
 // A panelMap writes the transform of the columns of src to dst, which may be the same.
 type panelMap[T ordered.Float] func(dst, src ordered.Matrix[T], width int)
 
+// An axisMap is a transform, ready to apply. It is the identity if it has neither form.
+type axisMap[T ordered.Float] struct {
+	panel panelMap[T]
+	right []T // a matrix that multiplies the lines from the right, which spares transposing them
+}
+
+func axisMapOf[T ordered.Float](a Axis, shape grid.Shape, axis int, inverse bool, s *Scratch[T]) axisMap[T] {
+	switch n := shape[axis]; {
+	case axis == 3 && a.Kind == Learnt:
+		return axisMap[T]{right: convert[T](learntBasis(a.Reflections, n), n, n, n, !inverse)}
+	case axis == 3 && a.Kind == Cosine && n <= longestUnfolded:
+		return axisMap[T]{right: convert[T](cosineBasis(n), n, n, n, !inverse)}
+	default:
+		return axisMap[T]{panel: mapOf(a, n, inverse, s)}
+	}
+}
+
 // Forward sets dst to the transform of src along an axis. They may be the same.
 func Forward[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, s *Scratch[T]) {
-	apply(dst, src, shape, axis, mapOf(a, shape[axis], false, s), s)
+	apply(dst, src, shape, axis, axisMapOf(a, shape, axis, false, s), s)
 }
 
 // Inverse undoes Forward.
 func Inverse[T ordered.Float](dst, src []T, shape grid.Shape, axis int, a Axis, s *Scratch[T]) {
-	apply(dst, src, shape, axis, mapOf(a, shape[axis], true, s), s)
+	apply(dst, src, shape, axis, axisMapOf(a, shape, axis, true, s), s)
 }
 
 // ForwardAll is Forward along every axis, the last first.
@@ -82,9 +99,9 @@ func InverseAll[T ordered.Float](x []T, shape grid.Shape, axes *[4]Axis, s *Scra
 	}
 }
 
-func mapsOf[T ordered.Float](axes *[4]Axis, shape grid.Shape, inverse bool, s *Scratch[T]) (maps [4]panelMap[T]) {
+func mapsOf[T ordered.Float](axes *[4]Axis, shape grid.Shape, inverse bool, s *Scratch[T]) (maps [4]axisMap[T]) {
 	for axis, a := range axes {
-		maps[axis] = mapOf(a, shape[axis], inverse, s)
+		maps[axis] = axisMapOf(a, shape, axis, inverse, s)
 	}
 	return maps
 }
@@ -139,8 +156,9 @@ func convert[T ordered.Float](m []float64, rows, columns, stride int, transposed
 	return dst
 }
 
-func apply[T ordered.Float](dst, src []T, shape grid.Shape, axis int, f panelMap[T], s *Scratch[T]) {
-	if f == nil {
+func apply[T ordered.Float](dst, src []T, shape grid.Shape, axis int, m axisMap[T], s *Scratch[T]) {
+	f := m.panel
+	if f == nil && m.right == nil {
 		if &dst[0] != &src[0] {
 			copy(dst, src)
 		}
@@ -148,6 +166,11 @@ func apply[T ordered.Float](dst, src []T, shape grid.Shape, axis int, f panelMap
 	}
 	for p := range panels(shape, axis) {
 		s.in, s.out = grid.Resize(s.in, p.rows*p.width), grid.Resize(s.out, p.rows*p.width)
+		if n := p.rows; m.right != nil {
+			copy(s.in, src[p.start:])
+			ordered.Product(matrix(dst[p.start:], n), matrix(s.in, n), matrix(m.right, n), p.width, n, n)
+			continue
+		}
 		if p.stride > 1 {
 			f(matrix(dst[p.start:], p.stride), matrix(src[p.start:], p.stride), p.width)
 			continue
