@@ -14,7 +14,7 @@ const (
 	// minWorkers. Their size never depends on the count of threads.
 	workShare, minWorkers = 0.25, 2
 	// bricksPerWorker are coded before any is emitted. More keep the threads busier, and hold more bytes.
-	bricksPerWorker = 8
+	bricksPerWorker = 12
 )
 
 // brickSize returns the numbers in a brick.
@@ -43,14 +43,19 @@ func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job, norm float64) iter
 		c := &coding[S]{held: h, workspaces: make([]*brick.Workspace, workers)}
 		defer c.release()
 		c.plan(boxes, jobs, norm)
-		for first := 0; first < len(boxes); first += bricksPerWorker * workers {
-			last := min(first+bricksPerWorker*workers, len(boxes))
-			for _, r := range c.run(boxes[first:last], jobs[first:last]) {
-				if !yield(r) {
-					return
-				}
+		// Each round codes some bricks, while one of its workers yields those of the round before.
+		var coded []brick.Result
+		more := true
+		c.meanwhile = func() {
+			for i := 0; i < len(coded) && more; i++ {
+				more = yield(coded[i])
 			}
 		}
+		for first := 0; first < len(boxes) && more; first += bricksPerWorker * workers {
+			last := min(first+bricksPerWorker*workers, len(boxes))
+			coded = c.run(boxes[first:last], jobs[first:last])
+		}
+		c.meanwhile()
 	}
 }
 
@@ -58,6 +63,7 @@ func (h *held[S]) code(boxes []segment.Box, jobs []brick.Job, norm float64) iter
 type coding[S float32 | float64] struct {
 	*held[S]
 	workspaces []*brick.Workspace
+	meanwhile  func() // if not nil, is one more task of each run
 
 	boxes   []segment.Box
 	jobs    []brick.Job
@@ -66,12 +72,19 @@ type coding[S float32 | float64] struct {
 
 func (c *coding[S]) run(boxes []segment.Box, jobs []brick.Job) []brick.Result {
 	c.boxes, c.jobs, c.results = boxes, jobs, make([]brick.Result, len(boxes))
-	new(parallel.Team).Run(len(c.workspaces), len(boxes), c)
+	new(parallel.Team).Run(min(len(c.workspaces), len(boxes)), 1+len(boxes), c)
 	return c.results
 }
 
 // Do implements [parallel.Job].
-func (c *coding[S]) Do(worker, i int) {
+func (c *coding[S]) Do(worker, task int) {
+	if task == 0 {
+		if c.meanwhile != nil {
+			c.meanwhile()
+		}
+		return
+	}
+	i := task - 1
 	if c.workspaces[worker] == nil {
 		c.workspaces[worker] = brick.NewWorkspace()
 	}

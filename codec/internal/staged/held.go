@@ -107,7 +107,8 @@ func (h *held[S]) stage(rows segment.Values, blockRows int) {
 	}
 	first := len(h.staged)
 	h.staged = slices.Grow(h.staged, rows.Len())[:first+rows.Len()]
-	parallel.Ranges(rows.Len(), taskNumbers, func(from, to int) {
+	// A piece for each thread keeps two from faulting in the same huge page.
+	parallel.Ranges(rows.Len(), max(taskNumbers, ceilDiv(rows.Len(), parallel.Threads())), func(from, to int) {
 		dst := h.staged[first+from : first+to]
 		switch {
 		case same:
