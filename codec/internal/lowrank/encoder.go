@@ -70,15 +70,16 @@ func NewEncoder(f *segment.Field, goal segment.Goal) Encoder {
 
 // An encoder is an [Encoder] for one field.
 type encoder[T dense.Scalar] struct {
-	field       *segment.Field
-	goal        segment.Goal
-	sqrtWeights []float64
-	leastRoot   float64 // of those, or 1
-	cast        segment.CastBound
-	mean        runningMean[T]
-	svd         *brand.SVD[T]
-	surveys     []survey // of the staged rows
-	staged      *block   // nil until the staged rows are measured
+	field          *segment.Field
+	goal           segment.Goal
+	sqrtWeights    []float64
+	leastRoot      float64 // of those, or 1
+	cast           segment.CastBound
+	mean           runningMean[T]
+	svd            *brand.SVD[T]
+	surveys        []survey  // of the staged rows
+	stagedEnergies []float64 // nil, or the sum of their squares in each column
+	staged         *block    // nil until the staged rows are measured
 	absorbed[T]
 }
 
@@ -122,6 +123,7 @@ func (e *encoder[T]) Fork() Encoder {
 	fork.lastRow = slices.Clone(e.lastRow)
 	fork.spent = slices.Clone(e.spent)
 	fork.sampleMean = e.sampleMean.clone()
+	fork.stagedEnergies = slices.Clone(e.stagedEnergies)
 	fork.energies = slices.Clone(e.energies)
 	fork.fills = slices.Clip(e.fills)
 	fork.raw.data = slices.Clip(e.raw.data)
@@ -230,12 +232,13 @@ func (e *encoder[T]) Absorb() (open bool) {
 	e.fills = append(e.fills, slices.DeleteFunc(slices.Clone(b.fills), func(x float64) bool { return slices.Contains(e.fills, x) })...)
 	e.norms = e.plus(b.norms)
 	e.staged, e.surveys = nil, nil
+	defer clear(e.stagedEnergies)
 	if e.verbatimOnly {
 		e.svd.Unstage()
 		return false
 	}
 	e.prepare(x, b)
-	e.addEnergies(x.Floats())
+	e.addEnergies(x.Floats(), b)
 	e.updateSVD(b.rows)
 	factorBytes := 8 * dense.Parts[T]() * len(e.svd.S) * (e.rows + x.Cols)
 	if len(e.raw.data) > rawKeptRatio*factorBytes {

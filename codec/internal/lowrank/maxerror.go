@@ -15,9 +15,14 @@ import (
 const energyChunk = 1024
 
 // addEnergies adds the squares of some prepared rows to those of each column.
-func (e *encoder[T]) addEnergies(x dense.Matrix[float64]) {
+func (e *encoder[T]) addEnergies(x dense.Matrix[float64], b *block) {
 	if e.energies == nil {
 		e.energies = make([]float64, x.Cols)
+	}
+	hasGaps := slices.ContainsFunc(b.runs, func(runs []byte) bool { return runs != nil })
+	if asStaged := e.scale == 1 && e.sqrtWeights == nil && !e.goal.PerRow && !hasGaps; asStaged && e.stagedEnergies != nil {
+		floats.Add(e.energies, e.stagedEnergies)
+		return
 	}
 	parallel.Ranges(x.Cols, energyChunk, func(from, to int) {
 		for r := range x.Rows {

@@ -4,6 +4,7 @@ import (
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/linalg/ordered"
+	"github.com/matsketch/matsketch/internal/linalg/simd"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
 
@@ -12,7 +13,10 @@ const (
 	// better, and cost more to hand out.
 	copyChunk = 1 << 17
 	// pieceValues of a row are surveyed at a time, while their copy is in the cache.
-	pieceValues = 1 << 13
+	pieceValues = 1 << 12
+	// With minPiecesAcross a row, there are tasks enough for each to take whole columns,
+	// and so to sum their energies too. That spares a pass over the block.
+	minPiecesAcross = 4
 )
 
 // A survey is what [ordered.Survey] finds.
@@ -28,14 +32,30 @@ func (e *encoder[T]) Stage(rows segment.Values, blockRows int) {
 	rankToCome := max(0, e.workingRank()-len(e.svd.S))
 	room := dense.Floats(e.svd.Stage(count, blockRows+rankToCome).Data)
 	pieces := make([]survey, count*across)
-	parallel.Ranges(len(pieces), copyChunk/min(n, pieceValues), func(first, end int) {
-		for p := first; p < end; p++ {
-			row := p / across * n
-			from := row + p%across*pieceValues
-			to := min(from+pieceValues, row+n)
-			pieces[p] = copyPiece(room[from:to], rows.Slice(from, to))
+	copyAt := func(p int) (from, to int) {
+		row := p / across * n
+		from = row + p%across*pieceValues
+		to = min(from+pieceValues, row+n)
+		pieces[p] = copyPiece(room[from:to], rows.Slice(from, to))
+		return from, to
+	}
+	if across < minPiecesAcross {
+		parallel.Ranges(len(pieces), copyChunk/min(n, pieceValues), func(first, end int) {
+			for p := first; p < end; p++ {
+				copyAt(p)
+			}
+		})
+	} else {
+		if e.stagedEnergies == nil {
+			e.stagedEnergies = make([]float64, n)
 		}
-	})
+		parallel.For(across, func(column int) {
+			for p := column; p < len(pieces); p += across {
+				from, to := copyAt(p)
+				simd.Active.AddProducts(e.stagedEnergies[column*pieceValues:][:to-from], 1, room[from:to], room[from:to])
+			}
+		})
+	}
 	for p, piece := range pieces {
 		if last := len(e.surveys) - 1; p%across > 0 {
 			e.surveys[last] = e.surveys[last].plus(piece)
