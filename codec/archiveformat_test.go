@@ -131,7 +131,7 @@ func TestARegularTimeTakesAFewBytes(t *testing.T) {
 
 // sealed returns an archive of one segment with the checksums that its records lack.
 func sealed(header, description, data, end []byte) []byte {
-	return slices.Concat(startBytes(archiveMagic, archiveVersion), recordBytes(header, 0, 0), recordBytes(description, 0, 0), data, recordBytes(end, endFlag, 0))
+	return slices.Concat(archiveStart(archiveVersion), recordBytes(header, 0, 0), recordBytes(description, 0, 0), data, recordBytes(end, endFlag, 0))
 }
 
 // FuzzArchive seals its changes, as FuzzSketchFile does, and reads the ending also as an index.
@@ -177,7 +177,7 @@ func FuzzVersion1(f *testing.F) {
 	memory.SetLimit(300 << 20)
 	defer memory.SetLimit(0)
 	f.Fuzz(func(t *testing.T, header, payload []byte) {
-		a, err := open(slices.Concat(startBytes(archiveMagic, 1), frameBytes(frame{tag: headerTag, payload: header}), frameBytes(frame{tag: segmentTag, payload: payload})))
+		a, err := open(slices.Concat(archiveStart(1), frameBytes(frame{tag: headerTag, payload: header}), frameBytes(frame{tag: segmentTag, payload: payload})))
 		if err == nil {
 			_ = a.Read(t.Context(), ReadOptions{}, func(sketch.Snapshots) error { return io.EOF })
 		}

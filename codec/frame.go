@@ -74,8 +74,8 @@ func standalone(write func(*frameWriter)) []byte {
 
 func frameBytes(f frame) []byte { return standalone(func(w *frameWriter) { w.frame(f) }) }
 
-func startBytes(magic string, version uint32) []byte {
-	return standalone(func(w *frameWriter) { w.start(magic, version) })
+func archiveStart(version uint32) []byte {
+	return standalone(func(w *frameWriter) { w.start(archiveMagic, version) })
 }
 
 func (w *frameWriter) start(magic string, version uint32) {

@@ -22,7 +22,7 @@ func (c *contents) write(out io.Writer) error {
 	if c.fitsVersion1() {
 		return c.writeVersion1(out)
 	}
-	start := append(startBytes(archiveMagic, archiveVersion), recordBytes(encodeWire(c.layHeader), 0, 0)...)
+	start := append(archiveStart(archiveVersion), recordBytes(encodeWire(c.layHeader), 0, 0)...)
 	body, end := c.plan(nil, len(start))
 	return writeSpans(out, slices.Concat([]span{spanOf(start)}, body, []span{end}))
 }

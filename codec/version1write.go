@@ -23,7 +23,7 @@ func (c *contents) writeVersion1(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	start := append(startBytes(archiveMagic, 1), frameBytes(frame{tag: headerTag, payload: header})...)
+	start := append(archiveStart(1), frameBytes(frame{tag: headerTag, payload: header})...)
 	if _, err := out.Write(start); err != nil {
 		return err
 	}
