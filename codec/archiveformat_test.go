@@ -85,7 +85,7 @@ func TestFiguresAreRoundedTheSafeWay(t *testing.T) {
 
 func TestAGridOfBricksTakesAFewBytes(t *testing.T) {
 	all := segment.Box{Origin: []int{7, 0, 0}, Extent: []int{9, 100, 50}}
-	boxes := grid{{5, 4}, {34, 33, 33}, {20, 20, 10}}.boxes(all.Origin)
+	boxes := regularTiling{{5, 4}, {34, 33, 33}, {20, 20, 10}}.boxes(all.Origin)
 	backward := slices.Clone(boxes)
 	slices.Reverse(backward)
 	for i, want := range [][]segment.Box{boxes, backward} {

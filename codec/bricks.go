@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/codec/internal/staged"
 )
@@ -79,7 +80,7 @@ func fieldWithin(f *segment.Field, b segment.Box) *segment.Field {
 	if f.Weights != nil {
 		strides, last := stridesOf(f.Shape, 1), len(shape)-1
 		eachIndex(shape[:last], func(index []int) {
-			at := dot(origin, strides) + dot(index, strides)
+			at := grid.Offset(origin, strides) + grid.Offset(index, strides)
 			weights = append(weights, f.Weights[at:at+shape[last]]...)
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/sys/memory"
 )
@@ -101,11 +102,11 @@ func (b *integerBrick) at(dst []byte, i int) (null bool) {
 // Read gives the nearest floats.
 func (b *integerBrick) Read(dst segment.Values, strides []int, part segment.Box) error {
 	own := stridesOf(b.extent, 1)
-	first, raw := dot(part.Origin, own), make([]byte, 8)
+	first, raw := grid.Offset(part.Origin, own), make([]byte, 8)
 	eachIndex(part.Extent, func(index []int) {
-		value := dst.Double[dot(index, strides):][:1]
+		value := dst.Double[grid.Offset(index, strides):][:1]
 		value[0] = math.NaN()
-		if !b.at(raw, first+dot(index, own)) {
+		if !b.at(raw, first+grid.Offset(index, own)) {
 			b.field.Type.Convert(value, raw)
 		}
 	})

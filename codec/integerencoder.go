@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -105,14 +106,14 @@ func (e *integerEncoder) Close(emit segment.EmitFunc) segment.Summary {
 	}
 	f := e.field
 	whole := append([]int{len(e.exact.nulls) / f.Width}, f.Shape...)
-	g, strides := make(grid, len(whole)), stridesOf(whole, 1)
+	g, strides := make(regularTiling, len(whole)), stridesOf(whole, 1)
 	for axis, size := range whole {
 		step := max(1, integerBrickValues/strides[axis])
 		g[axis] = slices.Repeat([]int{step}, (size-1)/step)
 		g[axis] = append(g[axis], size-step*len(g[axis]))
 	}
 	for _, box := range g.boxes(make([]int, len(whole))) {
-		from := dot(box.Origin, strides)
+		from := grid.Offset(box.Origin, strides)
 		emit(box, packIntegers(e.exact.slice(f, from, from+box.Size()), box.Size()/box.Extent[0]))
 	}
 	e.exact = numbers{}

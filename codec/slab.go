@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matsketch/matsketch/codec/internal/grid"
 	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/format/numeric"
 	"github.com/matsketch/matsketch/internal/sys/memory"
@@ -50,7 +51,7 @@ func (s *slab) placeOf(part segment.Box) (at int) {
 // eachLine calls do with the index in a part, and the place in the slab, of each of its lines along the last axis.
 func (s *slab) eachLine(part segment.Box, do func(index []int, at int)) {
 	first, strides := s.placeOf(part), stridesOf(s.box.Extent, 1)
-	eachIndex(part.Extent[:len(part.Extent)-1], func(index []int) { do(index, first+dot(index, strides)) })
+	eachIndex(part.Extent[:len(part.Extent)-1], func(index []int) { do(index, first+grid.Offset(index, strides)) })
 }
 
 // eachChunk passes on the runs of a slab that are consecutive in the selection.
@@ -66,7 +67,7 @@ func (r *slabReader) eachChunk(s *slab, take func(Chunk) error) (err error) {
 	at, length := 0, s.box.Extent[axis]*strides[axis]
 	eachIndex(s.box.Extent[:axis], func(index []int) {
 		if err == nil {
-			c := Chunk{Offset: dot(s.box.Origin, strides) + dot(index, strides)}
+			c := Chunk{Offset: grid.Offset(s.box.Origin, strides) + grid.Offset(index, strides)}
 			c.Data, c.Nulls = s.values(at, at+length, r.valueBytes)
 			err = take(c)
 		}
@@ -135,7 +136,7 @@ func (r *slabReader) gather(s *slab, hull []float64, part segment.Box, extent []
 	first, steps := r.steps(extent, stridesOf(extent, parts))
 	line := make([]float64, part.Extent[last]*parts)
 	s.eachLine(part, func(index []int, at int) {
-		from := first + dot(index, steps)
+		from := first + grid.Offset(index, steps)
 		for i := 0; i < len(line); i += parts {
 			line[i], line[i+parts-1] = hull[from], hull[from+parts-1]
 			from += steps[last]
@@ -147,9 +148,9 @@ func (r *slabReader) gather(s *slab, hull []float64, part segment.Box, extent []
 func (r *slabReader) gatherIntegers(s *slab, b *integerBrick, part, hull segment.Box) {
 	strides, last := stridesOf(b.extent, 1), len(b.extent)-1
 	first, steps := r.steps(hull.Extent, strides)
-	first += dot(hull.Origin, strides)
+	first += grid.Offset(hull.Origin, strides)
 	s.eachLine(part, func(index []int, at int) {
-		from := first + dot(index, steps)
+		from := first + grid.Offset(index, steps)
 		for i := range part.Extent[last] {
 			s.nulls[at+i] = b.at(s.data[8*(at+i):], from+i*steps[last])
 		}

@@ -10,14 +10,6 @@ func stridesOf(shape []int, unit int) []int {
 	return strides
 }
 
-// dot returns the place of an index, which may leave off the last axes.
-func dot(index, strides []int) (at int) {
-	for axis, i := range index {
-		at += i * strides[axis]
-	}
-	return at
-}
-
 // product returns the number of values of a shape, as a float that cannot overflow.
 func product(shape []int) float64 {
 	n := 1.0

@@ -17,12 +17,12 @@ const (
 // leastBrickBytes is what a size and a checksum take, by which a count of bricks is checked.
 const leastBrickBytes = 5
 
-// A grid has, for each axis, the extents that it is cut into.
-type grid [][]int
+// A regularTiling has, for each axis, the extents that it is cut into.
+type regularTiling [][]int
 
-// gridOf returns the grid whose boxes these are, or nil.
-func gridOf(boxes []segment.Box, whole segment.Box) grid {
-	g, count := make(grid, len(whole.Extent)), 1
+// regularTilingOf returns the grid whose boxes these are, or nil.
+func regularTilingOf(boxes []segment.Box, whole segment.Box) regularTiling {
+	g, count := make(regularTiling, len(whole.Extent)), 1
 	for axis := len(g) - 1; axis >= 0; axis-- {
 		for i, left := 0, whole.Extent[axis]; left > 0; i += count {
 			if i >= len(boxes) {
@@ -47,7 +47,7 @@ func cloneBox(b segment.Box) segment.Box {
 	return segment.Box{Origin: slices.Clone(b.Origin), Extent: slices.Clone(b.Extent)}
 }
 
-func (g grid) boxes(origin []int) []segment.Box {
+func (g regularTiling) boxes(origin []int) []segment.Box {
 	boxes := []segment.Box{{Origin: slices.Clone(origin), Extent: make([]int, len(g))}}
 	for axis, extents := range g {
 		var finer []segment.Box
@@ -65,7 +65,7 @@ func (g grid) boxes(origin []int) []segment.Box {
 
 // tiling lays out boxes that tile a whole, and returns them.
 func (w *wire) tiling(boxes []segment.Box, whole segment.Box) []segment.Box {
-	form, g := listBoxes, gridOf(boxes, whole)
+	form, g := listBoxes, regularTilingOf(boxes, whole)
 	if len(boxes) == 1 {
 		form = oneBox
 	} else if g != nil {
@@ -75,8 +75,8 @@ func (w *wire) tiling(boxes []segment.Box, whole segment.Box) []segment.Box {
 	case oneBox:
 		return []segment.Box{whole}
 	case gridBoxes:
-		set(w, &g, make(grid, len(whole.Extent)))
-		if w.grid(g, whole); w.broken {
+		set(w, &g, make(regularTiling, len(whole.Extent)))
+		if w.regularTiling(g, whole); w.broken {
 			return nil
 		}
 		return g.boxes(whole.Origin)
@@ -85,7 +85,7 @@ func (w *wire) tiling(boxes []segment.Box, whole segment.Box) []segment.Box {
 }
 
 // grid lays out, for each axis, the list of its extents but the last.
-func (w *wire) grid(g grid, whole segment.Box) {
+func (w *wire) regularTiling(g regularTiling, whole segment.Box) {
 	count := 1
 	for axis, left := range whole.Extent {
 		cuts := g[axis][:max(0, len(g[axis])-1)]

@@ -16,7 +16,7 @@ func Strides(extent []int) []int {
 	return strides
 }
 
-// Offset returns the place of an index in an array of some strides.
+// Offset returns the place of an index in an array of some strides. It may leave off the last axes.
 func Offset(index, strides []int) int {
 	offset := 0
 	for a, i := range index {

@@ -116,7 +116,7 @@ func TestAnyMagnitudeIsSafe(t *testing.T) {
 					t.Fatalf("%g came back as %g under %+v: %+v", x[at], got[at], goal, summary)
 				}
 			}
-			if !finite(summary.Norm) || !finite(summary.Error) || !finite(summary.Change) || !finite(summary.MaxError) {
+			if !segment.Finite(summary.Norm) || !segment.Finite(summary.Error) || !segment.Finite(summary.Change) || !segment.Finite(summary.MaxError) {
 				t.Errorf("size %g under %+v: %+v", size, goal, summary)
 			}
 		}

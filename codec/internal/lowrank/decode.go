@@ -121,7 +121,7 @@ func (d *factoredDecoder) hold(columns []run) error {
 	if len(d.exponents) > 0 && rank > 0 {
 		d.scaleRows()
 	}
-	if !finite(d.left.SumAbs()) || !finite(d.right.SumAbs()) {
+	if !segment.Finite(d.left.SumAbs()) || !segment.Finite(d.right.SumAbs()) {
 		return errImpossible
 	}
 	d.held = columns

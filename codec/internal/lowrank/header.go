@@ -101,7 +101,7 @@ func readHeader(in *entropy.Parts, f *segment.Field) header {
 			f.Type.Convert(ends[:], data)
 		}
 		h.ranges[p] = segment.Range{Min: ends[0], Max: ends[1], Valid: true}
-		if ends[0] > ends[1] || !finite(ends[0]) || !finite(ends[1]) {
+		if ends[0] > ends[1] || !segment.Finite(ends[0]) || !segment.Finite(ends[1]) {
 			in.Broken = true
 		}
 	}
@@ -174,5 +174,3 @@ func leastWeight(weights []float64) float64 {
 	}
 	return least
 }
-
-func finite(x float64) bool { return x-x == 0 }

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/matsketch/matsketch/codec/internal/entropy"
+	"github.com/matsketch/matsketch/codec/internal/segment"
 	"github.com/matsketch/matsketch/internal/linalg/dense"
 	"github.com/matsketch/matsketch/internal/sys/parallel"
 )
@@ -37,7 +38,7 @@ func gapValueOf[T dense.Scalar](x T) gapValue {
 
 // InGap reports whether a value is NaN, infinite or one of some fills.
 func InGap[T dense.Scalar](x T, fills []float64) bool {
-	if !finite(dense.Real(x)) || !finite(dense.Imag(x)) {
+	if !segment.Finite(dense.Real(x)) || !segment.Finite(dense.Imag(x)) {
 		return true
 	}
 	return slices.Contains(fills, dense.Real(x)) || dense.Parts[T]() == 2 && slices.Contains(fills, dense.Imag(x))

@@ -93,14 +93,14 @@ func (e *encoder[T]) measure() *block {
 
 // mayHoldFill reports whether a row is worth searching for a well-known fill.
 func (s survey) mayHoldFill() bool {
-	return !finite(s.squares) || segment.IsWellKnownFill(s.least) || segment.IsWellKnownFill(s.greatest)
+	return !segment.Finite(s.squares) || segment.IsWellKnownFill(s.least) || segment.IsWellKnownFill(s.greatest)
 }
 
 // measureRow also puts NaN in the row's gaps.
 func (e *encoder[T]) measureRow(row []T, s survey) (n norms, runs []byte) {
 	least, greatest, square := s.least, s.greatest, s.squares
 	mayHoldFill := slices.ContainsFunc(e.goal.Fills, func(fill float64) bool { return least <= fill && fill <= greatest })
-	if !finite(square) || mayHoldFill {
+	if !segment.Finite(square) || mayHoldFill {
 		runs = runsOf(row, e.goal.Fills)
 		setGaps(row, runs, func(gap) gapValue { return notANumber })
 	}
